@@ -1,0 +1,109 @@
+//! The state that typing, reduction and equality share.
+
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::equality::Fact;
+use crate::reduction::Rewrite;
+use crate::typing::Goals;
+use crate::{Budget, Context, Halt, Node, Outcome, System, Term, Terms};
+
+/// Builds the term that `[e]` stands for. The result is then checked like any other.
+pub trait Quoter {
+    /// `term` is well typed and has no loose indices. The inner error says why it cannot be quoted.
+    fn quote(&self, kernel: &mut Kernel, context: Context, term: Term) -> Outcome<Result<Term, String>>;
+}
+
+/// Stack and bookkeeping for one level of a nested reduction or comparison.
+const BYTES_PER_LEVEL: usize = 800;
+
+#[derive(Default)]
+pub struct Kernel {
+    pub terms: Terms,
+    pub system: System,
+    pub budget: Budget,
+    /// Indexed by the first field of [`Node::Quote`].
+    pub quoters: Vec<Rc<dyn Quoter>>,
+    /// The global names among which `auto` looks for Leibniz proofs.
+    pub names_in_scope: Vec<Term>,
+    /// What was being reduced or compared when the budget last ran out.
+    pub halted_on: Vec<Term>,
+    pub(crate) functional: bool,
+    pub(crate) rewrites: Vec<Rc<Rewrite>>,
+    pub(crate) has_equirecursion: bool,
+    pub(crate) head_forms: FxHashMap<Term, Term>,
+    pub(crate) known_equal: FxHashSet<(Context, Term, Term)>,
+    /// What reduction has found and the e-graph has yet to hear.
+    pub(crate) facts: Vec<Fact>,
+    /// Whether each single step becomes a fact, as explanations need.
+    pub(crate) tracing: bool,
+    pub(crate) depth: usize,
+    /// Memory held by machines and e-graphs that are now at work.
+    pub(crate) borrowed_memory: usize,
+    pub(crate) spare_goals: Option<Box<Goals>>,
+}
+
+impl Kernel {
+    pub fn new(system: System) -> Kernel {
+        Kernel { functional: system.is_functional(), system, ..Kernel::default() }
+    }
+
+    pub fn is_functional(&self) -> bool {
+        self.functional
+    }
+
+    pub fn rewrites(&self) -> &[Rc<Rewrite>] {
+        &self.rewrites
+    }
+
+    #[inline]
+    pub fn node(&self, term: Term) -> Node {
+        self.terms.node(term)
+    }
+
+    /// Call this when a name that was opaque starts to compute.
+    pub fn forget_reductions(&mut self) {
+        self.head_forms.clear();
+    }
+
+    pub(crate) fn memory(&self) -> usize {
+        self.terms.memory() + self.head_forms.capacity() * 9 + self.depth * BYTES_PER_LEVEL + self.borrowed_memory
+    }
+
+    /// Pays for `steps`, and for the substitutions done since the last payment.
+    #[inline]
+    pub fn spend(&mut self, steps: u64) -> Outcome<()> {
+        let visits = std::mem::take(&mut self.terms.visits);
+        if self.budget.count(steps + 4 * visits) { self.budget.poll(self.memory()) } else { Ok(()) }
+    }
+
+    /// Gives `work` at most `steps`. `None` means that it needed more.
+    pub fn within<T>(&mut self, steps: u64, work: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<Option<T>> {
+        let outer = self.budget.start_turn(steps);
+        let result = work(self);
+        let outer_is_over = self.budget.end_turn(outer);
+        match result {
+            Err(Halt::Turn) if !outer_is_over => Ok(None),
+            other => other.map(Some),
+        }
+    }
+
+    /// One level of a recursion that can go on forever, so its stack counts as memory.
+    #[inline]
+    pub(crate) fn nested<T>(&mut self, work: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+        self.spend(4)?;
+        self.depth += 1;
+        let result = crate::recurse(|| work(self));
+        self.depth -= 1;
+        result
+    }
+
+    /// Notes `subjects` as the cause if `result` is a halt.
+    pub(crate) fn blame<T>(&mut self, subjects: &[Term], result: Outcome<T>) -> Outcome<T> {
+        if result.is_err() {
+            self.halted_on = subjects.to_vec();
+        }
+        result
+    }
+}

@@ -1,0 +1,75 @@
+//! Finding whether two terms have one normal form, without ever building it.
+
+use super::{Address, Cell, Machine, Task};
+use crate::{Kernel, Node, Outcome, Term};
+
+impl Machine {
+    /// Whether the normal forms agree, or `None` if a folded recursive call may hide that they do.
+    /// After [`crate::Halt::Turn`], call it again to go on.
+    pub(crate) fn compare(&mut self, kernel: &mut Kernel, eta: bool) -> Outcome<Option<bool>> {
+        let mut rounds = 0_u32;
+        while let Some(&Task::Compare(left, right, depth)) = self.tasks.last() {
+            let (left_value, right_value) = (self.value(left), self.value(right));
+            if self.paused.is_some() {
+                self.force(kernel, left)?;
+            } else if left_value == right_value {
+                self.tasks.pop();
+            } else if let Cell::Thunk(..) = left_value {
+                self.force(kernel, left)?;
+            } else if let Cell::Thunk(..) = right_value {
+                self.force(kernel, right)?;
+            } else {
+                rounds += 1;
+                if rounds.is_multiple_of(256) {
+                    self.spend(kernel, 512)?;
+                }
+                self.tasks.pop();
+                if !self.split(kernel, left_value, right_value, depth, eta) {
+                    return Ok((!self.met_recursion).then_some(false));
+                }
+            }
+        }
+        Ok(Some(true))
+    }
+
+    /// Queues the children of two values, unless their heads differ.
+    #[inline]
+    fn split(&mut self, kernel: &mut Kernel, left: Cell, right: Cell, depth: u32, eta: bool) -> bool {
+        let agree = match (left, right) {
+            (Cell::Closure(first, _), Cell::Closure(second, _)) => kernel.node(first).shape() == kernel.node(second).shape(),
+            (Cell::Case(..), Cell::Case(..)) => true,
+            _ => left.as_application().is_some() && right.as_application().is_some(),
+        };
+        if !agree {
+            let is_lambda = |value| matches!(value, Cell::Closure(term, _) if matches!(kernel.node(term), Node::Lambda(..)));
+            let is_recursive = |value| {
+                matches!(value, Cell::Partial(..))
+                    || matches!(value, Cell::Atom(head) | Cell::Closure(head, _) if kernel.recursive_arity(head).is_some())
+            };
+            self.met_recursion |= is_recursive(left) || is_recursive(right);
+            if !eta || is_lambda(left) == is_lambda(right) {
+                return false;
+            }
+            let variable = self.heap.allocate(Cell::Variable(depth));
+            let [left, right] = [left, right].map(|function| self.applied(kernel, function, variable));
+            self.tasks.push(Task::Compare(left, right, depth + 1));
+            return true;
+        }
+        let (Some(left), Some(right)) = (self.parts(&kernel.terms, left, depth), self.parts(&kernel.terms, right, depth)) else {
+            return true;
+        };
+        self.tasks.push(Task::Compare(left.1, right.1, left.2));
+        if self.value(left.0) != self.value(right.0) {
+            self.tasks.push(Task::Compare(left.0, right.0, depth));
+        }
+        true
+    }
+
+    fn applied(&mut self, kernel: &mut Kernel, function: Cell, argument: Address) -> Address {
+        let function = self.heap.allocate(function);
+        let [first, second]: [Term; 2] = [1, 0].map(|index| kernel.terms.make(Node::Bound(index)));
+        let rest = self.heap.allocate(Cell::Link(function, Address::EMPTY));
+        let environment = self.heap.allocate(Cell::Link(argument, rest));
+        self.heap.allocate(Cell::Thunk(kernel.terms.apply(first, &[second]), environment))
+    }
+}

@@ -1,0 +1,224 @@
+//! What the machine does at a head that is not a λ: `case`, recursion, primitives and rewrites.
+
+use smallvec::SmallVec;
+
+use super::{Address, Cell, Frame, Machine, Strategy};
+use crate::reduction::{Pattern, Primitive};
+use crate::{Global, Kernel, Meaning, Node, Outcome};
+
+type Arguments = SmallVec<[Address; 8]>;
+
+enum Match {
+    Yes,
+    No,
+    /// This subject must be evaluated first.
+    Needs(Address),
+    /// The pattern looks under a binder or through an unrolling, which takes terms.
+    NeedsTerms,
+}
+
+impl Machine {
+    pub(super) fn apply_neutral(&mut self, kernel: &mut Kernel, function: Cell, mut argument: Address) -> Outcome<Cell> {
+        let address = self.heap.allocate(function);
+        let may_compute = match function {
+            Cell::Case(..) | Cell::Blocked(..) | Cell::Unmatched(..) => return Ok(Cell::Blocked(address, argument)),
+            Cell::Partial(..) => true,
+            Cell::Atom(head) | Cell::Closure(head, _) => {
+                kernel.computing_arity(head).or_else(|| kernel.recursive_arity(head)).is_some_and(|arity| arity > 0)
+            }
+            _ => false,
+        };
+        if self.strategy == Strategy::Name {
+            // Matching evaluates a subject in place, which other holders of the thunk must not see.
+            argument = self.heap.allocate(self.value(argument));
+        }
+        if !may_compute {
+            return Ok(Cell::Apply(address, argument));
+        }
+        let application = self.heap.allocate(Cell::Partial(address, argument));
+        self.try_redex(kernel, application)
+    }
+
+    fn spine(&self, mut value: Cell) -> (Cell, Arguments) {
+        let mut arguments = Arguments::new();
+        while let Some((function, argument)) = value.as_application() {
+            arguments.push(argument);
+            value = self.heap.get(function);
+        }
+        arguments.reverse();
+        (value, arguments)
+    }
+
+    fn bind(&mut self, environment: Address, values: &[Address]) -> Address {
+        values.iter().fold(environment, |rest, &value| self.heap.allocate(Cell::Link(value, rest)))
+    }
+
+    pub(super) fn select(&mut self, kernel: &Kernel, scrutinee: Cell, branches: Address) -> Cell {
+        if let (Cell::Atom(head), arguments) = self.spine(scrutinee)
+            && let Cell::Closure(chain, environment) = self.heap.get(branches)
+            && let Some((_, mut body)) = kernel.terms.branches(chain).find(|branch| Node::Global(branch.0) == kernel.node(head))
+        {
+            let mut fields = 0;
+            while let Node::Field(_, inner) = kernel.node(body) {
+                (body, fields) = (inner, fields + 1);
+            }
+            if fields == arguments.len() {
+                return Cell::Thunk(body, self.bind(environment, &arguments));
+            }
+        }
+        Cell::Case(self.heap.allocate(scrutinee), branches)
+    }
+
+    /// Contracts `application` if it has become a redex.
+    pub(super) fn try_redex(&mut self, kernel: &mut Kernel, application: Address) -> Outcome<Cell> {
+        let value = self.heap.get(application);
+        let (head, arguments) = self.spine(value);
+        let (Cell::Atom(name) | Cell::Closure(name, _)) = head else { return Ok(value) };
+        if let Some(arity) = kernel.recursive_arity(name) {
+            return Ok(if arguments.len() == arity { self.call(kernel, application, head, &arguments) } else { value });
+        }
+        let Node::Global(global) = kernel.node(name) else { return Ok(value) };
+        let complete = kernel.computing_arity(name) == Some(arguments.len());
+        let next = match kernel.terms.declaration(global).meaning {
+            Meaning::Primitive(primitive) if complete => self.primitive(kernel, application, primitive, &arguments)?,
+            _ => self.rewrite(kernel, application, global, &arguments)?,
+        };
+        Ok(next.unwrap_or(match value {
+            Cell::Partial(function, argument) if complete => Cell::Unmatched(function, argument),
+            _ => value,
+        }))
+    }
+
+    fn call(&mut self, kernel: &Kernel, call: Address, head: Cell, arguments: &[Address]) -> Cell {
+        self.met_recursion = true;
+        // Only the latest of a chain of tail calls can stay folded, so the one before is dropped.
+        match self.stack[self.stack.len().saturating_sub(3)..] {
+            [Frame::Update(outer), Frame::Fold(_), Frame::Update(inner)] => {
+                self.heap.set(inner, Cell::Same(outer));
+                self.stack.truncate(self.stack.len() - 2);
+            }
+            [.., Frame::Fold(_), Frame::Update(_)] => drop(self.stack.swap_remove(self.stack.len() - 2)),
+            [.., Frame::Fold(_)] => drop(self.stack.pop()),
+            _ => {}
+        }
+        self.stack.push(Frame::Fold(call));
+        self.stack.extend(arguments.iter().rev().map(|&argument| Frame::Argument(argument)));
+        match head {
+            Cell::Closure(fix, environment) if let Node::Fix(_, _, body) = kernel.node(fix) => {
+                let itself = self.heap.allocate(Cell::Thunk(fix, environment));
+                Cell::Thunk(body, self.bind(environment, &[itself]))
+            }
+            Cell::Atom(name) if let Some(Meaning::Recursive { body, .. }) = kernel.terms.meaning(name) => {
+                Cell::Thunk(body, Address::EMPTY)
+            }
+            _ => head,
+        }
+    }
+
+    fn evaluate_subject(&mut self, application: Address, subject: Address) -> Cell {
+        self.stack.push(Frame::Retry(application));
+        self.enter_and_update(subject)
+    }
+
+    fn primitive(
+        &mut self,
+        kernel: &mut Kernel,
+        application: Address,
+        primitive: Primitive,
+        arguments: &[Address],
+    ) -> Outcome<Option<Cell>> {
+        let mut operands = SmallVec::<[Node; 2]>::new();
+        for &argument in arguments {
+            operands.push(match self.value(argument) {
+                Cell::Thunk(..) => return Ok(Some(self.evaluate_subject(application, argument))),
+                Cell::Atom(term) if let literal @ Node::Literal(_) = kernel.node(term) => literal,
+                value if let Some(small) = value.as_integer() => Node::Integer(small),
+                _ => return Ok(None),
+            });
+        }
+        if let [Node::Integer(left), Node::Integer(right)] = operands[..] {
+            let choose = |test, yes, no| Some(Cell::Thunk(if test { yes } else { no }, Address::EMPTY));
+            let small = match primitive {
+                Primitive::Add => left.checked_add(right).map(Cell::integer),
+                Primitive::Subtract => left.checked_sub(right).map(Cell::integer),
+                Primitive::Multiply => left.checked_mul(right).map(Cell::integer),
+                Primitive::Equal(yes, no) => choose(left == right, yes, no),
+                Primitive::Less(yes, no) => choose(left < right, yes, no),
+                Primitive::Append | Primitive::Show => None,
+            };
+            if small.is_some() {
+                return Ok(small);
+            }
+        }
+        Ok(kernel.compute(primitive, &operands)?.map(|result| Cell::Thunk(result, Address::EMPTY)))
+    }
+
+    fn rewrite(
+        &mut self,
+        kernel: &mut Kernel,
+        application: Address,
+        constant: Global,
+        arguments: &[Address],
+    ) -> Outcome<Option<Cell>> {
+        for position in 0..kernel.terms.declaration(constant).rewrites.len() {
+            let number = kernel.terms.declaration(constant).rewrites[position];
+            if kernel.rewrites[number].arguments.len() != arguments.len() {
+                continue;
+            }
+            let rule = kernel.rewrites[number].clone();
+            let mut values = SmallVec::<[Address; 8]>::from_elem(Address::EMPTY, rule.variables.len());
+            match self.match_all(kernel, &rule.arguments, arguments, &mut values) {
+                Match::Yes => return Ok(Some(Cell::Thunk(rule.right, self.bind(Address::EMPTY, &values)))),
+                Match::No => {}
+                Match::Needs(subject) => return Ok(Some(self.evaluate_subject(application, subject))),
+                Match::NeedsTerms => {
+                    let redex = self.suspended_term(kernel, application);
+                    let (head, arguments) = kernel.terms.spine(redex);
+                    let Some((used, result)) = kernel.step_constant(head, &arguments)? else { return Ok(None) };
+                    return Ok(Some(Cell::Thunk(kernel.terms.apply(result, &arguments[used..]), Address::EMPTY)));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    fn match_all(&mut self, kernel: &mut Kernel, patterns: &[Pattern], subjects: &[Address], values: &mut [Address]) -> Match {
+        let mut results = patterns.iter().zip(subjects).map(|(pattern, &subject)| self.match_one(kernel, pattern, subject, values));
+        results.find(|result| !matches!(result, Match::Yes)).unwrap_or(Match::Yes)
+    }
+
+    fn match_one(&mut self, kernel: &mut Kernel, pattern: &Pattern, subject: Address, values: &mut [Address]) -> Match {
+        if let Pattern::Variable { number, .. } = pattern {
+            values[*number] = subject;
+            return Match::Yes;
+        }
+        if !self.is_evaluated(subject) {
+            return Match::Needs(subject);
+        }
+        let (head, arguments) = self.spine(self.value(subject));
+        match (pattern, head) {
+            (_, Cell::Atom(name)) if kernel.terms.meaning(name) == Some(Meaning::Equirecursive) => Match::NeedsTerms,
+            (Pattern::Rigid(wanted, patterns), Cell::Atom(name)) if name == *wanted && patterns.len() == arguments.len() => {
+                self.match_all(kernel, patterns, &arguments, values)
+            }
+            (Pattern::Rigid(wanted, _), _) if head.as_integer().map(Node::Integer) == Some(kernel.node(*wanted)) => Match::Yes,
+            (Pattern::Product(wanted, parts), Cell::Closure(term, environment)) => match (kernel.node(term), &**parts) {
+                (Node::Product(_, marks, ..), _) if marks & wanted != *wanted => Match::No,
+                (Node::Product(name, _, domain, body), [Pattern::Variable { number: first, .. }, Pattern::Variable { number, bound }]) => {
+                    let body = match bound.is_empty() {
+                        true if kernel.terms.uses_binder(body) => return Match::NeedsTerms,
+                        true => Cell::Thunk(body, self.bind(environment, &[Address::EMPTY])),
+                        false => Cell::Closure(kernel.terms.make(Node::Lambda(name, domain, body)), environment),
+                    };
+                    values[*first] = self.delay(&kernel.terms, domain, environment, &mut 0);
+                    values[*number] = self.heap.allocate(body);
+                    Match::Yes
+                }
+                (Node::Product(..), _) => Match::NeedsTerms,
+                _ => Match::No,
+            },
+            (Pattern::Lambda(_), Cell::Closure(..)) => Match::NeedsTerms,
+            _ => Match::No,
+        }
+    }
+}

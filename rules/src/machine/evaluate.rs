@@ -1,0 +1,215 @@
+//! The machine's main loop: evaluation to weak head form.
+
+use super::{Address, Cell, Frame, Machine, Strategy};
+use crate::{Entry, Kernel, Meaning, Node, Outcome, Term, Terms};
+
+/// Steps between two looks at the budget.
+const SLICE: u64 = 4096;
+
+impl Machine {
+    /// Evaluates the thunk at `address` in place, or goes on with a paused evaluation of it.
+    /// Addresses held outside the machine's own fields are stale afterwards.
+    pub(super) fn force(&mut self, kernel: &mut Kernel, address: Address) -> Outcome<()> {
+        let start = match self.paused.take() {
+            Some(paused) => self.heap.get(paused),
+            None => self.enter_and_update(address),
+        };
+        self.run(kernel, start)
+    }
+
+    /// Pays for `steps`, counting the machine's own memory too.
+    pub(super) fn spend(&self, kernel: &mut Kernel, steps: u64) -> Outcome<()> {
+        kernel.spend(steps)?;
+        kernel.budget.check_resources(kernel.memory() + self.memory())
+    }
+
+    /// `state` is a thunk to evaluate, or a value to hand to the stack.
+    fn run(&mut self, kernel: &mut Kernel, mut state: Cell) -> Outcome<()> {
+        let slice = SLICE.min(kernel.budget.remaining() + 1);
+        let mut steps = 0;
+        loop {
+            if steps >= slice || self.heap.is_full() {
+                let mut current = self.heap.allocate(state);
+                if self.heap.is_full() {
+                    self.collect_garbage(&mut current);
+                }
+                state = self.heap.get(current);
+                self.spend(kernel, std::mem::take(&mut steps)).inspect_err(|_| self.paused = Some(current))?;
+            }
+            steps += 1;
+            state = match state {
+                Cell::Thunk(term, environment) => self.evaluate(kernel, term, environment, &mut steps),
+                value => match self.stack.pop() {
+                    Some(Frame::Update(address)) => {
+                        self.heap.set(address, value);
+                        value
+                    }
+                    Some(frame) => {
+                        steps += 1;
+                        self.resume(kernel, frame, value).inspect_err(|_| {
+                            self.stack.push(frame);
+                            self.paused = Some(self.heap.allocate(value));
+                        })?
+                    }
+                    None => return kernel.spend(steps),
+                },
+            };
+        }
+    }
+
+    /// Goes down `term` until it meets a variable or a value.
+    #[inline(always)]
+    fn evaluate(&mut self, kernel: &Kernel, mut term: Term, mut environment: Address, steps: &mut u64) -> Cell {
+        let terms = &kernel.terms;
+        loop {
+            match terms.node(term) {
+                Node::Apply(function, argument) => {
+                    let argument = self.delay(terms, argument, environment, steps);
+                    self.stack.push(Frame::Argument(argument));
+                    term = function;
+                }
+                Node::Lambda(_, _, body) => match self.stack.last() {
+                    Some(&Frame::Argument(argument)) if self.strategy != Strategy::Value => {
+                        self.stack.pop();
+                        self.beta_steps += 1;
+                        *steps += 1;
+                        (term, environment) = (body, self.heap.allocate(Cell::Link(argument, environment)));
+                    }
+                    _ => return Cell::Closure(term, environment),
+                },
+                Node::Bound(index) => {
+                    *steps += u64::from(index / 4);
+                    return self.enter(self.heap.look_up(environment, index));
+                }
+                node => return self.evaluate_rare(kernel, node, term, environment),
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn evaluate_rare(&mut self, kernel: &Kernel, node: Node, term: Term, environment: Address) -> Cell {
+        let terms = &kernel.terms;
+        match node {
+            Node::Global(global) => match terms.declaration(global).meaning {
+                Meaning::Defined(value) if matches!(terms.node(value), Node::Lambda(..)) => {
+                    Cell::Thunk(value, Address::EMPTY)
+                }
+                Meaning::Defined(value) => {
+                    let shared = self.definitions.entry(global.index());
+                    let shared = *shared.or_insert_with(|| self.heap.allocate(Cell::Thunk(value, Address::EMPTY)));
+                    self.enter(shared)
+                }
+                Meaning::Recursive { arity: 0, .. } | Meaning::Computing { .. } => self.try_later(Cell::Atom(term)),
+                _ => Cell::Atom(term),
+            },
+            Node::Local(variable) => match (terms.last_entry(variable), self.levels.get(&variable)) {
+                (_, Some(&level)) => Cell::Variable(level),
+                (Entry::Definition(_, _, value), _) => Cell::Thunk(value, Address::EMPTY),
+                _ => Cell::Atom(term),
+            },
+            Node::Let(_, value, _) => {
+                let value = self.delay(terms, value, environment, &mut 0);
+                self.stack.push(Frame::Argument(value));
+                Cell::Closure(term, environment)
+            }
+            Node::Ascribe(inner, _) => Cell::Thunk(inner, environment),
+            Node::Case(scrutinee, branches) => {
+                let branches = self.heap.allocate(Cell::Closure(branches, environment));
+                self.stack.push(Frame::Select(branches));
+                Cell::Thunk(scrutinee, environment)
+            }
+            Node::Integer(value) => Cell::integer(value),
+            Node::Fix(..) => self.try_later(Cell::Closure(term, environment)),
+            _ if node.children().is_some() => Cell::Closure(term, environment),
+            _ => Cell::Atom(term),
+        }
+    }
+
+    /// Has `head` tried as a redex, since it may need no argument.
+    fn try_later(&mut self, head: Cell) -> Cell {
+        let address = self.heap.allocate(head);
+        self.stack.push(Frame::Retry(address));
+        head
+    }
+
+    #[inline(always)]
+    pub(super) fn delay(&mut self, terms: &Terms, term: Term, environment: Address, steps: &mut u64) -> Address {
+        if let Node::Bound(index) = terms.node(term) {
+            *steps += u64::from(index / 4);
+            return self.heap.look_up(environment, index);
+        }
+        *steps += 1;
+        // A closed term keeps no environment alive.
+        self.heap.allocate(Cell::Thunk(term, if terms.loose(term) == 0 { Address::EMPTY } else { environment }))
+    }
+
+    #[inline(always)]
+    fn enter(&mut self, address: Address) -> Cell {
+        match self.heap.get(address) {
+            thunk @ Cell::Thunk(..) if self.strategy == Strategy::Name => thunk,
+            Cell::Thunk(..) | Cell::Same(_) => self.enter_and_update(address),
+            value => value,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn enter_and_update(&mut self, address: Address) -> Cell {
+        let address = self.heap.resolve(address);
+        let cell = self.heap.get(address);
+        if let Cell::Thunk(..) = cell {
+            // A thunk in tail position shares the update below it, so that a loop needs no stack.
+            if let Some(&Frame::Update(outer)) = self.stack.last() {
+                self.heap.set(address, Cell::Same(outer));
+            } else {
+                self.heap.set(address, Cell::Running);
+                self.stack.push(Frame::Update(address));
+            }
+        }
+        cell
+    }
+
+    pub(super) fn is_evaluated(&self, address: Address) -> bool {
+        !matches!(self.value(address), Cell::Thunk(..) | Cell::Running)
+    }
+
+    pub(super) fn value(&self, address: Address) -> Cell {
+        self.heap.get(self.heap.resolve(address))
+    }
+
+    /// Hands `value` to `frame`. After an error nothing has changed, so it can be tried again.
+    #[inline(always)]
+    fn resume(&mut self, kernel: &mut Kernel, frame: Frame, value: Cell) -> Outcome<Cell> {
+        Ok(match frame {
+            Frame::Argument(argument) if self.strategy == Strategy::Value && !self.is_evaluated(argument) => {
+                let function = self.heap.allocate(value);
+                self.stack.push(Frame::Call(function));
+                self.enter_and_update(argument)
+            }
+            Frame::Argument(argument) => match value {
+                Cell::Closure(term, environment)
+                    if let Node::Lambda(_, _, body) | Node::Let(_, _, body) = kernel.node(term) =>
+                {
+                    self.beta_steps += 1;
+                    Cell::Thunk(body, self.heap.allocate(Cell::Link(argument, environment)))
+                }
+                _ => self.apply_neutral(kernel, value, argument)?,
+            },
+            Frame::Call(function) => {
+                let argument = self.heap.allocate(value);
+                self.stack.push(Frame::Argument(argument));
+                self.heap.get(function)
+            }
+            Frame::Select(branches) => self.select(kernel, value, branches),
+            Frame::Retry(application) => self.try_redex(kernel, application)?,
+            Frame::Fold(call) => match (value, self.heap.get(call)) {
+                (Cell::Case(..) | Cell::Blocked(..), Cell::Partial(function, argument)) => Cell::Apply(function, argument),
+                (Cell::Case(..) | Cell::Blocked(..), head) => head,
+                _ => value,
+            },
+            Frame::Update(address) => {
+                self.heap.set(address, value);
+                value
+            }
+        })
+    }
+}

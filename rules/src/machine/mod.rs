@@ -1,0 +1,118 @@
+//! The closure machine: the evaluator, and the reducer for long computations during conversion.
+//!
+//! It is Sestoft's lazy machine ("Deriving a lazy abstract machine", 1997), run under binders too.
+//! All of its state is on the heap, so it needs no call stack and can resume after its turn ends.
+
+mod compare;
+mod constants;
+mod evaluate;
+mod heap;
+mod read_back;
+
+use rustc_hash::FxHashMap;
+
+use crate::{Context, Term};
+use heap::{Address, Cell, Heap};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Strategy {
+    /// An argument is evaluated at most once, when it is first needed.
+    #[default]
+    Need,
+    /// An argument is evaluated each time it is needed.
+    Name,
+    /// An argument is evaluated before the call.
+    Value,
+}
+
+/// What to do with the value that is being computed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Frame {
+    Argument(Address),
+    Update(Address),
+    /// Choose among this closure's branches.
+    Select(Address),
+    /// By value: it is the argument of this function.
+    Call(Address),
+    /// It is a subject of this application of a constant, which can now be tried again.
+    Retry(Address),
+    /// It is the body of this recursive call, which stays folded if the body is stuck.
+    Fold(Address),
+}
+
+/// Pending work on whole terms. The number counts the binders entered.
+#[derive(Clone, Copy)]
+enum Task {
+    Compare(Address, Address, u32),
+    Read(Address, u32),
+    /// Give this node the last two results as its children.
+    Build(Term),
+}
+
+#[derive(Default)]
+pub struct Machine {
+    heap: Heap,
+    stack: Vec<Frame>,
+    tasks: Vec<Task>,
+    results: Vec<Term>,
+    /// Where an evaluation stood when its turn ended.
+    paused: Option<Address>,
+    /// The shared thunk of each global definition, by number.
+    definitions: FxHashMap<usize, Address>,
+    /// The free variables that stand for [`Cell::Variable`] in terms, and their inverse.
+    variables: Vec<Context>,
+    levels: FxHashMap<Context, u32>,
+    strategy: Strategy,
+    met_recursion: bool,
+    pub beta_steps: u64,
+}
+
+impl Machine {
+    /// A machine that will answer [`normal_form`](Self::normal_form) or [`head_form`](Self::head_form).
+    pub fn normalising(term: Term, strategy: Strategy) -> Machine {
+        let mut machine = Machine { strategy, ..Machine::default() };
+        let root = machine.heap.allocate(Cell::Thunk(term, Address::EMPTY));
+        machine.tasks.push(Task::Read(root, 0));
+        machine
+    }
+
+    /// A machine that will answer [`compare`](Self::compare).
+    pub(crate) fn comparing(left: Term, right: Term) -> Machine {
+        let mut machine = Machine::default();
+        let [left, right] = [left, right].map(|term| machine.heap.allocate(Cell::Thunk(term, Address::EMPTY)));
+        machine.tasks.push(Task::Compare(left, right, 0));
+        machine
+    }
+
+    fn memory(&self) -> usize {
+        self.heap.memory() + self.stack.capacity() * size_of::<Frame>() + self.tasks.capacity() * size_of::<Task>()
+    }
+
+    #[cold]
+    fn collect_garbage(&mut self, current: &mut Address) {
+        self.heap.collect(|heap| {
+            heap.keep(current);
+            for frame in &mut self.stack {
+                let (Frame::Argument(address)
+                | Frame::Update(address)
+                | Frame::Select(address)
+                | Frame::Call(address)
+                | Frame::Retry(address)
+                | Frame::Fold(address)) = frame;
+                heap.keep(address);
+            }
+            for task in &mut self.tasks {
+                match task {
+                    Task::Compare(left, right, _) => {
+                        heap.keep(left);
+                        heap.keep(right);
+                    }
+                    Task::Read(address, _) => heap.keep(address),
+                    Task::Build(_) => {}
+                }
+            }
+            self.definitions.values_mut().for_each(|address| heap.keep(address));
+            self.stack.len() + self.tasks.len()
+        });
+    }
+}

@@ -1,0 +1,226 @@
+//! Reduction to weak head normal form.
+
+use super::Reduction;
+use crate::equality::{Cause, Fact};
+use crate::{Kernel, Meaning, Node, Outcome, Term};
+
+/// Whether a name at the head is replaced by its definition.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Unfold {
+    Never,
+    Always,
+}
+
+impl Kernel {
+    /// The weak head normal form, with equi-recursive constants unrolled until a head shows.
+    pub fn head_form(&mut self, term: Term) -> Outcome<Term> {
+        let result = self.unrolled_head_form(term);
+        self.blame(&[term], result)
+    }
+
+    fn unrolled_head_form(&mut self, term: Term) -> Outcome<Term> {
+        let mut current = self.rolled_head_form(term)?;
+        let mut seen = Vec::new();
+        while let Some(function) = self.rolled_function(current) {
+            if seen.contains(&self.terms.nameless(current)) {
+                break;
+            }
+            seen.push(self.terms.nameless(current));
+            self.spend(seen.len() as u64)?;
+            let unrolled = self.terms.apply(function, &[current]);
+            self.trace(current, unrolled, Reduction::Unroll);
+            current = self.rolled_head_form(unrolled)?;
+        }
+        Ok(current)
+    }
+
+    /// `F`, if `term` is `C F` for an equi-recursive `C`. A head form like that never reaches a head.
+    pub fn rolled_function(&self, term: Term) -> Option<Term> {
+        let Node::Apply(constant, function) = self.node(term) else { return None };
+        (self.terms.meaning(constant) == Some(Meaning::Equirecursive)).then_some(function)
+    }
+
+    pub(crate) fn rolled_head_form(&mut self, term: Term) -> Outcome<Term> {
+        if matches!(self.node(term), Node::Product(..) | Node::Sort(_) | Node::Lambda(..)) {
+            return Ok(term);
+        }
+        if let Some(value) = self.definition(term).filter(|_| !self.tracing)
+            && let Node::Product(..) = self.node(value)
+        {
+            return Ok(value);
+        }
+        if let Some(&known) = self.head_forms.get(&term).filter(|_| !self.tracing) {
+            return Ok(known);
+        }
+        let result = self.nested(|kernel| kernel.reduce_head(term, Unfold::Always))?;
+        self.head_forms.insert(term, result);
+        Ok(result)
+    }
+
+    pub(crate) fn reduce_head(&mut self, mut term: Term, unfold: Unfold) -> Outcome<Term> {
+        // The latest recursive call, to fall back on if its body gets stuck.
+        let mut call = None;
+        loop {
+            let (head, arguments) = self.terms.spine(term);
+            self.spend(8 + arguments.len() as u64)?;
+            let (consumed, result) = match self.node(head) {
+                Node::Lambda(..) if !arguments.is_empty() => self.beta(head, &arguments),
+                Node::Let(..) | Node::Ascribe(..) => (0, self.step_at_root(head)?.unwrap_or(head)),
+                Node::Case(scrutinee, branches) => {
+                    let scrutinee = self.rolled_head_form(scrutinee)?;
+                    let exposed = self.replace_children(head, None, scrutinee, branches);
+                    match self.step_at_root(exposed)? {
+                        Some(body) => (0, body),
+                        None => return Ok(call.unwrap_or_else(|| self.replace_head(term, &arguments, exposed))),
+                    }
+                }
+                Node::Global(_) | Node::Local(_) | Node::Fix(..) => {
+                    if let Some(value) = self.definition(head) {
+                        if unfold == Unfold::Never {
+                            return Ok(term);
+                        }
+                        self.trace(head, value, Reduction::Definition(head));
+                        (0, value)
+                    } else if let Some(arity) = self.recursive_arity(head) {
+                        if unfold == Unfold::Never || arguments.len() < arity {
+                            return Ok(term);
+                        }
+                        if arguments.len() == arity {
+                            call = Some(term);
+                            term = self.unfold_call(term);
+                            continue;
+                        }
+                        // The call alone decides whether it stays folded.
+                        let inner = self.terms.apply(head, &arguments[..arity]);
+                        let value = self.rolled_head_form(inner)?;
+                        if self.recursive_arity(self.terms.head(value)).is_some_and(|arity| {
+                            self.terms.spine(value).1.len() >= arity
+                        }) {
+                            return Ok(self.replace_head(term, &arguments[arity..], value));
+                        }
+                        (arity, value)
+                    } else {
+                        match self.step_constant(head, &arguments)? {
+                            Some(step) => step,
+                            None if self.computing_arity(head).is_some_and(|arity| arguments.len() > arity) => {
+                                return Ok(call.unwrap_or(term));
+                            }
+                            None => return Ok(term),
+                        }
+                    }
+                }
+                _ => return Ok(term),
+            };
+            term = self.replace_head(term, &arguments[consumed..], result);
+        }
+    }
+
+    /// Replaces the name at the head of `term` by its definition, recursive or not.
+    pub(crate) fn unfold_call(&mut self, term: Term) -> Term {
+        let (head, arguments) = self.terms.spine(term);
+        let plain = self.definition(head).map(|value| (value, Reduction::Definition(head)));
+        let Some((body, rule)) = plain.or_else(|| self.unfold_recursive(head)) else { return term };
+        self.trace(head, body, rule);
+        self.replace_head(term, &arguments, body)
+    }
+
+    /// How many arguments a primitive, or the longest rewrite of a constant, takes.
+    pub(crate) fn computing_arity(&self, head: Term) -> Option<usize> {
+        match self.terms.meaning(head)? {
+            Meaning::Computing { arity } => Some(arity as usize),
+            Meaning::Primitive(primitive) => Some(primitive.arity()),
+            _ => None,
+        }
+    }
+
+    /// Takes as many arguments as there are λs, or one when each step is traced.
+    fn beta(&mut self, function: Term, arguments: &[Term]) -> (usize, Term) {
+        let (mut body, mut count) = (function, 0);
+        let most = if self.tracing { 1 } else { arguments.len() };
+        while let Node::Lambda(_, _, inner) = self.node(body)
+            && count < most
+        {
+            (body, count) = (inner, count + 1);
+        }
+        let result = self.terms.instantiate(body, &arguments[..count]);
+        if self.tracing {
+            let redex = self.terms.apply(function, &arguments[..1]);
+            self.trace(redex, result, Reduction::Beta);
+        }
+        (count, result)
+    }
+
+    /// Fires a primitive or a rewrite, and tells how many arguments that took.
+    pub(crate) fn step_constant(&mut self, head: Term, arguments: &[Term]) -> Outcome<Option<(usize, Term)>> {
+        let Some((count, redex)) = self.expose_redex(head, arguments, &mut Kernel::unrolled_head_form)? else {
+            return Ok(None);
+        };
+        Ok(self.step_at_root(redex)?.map(|result| (count, result)))
+    }
+
+    /// Applies `inspect` to what a primitive or a rewrite looks at. If one then fits, gives the
+    /// number of arguments that it takes and the redex.
+    pub(crate) fn expose_redex(
+        &mut self,
+        head: Term,
+        arguments: &[Term],
+        inspect: &mut super::pattern::Inspect,
+    ) -> Outcome<Option<(usize, Term)>> {
+        let Node::Global(global) = self.node(head) else { return Ok(None) };
+        if let Meaning::Primitive(primitive) = self.terms.declaration(global).meaning {
+            let Some(operands) = arguments.get(..primitive.arity()) else { return Ok(None) };
+            let (mut written, mut redex) = (head, head);
+            for &operand in operands {
+                let value = inspect(self, operand)?;
+                if !matches!(self.node(value), Node::Integer(_) | Node::Literal(_)) {
+                    return Ok(None);
+                }
+                written = self.terms.apply(written, &[operand]);
+                redex = self.replace_children(written, None, redex, value);
+            }
+            return Ok(Some((operands.len(), redex)));
+        }
+        for position in 0..self.terms.declaration(global).rewrites.len() {
+            let rule = self.rewrites[self.terms.declaration(global).rewrites[position]].clone();
+            let Some(operands) = arguments.get(..rule.arguments.len()) else { continue };
+            let written = self.terms.apply(head, operands);
+            if let Some(redex) = self.expose_arguments(&rule.arguments, written, &mut Vec::new(), inspect)? {
+                return Ok(Some((operands.len(), redex)));
+            }
+        }
+        Ok(None)
+    }
+
+    fn step_at_root(&mut self, redex: Term) -> Outcome<Option<Term>> {
+        let step = self.contract(redex)?;
+        Ok(step.map(|(result, rule)| {
+            self.trace(redex, result, rule);
+            result
+        }))
+    }
+
+    /// `term`, which ends in `arguments`, with all that comes before them replaced by the equal `head`.
+    pub(crate) fn replace_head(&mut self, term: Term, arguments: &[Term], head: Term) -> Term {
+        let result = self.terms.apply(head, arguments);
+        if self.tracing {
+            let start = self.facts.len();
+            let (mut old, mut new) = (term, result);
+            for _ in arguments {
+                self.facts.push(Fact::Alike(old, new, None));
+                if let (Node::Apply(left, _), Node::Apply(right, _)) = (self.node(old), self.node(new)) {
+                    (old, new) = (left, right);
+                }
+            }
+            self.facts[start..].reverse();
+        }
+        result
+    }
+
+    pub(crate) fn trace(&mut self, redex: Term, result: Term, rule: Reduction) {
+        if self.tracing {
+            // Each step becomes e-nodes, which cost far more than the step did.
+            self.terms.visits += 100;
+            self.facts.push(Fact::Equal(redex, result, Cause::Step(rule)));
+        }
+    }
+}

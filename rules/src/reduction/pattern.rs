@@ -1,0 +1,164 @@
+//! A spec's rewrites, and matching their linear higher-order patterns (Miller, 1991).
+
+use crate::equality::Fact;
+use crate::{Context, Global, Kernel, Name, Node, Outcome, SortMarks, Term};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Pattern {
+    /// `?T X Y`, with the de Bruijn indices of the bound variables that the match may mention.
+    Variable { number: usize, bound: Vec<u32> },
+    /// A constant, sort or literal, with its arguments.
+    Rigid(Term, Vec<Pattern>),
+    /// A variable that the pattern binds, with its arguments.
+    Bound(u32, Vec<Pattern>),
+    /// A product, whose domain must have the marked sorts.
+    Product(SortMarks, Box<[Pattern; 2]>),
+    Lambda(Box<[Pattern; 2]>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Rewrite {
+    pub name: Name,
+    pub head: Global,
+    pub arguments: Vec<Pattern>,
+    /// The pattern variables, in order of their numbers.
+    pub variables: Vec<Context>,
+    /// The variables' types, and the equations that make the left side well typed.
+    pub context: Context,
+    /// The left side over `variables`, as written.
+    pub left: Term,
+    /// The right side, with the last variable as index 0.
+    pub right: Term,
+}
+
+/// Brings a subterm that a pattern inspects into head form.
+pub(crate) type Inspect<'a> = dyn FnMut(&mut Kernel, Term) -> Outcome<Term> + 'a;
+
+impl Kernel {
+    /// Rewrites `arguments` as they stand, with no reduction.
+    pub fn rewrite(&mut self, rule: &Rewrite, arguments: &[Term]) -> Option<Term> {
+        let mut values = vec![Term::HOLE; rule.variables.len()];
+        self.matches_all(&rule.arguments, arguments, &mut Vec::new(), &mut values)
+            .then(|| self.terms.instantiate(rule.right, &values))
+    }
+
+    fn matches_all(&mut self, patterns: &[Pattern], terms: &[Term], scope: &mut Vec<Context>, values: &mut [Term]) -> bool {
+        patterns.len() == terms.len()
+            && patterns.iter().zip(terms).all(|(pattern, &term)| self.matches(pattern, term, scope, values))
+    }
+
+    fn matches(&mut self, pattern: &Pattern, term: Term, scope: &mut Vec<Context>, values: &mut [Term]) -> bool {
+        match pattern {
+            Pattern::Variable { number, bound } => {
+                let allowed: Vec<_> = bound.iter().map(|&index| from_end(scope, index)).collect();
+                values[*number] = self.terms.lambda(&allowed, term);
+                !scope.iter().any(|&variable| self.terms.mentions(values[*number], variable))
+            }
+            Pattern::Rigid(_, patterns) | Pattern::Bound(_, patterns) => {
+                let (head, arguments) = self.terms.spine(term);
+                head == self.pattern_head(pattern, scope) && self.matches_all(patterns, &arguments, scope, values)
+            }
+            Pattern::Product(_, parts) | Pattern::Lambda(parts) => {
+                let Some((variable, domain, body)) = self.enter_binder(pattern, term, scope) else { return false };
+                self.matches(&parts[0], domain, scope, values)
+                    && under(scope, variable, |scope| self.matches(&parts[1], body, scope, values))
+            }
+        }
+    }
+
+    /// Applies `inspect` wherever `patterns` look into the arguments of `term`.
+    /// `None` means that the result does not match.
+    pub(crate) fn expose_arguments(
+        &mut self,
+        patterns: &[Pattern],
+        term: Term,
+        scope: &mut Vec<Context>,
+        inspect: &mut Inspect,
+    ) -> Outcome<Option<Term>> {
+        let Some((last, earlier)) = patterns.split_last() else { return Ok(Some(term)) };
+        let Node::Apply(function, argument) = self.node(term) else { return Ok(None) };
+        let Some(function) = self.expose_arguments(earlier, function, scope, inspect)? else { return Ok(None) };
+        let Some(argument) = self.expose(last, argument, scope, inspect)? else { return Ok(None) };
+        Ok(Some(self.replace_children(term, None, function, argument)))
+    }
+
+    fn expose(
+        &mut self,
+        pattern: &Pattern,
+        term: Term,
+        scope: &mut Vec<Context>,
+        inspect: &mut Inspect,
+    ) -> Outcome<Option<Term>> {
+        match pattern {
+            Pattern::Variable { bound, .. } => {
+                let allowed: Vec<_> = bound.iter().map(|&index| from_end(scope, index)).collect();
+                let escapes = |kernel: &Kernel, term| {
+                    scope.iter().any(|variable| !allowed.contains(variable) && kernel.terms.mentions(term, *variable))
+                };
+                if !escapes(self, term) {
+                    return Ok(Some(term));
+                }
+                // The variable may yet vanish.
+                let normal = self.normalise_by_substitution(term, &mut Default::default())?;
+                Ok((!escapes(self, normal)).then_some(normal))
+            }
+            Pattern::Rigid(_, patterns) | Pattern::Bound(_, patterns) => {
+                let term = inspect(self, term)?;
+                let (head, arguments) = self.terms.spine(term);
+                if head != self.pattern_head(pattern, scope) || arguments.len() != patterns.len() {
+                    return Ok(None);
+                }
+                self.expose_arguments(patterns, term, scope, inspect)
+            }
+            Pattern::Product(_, parts) | Pattern::Lambda(parts) => {
+                let term = inspect(self, term)?;
+                let Some((variable, domain, body)) = self.enter_binder(pattern, term, scope) else { return Ok(None) };
+                let Some(domain) = self.expose(&parts[0], domain, scope, inspect)? else { return Ok(None) };
+                let body = under(scope, variable, |scope| self.expose(&parts[1], body, scope, inspect))?;
+                Ok(body.map(|body| self.replace_children(term, Some(variable), domain, body)))
+            }
+        }
+    }
+
+    fn pattern_head(&self, pattern: &Pattern, scope: &[Context]) -> Term {
+        match *pattern {
+            Pattern::Rigid(head, _) => head,
+            Pattern::Bound(index, _) => self.terms.variable(from_end(scope, index)),
+            _ => Term::HOLE,
+        }
+    }
+
+    /// The variable, domain and opened body of `term`, if it is the binder that `pattern` wants.
+    fn enter_binder(&mut self, pattern: &Pattern, term: Term, scope: &[Context]) -> Option<(Context, Term, Term)> {
+        let (name, domain, body) = match (pattern, self.node(term)) {
+            (Pattern::Product(wanted, _), Node::Product(name, marks, domain, body)) if marks & wanted == *wanted => {
+                (name, domain, body)
+            }
+            (Pattern::Lambda(_), Node::Lambda(name, domain, body)) => (name, domain, body),
+            _ => return None,
+        };
+        let after = scope.iter().copied().fold(self.terms.scope(term), Context::max);
+        let variable = self.terms.extend(after, crate::Entry::Variable(name, domain));
+        Some((variable, domain, self.terms.open(body, variable)))
+    }
+
+    /// `term` with children that equal its own. A trace records that the two are congruent.
+    pub(crate) fn replace_children(&mut self, term: Term, variable: Option<Context>, first: Term, second: Term) -> Term {
+        let result = self.terms.reassemble(term, variable, first, second);
+        if self.tracing && result != term {
+            self.facts.push(Fact::Alike(term, result, variable));
+        }
+        result
+    }
+}
+
+fn from_end(scope: &[Context], index: u32) -> Context {
+    scope[scope.len() - 1 - index as usize]
+}
+
+fn under<T>(scope: &mut Vec<Context>, variable: Context, work: impl FnOnce(&mut Vec<Context>) -> T) -> T {
+    scope.push(variable);
+    let result = work(scope);
+    scope.pop();
+    result
+}

@@ -1,0 +1,53 @@
+//! The sorts, axioms and rules of a system, as the typing rules consult them.
+
+use crate::SortMarks;
+
+/// A position in [`System::sorts`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Sort(pub u32);
+
+#[derive(Clone, Debug, Default)]
+pub struct System {
+    pub sorts: Vec<String>,
+    pub axioms: Vec<(Sort, Sort)>,
+    pub rules: Vec<(Sort, Sort, Sort)>,
+    pub cases: Vec<(Sort, Sort)>,
+    pub eta: bool,
+    pub recursion: bool,
+    /// The sorts that some rewrite's `when` asks about. Products are marked with these.
+    pub tested_sorts: Vec<Sort>,
+}
+
+impl System {
+    pub fn sort_name(&self, sort: Sort) -> &str {
+        &self.sorts[sort.0 as usize]
+    }
+
+    pub fn all_sorts(&self) -> impl Iterator<Item = Sort> + use<> {
+        (0..self.sorts.len() as u32).map(Sort)
+    }
+
+    pub fn sorts_above(&self, sort: Sort) -> impl Iterator<Item = Sort> {
+        self.axioms.iter().filter(move |axiom| axiom.0 == sort).map(|axiom| axiom.1)
+    }
+
+    pub fn product_sorts(&self, domain: Sort, codomain: Sort) -> impl Iterator<Item = Sort> {
+        self.rules.iter().filter(move |rule| (rule.0, rule.1) == (domain, codomain)).map(|rule| rule.2)
+    }
+
+    /// Whether `sort` is like `*`: no other sort lies below it, so it classifies the types of programs.
+    pub fn is_lowest(&self, sort: Sort) -> bool {
+        !self.axioms.iter().any(|&(lower, upper)| upper == sort && lower != sort)
+    }
+
+    /// Whether every term has at most one type.
+    pub fn is_functional(&self) -> bool {
+        self.axioms.iter().all(|axiom| self.sorts_above(axiom.0).count() == 1)
+            && self.rules.iter().all(|rule| self.product_sorts(rule.0, rule.1).count() == 1)
+    }
+
+    /// The mark for `sort`, which is empty unless a rewrite tests it.
+    pub fn mark(&self, sort: Sort) -> SortMarks {
+        self.tested_sorts.iter().position(|&tested| tested == sort).map_or(0, |bit| 1 << bit)
+    }
+}

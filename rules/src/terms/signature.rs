@@ -1,0 +1,102 @@
+//! Global names: a spec's constants and a program's declarations.
+
+use smallvec::SmallVec;
+
+use super::{Name, Node, Term, Terms};
+use crate::reduction::Primitive;
+
+/// Later declarations have larger numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Global(u32);
+
+impl Global {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Meaning {
+    /// May stand for anything, so it is neither injective nor distinct from others.
+    Assumed,
+    Defined(Term),
+    /// A call needs `arity` arguments to unfold.
+    Recursive { body: Term, arity: u32 },
+    /// A constant that never computes.
+    Rigid,
+    /// The head of rewrites, the longest of which takes `arity` arguments.
+    Computing { arity: u32 },
+    Equirecursive,
+    Data,
+    Constructor { arity: u32 },
+    Primitive(Primitive),
+}
+
+#[derive(Clone, Debug)]
+pub struct Declaration {
+    pub name: Name,
+    /// Several only in a non-functional system, and none until the declaration is accepted.
+    pub types: SmallVec<[Term; 1]>,
+    pub meaning: Meaning,
+    /// For a data type.
+    pub constructors: Vec<Global>,
+    /// For a computing constant: positions in [`crate::Kernel::rewrites`].
+    pub rewrites: Vec<usize>,
+    pub term: Term,
+}
+
+impl Terms {
+    /// A new assumed name with no type yet. Its first `parameters` arguments must always be supplied.
+    pub fn declare(&mut self, name: Name, parameters: u8) -> Global {
+        let global = Global(self.declarations.len() as u32);
+        let term = self.push_leaf(Node::Global(global));
+        self.records[term.index()].missing_parameters = parameters;
+        self.declarations.push(Declaration {
+            name,
+            types: SmallVec::new(),
+            meaning: Meaning::Assumed,
+            constructors: Vec::new(),
+            rewrites: Vec::new(),
+            term,
+        });
+        global
+    }
+
+    pub fn define(&mut self, global: Global, types: &[Term], meaning: Meaning) {
+        let declaration = self.declaration_mut(global);
+        (declaration.types, declaration.meaning) = (types.into(), meaning);
+    }
+
+    #[inline]
+    pub fn declaration(&self, global: Global) -> &Declaration {
+        &self.declarations[global.index()]
+    }
+
+    pub fn declaration_mut(&mut self, global: Global) -> &mut Declaration {
+        &mut self.declarations[global.index()]
+    }
+
+    pub fn globals(&self) -> impl DoubleEndedIterator<Item = Global> + use<> {
+        (0..self.declarations.len() as u32).map(Global)
+    }
+
+    pub fn global_name(&self, global: Global) -> &str {
+        self.text(self.declaration(global).name)
+    }
+
+    /// The meaning of `term`, if it is a global name.
+    #[inline]
+    pub fn meaning(&self, term: Term) -> Option<Meaning> {
+        let Node::Global(global) = self.node(term) else { return None };
+        Some(self.declaration(global).meaning)
+    }
+
+    /// How many λs `term` starts with.
+    pub fn leading_lambdas(&self, mut term: Term) -> u32 {
+        let mut count = 0;
+        while let Node::Lambda(_, _, body) = self.node(term) {
+            (term, count) = (body, count + 1);
+        }
+        count
+    }
+}

@@ -1,0 +1,183 @@
+//! Replacing variables. Whatever is put in has no loose indices, so it is never shifted.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Context, Node, Term, Terms};
+
+/// Terms this large may share subterms and be deep, so they are memoised and get a stack check.
+const LARGE: u16 = 200;
+
+struct Replacement<Skip, Leaf> {
+    skip: Skip,
+    leaf: Leaf,
+    done: FxHashMap<(Term, u32), Term>,
+}
+
+impl<Skip, Leaf> Replacement<Skip, Leaf>
+where
+    Skip: Fn(&Terms, Term, u32) -> bool,
+    Leaf: FnMut(&mut Terms, Term, u32) -> Term,
+{
+    #[inline]
+    fn visit(&mut self, terms: &mut Terms, term: Term, depth: u32) -> Term {
+        if (self.skip)(terms, term, depth) { term } else { self.enter(terms, term, depth) }
+    }
+
+    fn enter(&mut self, terms: &mut Terms, term: Term, depth: u32) -> Term {
+        terms.visits += 1;
+        let node = terms.node(term);
+        let Some((left, right)) = node.children() else { return (self.leaf)(terms, term, depth) };
+        let both = |this: &mut Self, terms: &mut Terms| {
+            let left = this.visit(terms, left, depth);
+            let right = this.visit(terms, right, depth + u32::from(node.binder().is_some()));
+            terms.rebuild(term, left, right)
+        };
+        if terms.size(term) < LARGE {
+            return both(self, terms);
+        }
+        if let Some(&result) = self.done.get(&(term, depth)) {
+            return result;
+        }
+        terms.visits += 2;
+        let result = crate::recurse(|| both(self, terms));
+        self.done.insert((term, depth), result);
+        result
+    }
+}
+
+impl Terms {
+    /// Maps `leaf` over the leaves of `term` outside the subterms that `skip` picks.
+    /// Both are told how many binders lie above.
+    pub fn replace(
+        &mut self,
+        term: Term,
+        skip: impl Fn(&Terms, Term, u32) -> bool,
+        leaf: impl FnMut(&mut Terms, Term, u32) -> Term,
+    ) -> Term {
+        Replacement { skip, leaf, done: FxHashMap::default() }.visit(self, term, 0)
+    }
+
+    /// Replaces each loose index, counted from the outside of `term`.
+    #[inline]
+    pub fn replace_loose(&mut self, term: Term, mut by: impl FnMut(&mut Terms, u32, u32) -> Term) -> Term {
+        if self.loose(term) == 0 {
+            return term;
+        }
+        self.replace(
+            term,
+            |terms, term, depth| terms.loose(term) <= depth,
+            |terms, leaf, depth| by(terms, terms.loose(leaf) - 1 - depth, depth),
+        )
+    }
+
+    /// Fills the innermost binders around `body`. The last argument goes to index 0.
+    pub fn instantiate(&mut self, body: Term, arguments: &[Term]) -> Term {
+        let count = arguments.len() as u32;
+        self.replace_loose(body, |terms, index, depth| match index.checked_sub(count) {
+            None => arguments[(count - 1 - index) as usize],
+            Some(beyond) => terms.make(Node::Bound(beyond + depth)),
+        })
+    }
+
+    pub fn open(&mut self, body: Term, variable: Context) -> Term {
+        self.instantiate(body, &[self.variable(variable)])
+    }
+
+    /// Turns the loose indices of `term` into the variables of `context`.
+    #[inline]
+    pub fn close(&mut self, context: Context, term: Term) -> Term {
+        self.replace_loose(term, |terms, index, _| terms.look_up(context, index))
+    }
+
+    /// Moves `term` under `amount` more binders.
+    pub fn shift(&mut self, term: Term, amount: u32) -> Term {
+        self.replace_loose(term, |terms, index, depth| terms.make(Node::Bound(index + depth + amount)))
+    }
+
+    /// The inverse of [`instantiate`](Self::instantiate): the last variable becomes index 0.
+    pub fn abstract_over(&mut self, variables: &[Context], term: Term) -> Term {
+        let Some(&oldest) = variables.iter().min() else { return term };
+        self.replace(
+            term,
+            |terms, term, _| terms.scope(term) < oldest,
+            |terms, leaf, depth| match variables.iter().rev().position(|&variable| variable == terms.scope(leaf)) {
+                Some(index) => terms.make(Node::Bound(index as u32 + depth)),
+                None => leaf,
+            },
+        )
+    }
+
+    /// `λvariables. body`.
+    pub fn lambda(&mut self, variables: &[Context], body: Term) -> Term {
+        self.bind(variables, body, Node::Lambda)
+    }
+
+    /// `Πvariables. body`.
+    pub fn product(&mut self, variables: &[Context], body: Term) -> Term {
+        self.bind(variables, body, |name, domain, body| Node::Product(name, 0, domain, body))
+    }
+
+    fn bind(&mut self, variables: &[Context], body: Term, binder: fn(super::Name, Term, Term) -> Node) -> Term {
+        variables.iter().rev().fold(body, |body, &variable| {
+            let (name, domain) = self.binding(variable);
+            let body = self.abstract_over(&[variable], body);
+            self.make(binder(name, domain, body))
+        })
+    }
+
+    /// Each distinct subterm of `term` that `enter` lets the walk reach, parents before children.
+    pub fn subterms(&self, term: Term, enter: impl Fn(Term) -> bool) -> impl Iterator<Item = Term> {
+        let (mut pending, mut seen) = (vec![term], FxHashSet::default());
+        std::iter::from_fn(move || {
+            loop {
+                let term = pending.pop()?;
+                if enter(term) && seen.insert(term) {
+                    pending.extend(self.node(term).children().into_iter().flat_map(|(left, right)| [right, left]));
+                    return Some(term);
+                }
+            }
+        })
+    }
+
+    pub fn mentions(&self, term: Term, variable: Context) -> bool {
+        self.subterms(term, |term| self.scope(term) >= variable).any(|term| self.scope(term) == variable)
+    }
+
+    /// Whether index 0 occurs in `body`.
+    pub fn uses_binder(&mut self, body: Term) -> bool {
+        let mut used = self.loose(body) == 1;
+        if self.loose(body) > 1 {
+            self.replace_loose(body, |terms, index, depth| {
+                used |= index == 0;
+                terms.make(Node::Bound(index + depth))
+            });
+        }
+        used
+    }
+
+    /// The children of one node, or of two with the same shape, with any binder opened at one
+    /// variable that is fresh for both and newer than `after`.
+    pub fn open_pair(&mut self, left: Term, right: Term, after: Context) -> Option<crate::equality::Opened> {
+        let (node, other) = (self.node(left), self.node(right));
+        let ((first, second), (other_first, other_second)) = (node.children()?, other.children()?);
+        if node.shape() != other.shape() {
+            return None;
+        }
+        let mut opened = crate::equality::Opened { variable: None, pairs: [(first, other_first), (second, other_second)] };
+        let user = if self.loose(second) > 0 { node } else { other };
+        if let Some(name) = user.binder().filter(|_| self.loose(second) + self.loose(other_second) > 0) {
+            let after = after.max(self.scope(left)).max(self.scope(right));
+            let domain = if let Node::Let(..) = node { Term::HOLE } else { first };
+            let variable = self.generic_variable(after, name, domain);
+            opened.variable = Some(variable);
+            opened.pairs[1] = (self.open(second, variable), self.open(other_second, variable));
+        }
+        Some(opened)
+    }
+
+    /// The inverse of [`open_pair`](Self::open_pair) for one term.
+    pub fn reassemble(&mut self, term: Term, variable: Option<Context>, first: Term, second: Term) -> Term {
+        let second = self.abstract_over(variable.as_slice(), second);
+        self.rebuild(term, first, second)
+    }
+}
