@@ -6,8 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::equality::Fact;
 use crate::reduction::Rewrite;
-use crate::typing::Goals;
-use crate::{Budget, Context, Halt, Node, Outcome, System, Term, Terms};
+use crate::{Budget, Context, Halt, Node, Outcome, Sort, System, Term, Terms};
 
 /// Builds the term that `[e]` stands for. The result is then checked like any other.
 pub trait Quoter {
@@ -29,6 +28,12 @@ pub struct Kernel {
     pub names_in_scope: Vec<Term>,
     /// What was being reduced or compared when the budget last ran out.
     pub halted_on: Vec<Term>,
+    /// The types of integer and of string literals, in a spec that has them.
+    pub literal_types: Option<(Term, Term)>,
+    /// Whether explanations are worth a search for the shortest.
+    pub wants_shortest: bool,
+    /// Set while the solver asks for a sort, which must not lead back to the solver.
+    pub(crate) hypotheses_suspended: bool,
     pub(crate) functional: bool,
     pub(crate) rewrites: Vec<Rc<Rewrite>>,
     pub(crate) has_equirecursion: bool,
@@ -41,7 +46,7 @@ pub struct Kernel {
     pub(crate) depth: usize,
     /// Memory held by machines and e-graphs that are now at work.
     pub(crate) borrowed_memory: usize,
-    pub(crate) spare_goals: Option<Box<Goals>>,
+    pub(crate) known_sorts: FxHashMap<Term, Vec<Sort>>,
 }
 
 impl Kernel {

@@ -2,7 +2,7 @@
 
 use super::Reduction;
 use crate::equality::{Cause, Fact};
-use crate::{Kernel, Meaning, Node, Outcome, Term};
+use crate::{Context, Kernel, Meaning, Node, Outcome, Term};
 
 /// Whether a name at the head is replaced by its definition.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,23 +21,43 @@ impl Kernel {
     fn unrolled_head_form(&mut self, term: Term) -> Outcome<Term> {
         let mut current = self.rolled_head_form(term)?;
         let mut seen = Vec::new();
-        while let Some(function) = self.rolled_function(current) {
+        while let Some((recursion, unrolled)) = self.unroll(current) {
             if seen.contains(&self.terms.nameless(current)) {
                 break;
             }
             seen.push(self.terms.nameless(current));
             self.spend(seen.len() as u64)?;
-            let unrolled = self.terms.apply(function, &[current]);
-            self.trace(current, unrolled, Reduction::Unroll);
+            self.trace(recursion, unrolled, Reduction::Unroll);
+            let unrolled = self.replace_head(current, &self.terms.spine(current).1[1..], unrolled);
             current = self.rolled_head_form(unrolled)?;
         }
         Ok(current)
     }
 
-    /// `F`, if `term` is `C F` for an equi-recursive `C`. A head form like that never reaches a head.
-    pub fn rolled_function(&self, term: Term) -> Option<Term> {
-        let Node::Apply(constant, function) = self.node(term) else { return None };
-        (self.terms.meaning(constant) == Some(Meaning::Equirecursive)).then_some(function)
+    /// `C F` and `F (C F)`, if `term` starts with the first and `C` is equi-recursive.
+    /// A head form like that never reaches a head.
+    pub(crate) fn unroll(&mut self, term: Term) -> Option<(Term, Term)> {
+        if !self.has_equirecursion {
+            return None;
+        }
+        let (constant, arguments) = self.terms.spine(term);
+        let &function = arguments.first().filter(|_| self.terms.meaning(constant) == Some(Meaning::Equirecursive))?;
+        let recursion = self.terms.apply(constant, &[function]);
+        Some((recursion, self.terms.apply(function, &[recursion])))
+    }
+
+    /// Fresh variables for all the parameters of a function type, and the head form of its result.
+    pub fn telescope(&mut self, mut context: Context, function: Term) -> Outcome<(Vec<Context>, Term)> {
+        let (mut parameters, mut result) = (Vec::new(), self.head_form(function)?);
+        while let Node::Product(name, _, domain, codomain) = self.node(result) {
+            self.spend(100)?;
+            let name = if name == self.terms.unnamed { self.terms.intern("a") } else { name };
+            context = self.terms.fresh_variable(context, name, domain);
+            parameters.push(context);
+            let codomain = self.terms.open(codomain, context);
+            result = self.head_form(codomain)?;
+        }
+        Ok((parameters, result))
     }
 
     pub(crate) fn rolled_head_form(&mut self, term: Term) -> Outcome<Term> {

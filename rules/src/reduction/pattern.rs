@@ -37,9 +37,13 @@ pub(crate) type Inspect<'a> = dyn FnMut(&mut Kernel, Term) -> Outcome<Term> + 'a
 impl Kernel {
     /// Rewrites `arguments` as they stand, with no reduction.
     pub fn rewrite(&mut self, rule: &Rewrite, arguments: &[Term]) -> Option<Term> {
+        self.match_rule(rule, arguments).map(|values| self.terms.instantiate(rule.right, &values))
+    }
+
+    /// The values of the rule's variables, if `arguments` match as they stand.
+    pub(crate) fn match_rule(&mut self, rule: &Rewrite, arguments: &[Term]) -> Option<Vec<Term>> {
         let mut values = vec![Term::HOLE; rule.variables.len()];
-        self.matches_all(&rule.arguments, arguments, &mut Vec::new(), &mut values)
-            .then(|| self.terms.instantiate(rule.right, &values))
+        self.matches_all(&rule.arguments, arguments, &mut Vec::new(), &mut values).then_some(values)
     }
 
     fn matches_all(&mut self, patterns: &[Pattern], terms: &[Term], scope: &mut Vec<Context>, values: &mut [Term]) -> bool {
@@ -78,11 +82,11 @@ impl Kernel {
         let Some((last, earlier)) = patterns.split_last() else { return Ok(Some(term)) };
         let Node::Apply(function, argument) = self.node(term) else { return Ok(None) };
         let Some(function) = self.expose_arguments(earlier, function, scope, inspect)? else { return Ok(None) };
-        let Some(argument) = self.expose(last, argument, scope, inspect)? else { return Ok(None) };
+        let Some(argument) = self.expose_pattern(last, argument, scope, inspect)? else { return Ok(None) };
         Ok(Some(self.replace_children(term, None, function, argument)))
     }
 
-    fn expose(
+    fn expose_pattern(
         &mut self,
         pattern: &Pattern,
         term: Term,
@@ -113,8 +117,8 @@ impl Kernel {
             Pattern::Product(_, parts) | Pattern::Lambda(parts) => {
                 let term = inspect(self, term)?;
                 let Some((variable, domain, body)) = self.enter_binder(pattern, term, scope) else { return Ok(None) };
-                let Some(domain) = self.expose(&parts[0], domain, scope, inspect)? else { return Ok(None) };
-                let body = under(scope, variable, |scope| self.expose(&parts[1], body, scope, inspect))?;
+                let Some(domain) = self.expose_pattern(&parts[0], domain, scope, inspect)? else { return Ok(None) };
+                let body = under(scope, variable, |scope| self.expose_pattern(&parts[1], body, scope, inspect))?;
                 Ok(body.map(|body| self.replace_children(term, Some(variable), domain, body)))
             }
         }
@@ -138,7 +142,7 @@ impl Kernel {
             _ => return None,
         };
         let after = scope.iter().copied().fold(self.terms.scope(term), Context::max);
-        let variable = self.terms.extend(after, crate::Entry::Variable(name, domain));
+        let variable = self.terms.generic_variable_named(after, name, domain);
         Some((variable, domain, self.terms.open(body, variable)))
     }
 

@@ -54,7 +54,7 @@ pub(super) struct Link {
 pub(super) struct Contexts {
     links: Vec<Link>,
     numbers: FxHashMap<(Context, Entry), Context>,
-    generic: FxHashMap<(Context, Term), Context>,
+    generic: FxHashMap<(Context, Term, Option<Name>), Context>,
 }
 
 impl Contexts {
@@ -90,10 +90,18 @@ impl Terms {
 
     /// A variable of type `domain` that is newer than `after`, and the same whatever it is named.
     pub fn generic_variable(&mut self, after: Context, name: Name, domain: Term) -> Context {
+        self.find_generic((after, self.nameless(domain), None), Entry::Variable(name, domain))
+    }
+
+    /// As [`generic_variable`](Self::generic_variable), but one for each name.
+    pub fn generic_variable_named(&mut self, after: Context, name: Name, domain: Term) -> Context {
+        self.find_generic((after, domain, Some(name)), Entry::Variable(name, domain))
+    }
+
+    fn find_generic(&mut self, key: (Context, Term, Option<Name>), entry: Entry) -> Context {
         let next = Context(self.contexts.links.len() as u32);
-        let key = (after, self.nameless(domain));
         let context = *self.contexts.generic.entry(key).or_insert(next);
-        if context == next { self.push_link(after, Entry::Variable(name, domain)) } else { context }
+        if context == next { self.push_link(key.0, entry) } else { context }
     }
 
     /// A variable that no term mentions yet.

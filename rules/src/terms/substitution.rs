@@ -117,6 +117,11 @@ impl Terms {
         self.bind(variables, body, |name, domain, body| Node::Product(name, 0, domain, body))
     }
 
+    /// The body of a branch that binds `fields`.
+    pub fn branch(&mut self, fields: &[Context], body: Term) -> Term {
+        self.bind(fields, body, |name, _, body| Node::Field(name, body))
+    }
+
     fn bind(&mut self, variables: &[Context], body: Term, binder: fn(super::Name, Term, Term) -> Node) -> Term {
         variables.iter().rev().fold(body, |body, &variable| {
             let (name, domain) = self.binding(variable);

@@ -1,0 +1,67 @@
+//! What a rewrite, a data type or a recursive definition must satisfy, beyond being well typed.
+
+mod data;
+mod overlap;
+mod patterns;
+mod preservation;
+mod structural;
+
+pub use data::BadConstructor;
+
+use std::rc::Rc;
+
+use crate::equality::Clash;
+use crate::typing::Blame;
+use crate::{Context, Kernel, Meaning, Name, Outcome, Sort, Term};
+
+/// A rewrite as its spec gives it. Each `?x` is a free variable that has no type yet.
+pub struct Proposal {
+    pub name: Name,
+    pub left: Term,
+    pub right: Term,
+    /// In the order in which the left side first mentions them.
+    pub variables: Vec<Context>,
+    pub when: Vec<(Context, Sort)>,
+}
+
+#[derive(Debug)]
+pub enum Refusal {
+    /// The head of the left side is not a constant that may compute.
+    BadHead(Term),
+    NotAPattern(Term),
+    NotLinear(Context),
+    /// `when` names a variable that is no product's domain.
+    NotADomain(Context),
+    /// The left side has no type, because of this part.
+    NeverTyped(Term),
+    Contradictory(Context, Clash),
+    /// In this context the left side has this type, and the right side does not.
+    ChangesType { context: Context, left: Term, of: Term, blame: Box<Blame> },
+    /// The right side's products differ in sort in ways that matching cannot tell apart.
+    AmbiguousSorts,
+    Overlap { other: Name, term: Term, results: [Term; 2] },
+}
+
+impl Kernel {
+    /// Checks a rewrite, and puts it in force.
+    pub fn admit_rewrite(&mut self, proposal: &Proposal) -> Outcome<Result<(), Refusal>> {
+        let instances = match self.typed_instances(proposal)? {
+            Ok(instances) => instances,
+            Err(refusal) => return Ok(Err(refusal)),
+        };
+        for rule in instances {
+            let declaration = self.terms.declaration_mut(rule.head);
+            let longest = if let Meaning::Computing { arity } = declaration.meaning { arity } else { 0 };
+            declaration.meaning = Meaning::Computing { arity: longest.max(rule.arguments.len() as u32) };
+            declaration.rewrites.push(self.rewrites.len());
+            self.rewrites.push(Rc::new(rule));
+        }
+        self.forget_reductions();
+        Ok(Ok(()))
+    }
+
+    pub fn make_equirecursive(&mut self, constant: crate::Global) {
+        self.terms.declaration_mut(constant).meaning = Meaning::Equirecursive;
+        self.has_equirecursion = true;
+    }
+}

@@ -1,0 +1,72 @@
+//! Reading the left side of a rewrite as a linear higher-order pattern.
+
+use super::{Proposal, Refusal};
+use crate::reduction::Pattern;
+use crate::{Context, Global, Kernel, Meaning, Node, Term};
+
+impl Kernel {
+    /// The head and the arguments. No product is marked yet.
+    pub(super) fn read_left_side(&self, proposal: &Proposal) -> Result<(Global, Vec<Pattern>), Refusal> {
+        let (head, arguments) = self.terms.spine(proposal.left);
+        let (Node::Global(constant), Some(Meaning::Computing { .. })) = (self.node(head), self.terms.meaning(head)) else {
+            return Err(Refusal::BadHead(head));
+        };
+        let mut reader = Reader { kernel: self, variables: &proposal.variables, seen: Vec::new(), domains: Vec::new() };
+        let patterns = reader.read_all(&arguments)?;
+        match proposal.when.iter().find(|condition| !reader.domains.contains(&condition.0)) {
+            Some(condition) => Err(Refusal::NotADomain(condition.0)),
+            None => Ok((constant, patterns)),
+        }
+    }
+}
+
+struct Reader<'a> {
+    kernel: &'a Kernel,
+    variables: &'a [Context],
+    seen: Vec<Context>,
+    domains: Vec<Context>,
+}
+
+impl Reader<'_> {
+    fn read_all(&mut self, terms: &[Term]) -> Result<Vec<Pattern>, Refusal> {
+        terms.iter().map(|&term| self.read(term)).collect()
+    }
+
+    fn read(&mut self, term: Term) -> Result<Pattern, Refusal> {
+        let terms = &self.kernel.terms;
+        let (head, arguments) = terms.spine(term);
+        Ok(match terms.node(head) {
+            Node::Local(variable) => {
+                if self.seen.contains(&variable) {
+                    return Err(Refusal::NotLinear(variable));
+                }
+                self.seen.push(variable);
+                let mut bound = Vec::new();
+                for argument in arguments {
+                    match terms.node(argument) {
+                        Node::Bound(index) if !bound.contains(&index) => bound.push(index),
+                        _ => return Err(Refusal::NotAPattern(term)),
+                    }
+                }
+                let number = self.variables.iter().position(|&known| known == variable).ok_or(Refusal::NotAPattern(term))?;
+                Pattern::Variable { number, bound }
+            }
+            Node::Bound(index) => Pattern::Bound(index, self.read_all(&arguments)?),
+            // Matching sees head forms, in which no definition or recursive type is left.
+            Node::Global(_) if matches!(terms.meaning(head), Some(Meaning::Defined(_) | Meaning::Equirecursive)) => {
+                return Err(Refusal::NotAPattern(head));
+            }
+            Node::Global(_) | Node::Sort(_) | Node::Integer(_) | Node::Literal(_) => Pattern::Rigid(head, self.read_all(&arguments)?),
+            Node::Product(_, _, domain, body) if head == term => {
+                if let Node::Local(variable) = terms.node(terms.head(domain)) {
+                    self.domains.push(variable);
+                }
+                Pattern::Product(0, Box::new([self.read(domain)?, self.read(body)?]))
+            }
+            Node::Lambda(_, domain, body) if head == term && domain != Term::HOLE => {
+                Pattern::Lambda(Box::new([self.read(domain)?, self.read(body)?]))
+            }
+            _ => return Err(Refusal::NotAPattern(term)),
+        })
+    }
+}

@@ -1,0 +1,215 @@
+//! Checking that a rewrite keeps the type of every term that it fires on.
+//!
+//! The left side fixes the types of its variables, and needs some equations to hold. Under those
+//! the typing rules must give the right side the same type. A product may be formed by several of
+//! the spec's rules, so each choice is checked as an instance of its own.
+
+use super::{Proposal, Refusal};
+use crate::reduction::{Pattern, Rewrite};
+use crate::typing::Demand;
+use crate::{Context, Entry, Kernel, Node, Origin, Outcome, Sort, Term};
+
+impl Kernel {
+    /// The instances, those that ask most of the sorts first.
+    pub(super) fn typed_instances(&mut self, proposal: &Proposal) -> Outcome<Result<Vec<Rewrite>, Refusal>> {
+        let (head, arguments) = match self.read_left_side(proposal) {
+            Ok(read) => read,
+            Err(refusal) => return Ok(Err(refusal)),
+        };
+        let mut instances: Vec<(u32, Rewrite)> = Vec::new();
+        let (mut choices, mut obstacle) = (Vec::new(), None);
+        loop {
+            self.spend(1000)?;
+            let mut whole = Pattern::Rigid(self.terms.declaration(head).term, arguments.clone());
+            let variables = proposal.variables.clone();
+            let mut reading = Reading { kernel: self, proposal, context: Context::EMPTY, variables, bound: Vec::new(), choices, made: 0, marks: 0 };
+            let typed = reading.check(&mut whole, proposal.left, Term::HOLE)?;
+            let Reading { context, variables, marks, made, .. } = reading;
+            choices = reading.choices;
+            choices.truncate(made);
+            match (typed, self.contradiction(context)?, whole) {
+                (Err(part), ..) => drop(obstacle.get_or_insert(Refusal::NeverTyped(part))),
+                (_, Some(clash), _) => obstacle = Some(Refusal::Contradictory(context, clash)),
+                (Ok(left), None, Pattern::Rigid(_, arguments)) => {
+                    let mut rule = Rewrite { name: proposal.name, head, arguments, variables, context, left, right: Term::HOLE };
+                    if let Err(refusal) = self.check_right_side(proposal, &mut rule)? {
+                        return Ok(Err(refusal));
+                    }
+                    match instances.iter().find(|other| other.1.arguments == rule.arguments) {
+                        Some(other) if !self.same_marks(other.1.right, rule.right) => return Ok(Err(Refusal::AmbiguousSorts)),
+                        Some(_) => {}
+                        None => instances.push((marks, rule)),
+                    }
+                }
+                _ => {}
+            }
+            // Like an odometer: the last choice that has another option takes it.
+            while choices.pop_if(|choice| choice.0 + 1 >= choice.1).is_some() {}
+            let Some(last) = choices.last_mut() else { break };
+            last.0 += 1;
+        }
+        instances.sort_by_key(|instance| std::cmp::Reverse(instance.0));
+        Ok(match obstacle.filter(|_| instances.is_empty()) {
+            Some(refusal) => Err(refusal),
+            None => Ok(instances.into_iter().map(|instance| instance.1).collect()),
+        })
+    }
+
+    fn check_right_side(&mut self, proposal: &Proposal, rule: &mut Rewrite) -> Outcome<Result<(), Refusal>> {
+        let left = self.derive_one(rule.context, rule.left, Demand::Typed)?;
+        let Some(&typed) = left.answers(0).first() else { return Ok(Err(Refusal::NeverTyped(rule.left))) };
+        rule.left = left[typed].term;
+        let values: Vec<_> = rule.variables.iter().map(|&variable| self.terms.variable(variable)).collect();
+        let right = self.terms.abstract_over(&proposal.variables, proposal.right);
+        let right = self.terms.instantiate(right, &values);
+        let derivation = self.derive_one(rule.context, right, Demand::Against(left[typed].of))?;
+        let Some(&checked) = derivation.answers(0).first() else {
+            let blame = Box::new(derivation.blame(&self.terms, 0));
+            return Ok(Err(Refusal::ChangesType { context: rule.context, left: rule.left, of: left[typed].of, blame }));
+        };
+        rule.right = self.terms.abstract_over(&rule.variables, derivation[checked].term);
+        Ok(Ok(()))
+    }
+
+    /// Whether two elaborations of one right side mark their products alike.
+    fn same_marks(&self, left: Term, right: Term) -> bool {
+        let marks = |term| if let Node::Product(_, marks, ..) = self.node(term) { marks } else { 0 };
+        let children = self.node(left).children().zip(self.node(right).children()).filter(|_| left != right);
+        marks(left) == marks(right)
+            && children.is_none_or(|(left, right)| crate::recurse(|| self.same_marks(left.0, right.0) && self.same_marks(left.1, right.1)))
+    }
+}
+
+/// One way to type the left side.
+struct Reading<'a> {
+    kernel: &'a mut Kernel,
+    proposal: &'a Proposal,
+    context: Context,
+    /// Each replaced by a typed one as it is met.
+    variables: Vec<Context>,
+    bound: Vec<Context>,
+    /// For each choice on the way: the option taken, and how many there are.
+    choices: Vec<(usize, usize)>,
+    made: usize,
+    marks: u32,
+}
+
+/// The pattern over typed variables, or the part that has no type.
+type Typed = Outcome<Result<Term, Term>>;
+
+/// Unwraps a [`Typed`], or passes its failure on.
+macro_rules! typed {
+    ($checked:expr) => {
+        match $checked? {
+            Ok(term) => term,
+            failure => return Ok(failure),
+        }
+    };
+}
+
+impl Reading<'_> {
+    fn choose<T: Copy>(&mut self, options: &[T]) -> Option<T> {
+        if self.made == self.choices.len() {
+            self.choices.push((0, options.len()));
+        }
+        self.made += 1;
+        options.get(self.choices[self.made - 1].0).copied()
+    }
+
+    fn sort(&mut self, sort: Sort) -> Term {
+        self.kernel.terms.make(Node::Sort(sort))
+    }
+
+    /// Assumes that the types are equal, for all values of the bound variables that they mention.
+    fn require(&mut self, found: Term, expected: Term) -> Outcome<()> {
+        if expected != Term::HOLE && !self.kernel.equal(self.context, found, expected)? {
+            let is_open = self.bound.iter().any(|&variable| [found, expected].iter().any(|&side| self.kernel.terms.mentions(side, variable)));
+            let [found, expected] = [found, expected].map(|side| self.kernel.terms.lambda(if is_open { &self.bound } else { &[] }, side));
+            self.context = self.kernel.terms.extend(self.context, Entry::Equation(Origin::Given, found, expected));
+        }
+        Ok(())
+    }
+
+    fn as_product(&mut self, term: Term) -> Outcome<Option<(Term, Term)>> {
+        let product = self.kernel.expose(self.context, term, |kernel, term| matches!(kernel.node(term), Node::Product(..)))?;
+        Ok(product.and_then(|product| self.kernel.node(product).children()))
+    }
+
+    fn bound_variable(&self, index: u32) -> Context {
+        self.bound[self.bound.len() - 1 - index as usize]
+    }
+
+    fn check(&mut self, pattern: &mut Pattern, written: Term, expected: Term) -> Typed {
+        match pattern {
+            Pattern::Variable { number, bound } => {
+                let parameters: Vec<_> = bound.iter().map(|&index| self.bound_variable(index)).collect();
+                let terms = &mut self.kernel.terms;
+                let of = terms.product(&parameters, expected);
+                if self.bound.iter().any(|&variable| terms.mentions(of, variable)) {
+                    return Ok(Err(written));
+                }
+                self.context = terms.extend(self.context, Entry::Variable(terms.binding(self.variables[*number]).0, of));
+                self.variables[*number] = self.context;
+                let arguments: Vec<_> = parameters.iter().map(|&parameter| terms.variable(parameter)).collect();
+                Ok(Ok(terms.apply(terms.variable(self.context), &arguments)))
+            }
+            Pattern::Rigid(head, arguments) => self.check_application(*head, arguments, written, expected),
+            Pattern::Bound(index, arguments) => {
+                self.check_application(self.kernel.terms.variable(self.bound_variable(*index)), arguments, written, expected)
+            }
+            Pattern::Product(marks, parts) => {
+                let domain = self.kernel.terms.head(self.kernel.node(written).children().unwrap_or_default().0);
+                let when = self.proposal.when.iter().find(|condition| self.kernel.node(domain) == Node::Local(condition.0));
+                let when = when.map(|condition| condition.1);
+                // Without functionality the product may be formed by another sort of its domain.
+                let fits = |rule: &(Sort, Sort, Sort)| !self.kernel.functional || when.is_none_or(|sort| sort == rule.0);
+                let rules: Vec<_> = self.kernel.system.rules.iter().copied().filter(fits).collect();
+                let Some((first, second, third)) = self.choose(&rules) else { return Ok(Err(written)) };
+                *marks = self.kernel.system.mark(when.unwrap_or(first));
+                self.marks += u32::from(*marks != 0);
+                let [first, second, third] = [first, second, third].map(|sort| self.sort(sort));
+                self.require(third, expected)?;
+                self.check_binder(parts, written, first, |_, _| Ok(second))
+            }
+            Pattern::Lambda(parts) => {
+                let Some((domain, codomain)) = self.as_product(expected)? else { return Ok(Err(written)) };
+                let sorts = self.kernel.sorts_of(self.context.max(self.kernel.terms.scope(domain)), domain)?;
+                let Some(sort) = self.choose(&sorts) else { return Ok(Err(written)) };
+                let sort = self.sort(sort);
+                self.check_binder(parts, written, sort, |reading, variable| {
+                    reading.require(reading.kernel.terms.binding(variable).1, domain)?;
+                    Ok(reading.kernel.terms.open(codomain, variable))
+                })
+            }
+        }
+    }
+
+    fn check_application(&mut self, mut term: Term, patterns: &mut [Pattern], written: Term, expected: Term) -> Typed {
+        let types = match self.kernel.node(term) {
+            Node::Global(_) | Node::Local(_) => self.kernel.declared_types(term).to_vec(),
+            _ => self.kernel.types_of(Context::EMPTY, term)?,
+        };
+        let Some(mut of) = self.choose(&types) else { return Ok(Err(written)) };
+        for (pattern, part) in patterns.iter_mut().zip(self.kernel.terms.spine(written).1) {
+            let Some((domain, codomain)) = self.as_product(of)? else { return Ok(Err(written)) };
+            let argument = typed!(self.check(pattern, part, domain));
+            of = self.kernel.terms.instantiate(codomain, &[argument]);
+            term = self.kernel.terms.apply(term, &[argument]);
+        }
+        self.require(of, expected)?;
+        Ok(Ok(term))
+    }
+
+    fn check_binder(&mut self, parts: &mut [Pattern; 2], written: Term, sort: Term, result: impl FnOnce(&mut Self, Context) -> Outcome<Term>) -> Typed {
+        let node = self.kernel.node(written);
+        let (first, second) = node.children().unwrap_or_default();
+        let domain = typed!(self.check(&mut parts[0], first, sort));
+        let variable = self.kernel.terms.fresh_variable(self.context, node.binder().unwrap_or_default(), domain);
+        let result = result(self, variable)?;
+        self.bound.push(variable);
+        let body = self.check(&mut parts[1], second, result);
+        self.bound.pop();
+        let body = typed!(body);
+        Ok(Ok(self.kernel.terms.reassemble(written, Some(variable), domain, body)))
+    }
+}

@@ -1,0 +1,198 @@
+//! egg's proof of an equality, read back as chains of steps between terms.
+
+use std::rc::Rc;
+
+use egg::TreeTerm;
+use rustc_hash::FxHashMap;
+
+use super::graph::{Graph, Layer};
+use super::{Cause, Clash, Supposed};
+use crate::reduction::Reduction;
+use crate::{Context, Kernel, Outcome, Term, Terms};
+
+/// egg's search for the shortest proof is slow on graphs larger than this.
+const LARGEST_OPTIMISED: usize = 600;
+
+/// A position in [`Explanation::chains`]. A chain refers only to earlier ones.
+pub type ChainId = usize;
+
+#[derive(Clone, Debug, Default)]
+pub struct Explanation {
+    pub chains: Vec<Chain>,
+    pub root: ChainId,
+}
+
+/// `left` equals `right`. Each link starts where the one before ends, up to names of binders.
+#[derive(Clone, Debug)]
+pub struct Chain {
+    pub left: Term,
+    pub right: Term,
+    pub links: Vec<Link>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Link {
+    /// One step at the root. If `reversed`, the reason reads from `to` to `from`.
+    Step { from: Term, to: Term, reversed: bool, reason: Reason },
+    /// The children are equal, with the bodies opened at `variable`.
+    Inside { from: Term, to: Term, variable: Option<Context>, parts: [ChainId; 2] },
+}
+
+#[derive(Clone, Debug)]
+pub enum Reason {
+    Reduction(Reduction),
+    /// The last entry of this context.
+    Hypothesis(Context),
+    /// The sides are argument number `part` of the premise's sides, or their domains (0) or
+    /// their bodies (1) at `variable`.
+    Injectivity { premise: ChainId, part: usize, variable: Option<Context> },
+    Contradiction { premise: ChainId, clash: Clash },
+    /// The sides are one of these pairs.
+    Coinduction(Rc<[Ground]>),
+}
+
+/// Why one pair of a coinductive proof agrees.
+#[derive(Clone, Debug)]
+pub struct Ground {
+    pub pair: Supposed,
+    /// From each side to its head.
+    pub to_heads: [ChainId; 2],
+    /// For each pair of children that is not itself supposed, why it is equal.
+    pub lemmas: [Option<ChainId>; 2],
+}
+
+impl Explanation {
+    pub(super) fn read(kernel: &mut Kernel, graph: Graph, left: Term, right: Term) -> Outcome<Explanation> {
+        let mut reader = Reader { kernel, graph, chains: Vec::new(), known: FxHashMap::default() };
+        let root = reader.between(left, right, true)?;
+        Ok(Explanation { chains: reader.chains, root })
+    }
+
+    /// For each chain, whether it rests on a hypothesis that passes `test`.
+    pub fn rests_on(&self, test: impl Fn(Context) -> bool) -> Vec<bool> {
+        let mut rests: Vec<bool> = Vec::new();
+        for chain in &self.chains {
+            let found = chain.links.iter().any(|link| match link {
+                Link::Step { reason: Reason::Hypothesis(entry), .. } => test(*entry),
+                Link::Step { reason, .. } => reason.premises().into_iter().any(|premise| rests[premise]),
+                Link::Inside { parts, .. } => rests[parts[0]] || rests[parts[1]],
+            });
+            rests.push(found);
+        }
+        rests
+    }
+}
+
+impl Reason {
+    pub fn premises(&self) -> Vec<ChainId> {
+        match self {
+            Reason::Reduction(_) | Reason::Hypothesis(_) => Vec::new(),
+            Reason::Injectivity { premise, .. } | Reason::Contradiction { premise, .. } => vec![*premise],
+            Reason::Coinduction(grounds) => {
+                grounds.iter().flat_map(|ground| ground.to_heads.into_iter().chain(ground.lemmas.into_iter().flatten())).collect()
+            }
+        }
+    }
+}
+
+type Proof = [Rc<TreeTerm<Layer>>];
+
+struct Reader<'a> {
+    kernel: &'a mut Kernel,
+    graph: Graph,
+    chains: Vec<Chain>,
+    known: FxHashMap<(Term, Term), ChainId>,
+}
+
+fn key(terms: &Terms, left: Term, right: Term) -> (Term, Term) {
+    (terms.nameless(left), terms.nameless(right))
+}
+
+impl Reader<'_> {
+    /// A premise is never `shortest`: a short cut might use the very step that it justifies.
+    fn between(&mut self, left: Term, right: Term, shortest: bool) -> Outcome<ChainId> {
+        if let Some(&chain) = self.known.get(&key(&self.kernel.terms, left, right)) {
+            return Ok(chain);
+        }
+        let ids = (self.graph.leaf(self.kernel, left), self.graph.leaf(self.kernel, right));
+        let needed = (256 << 10) + 1024 * self.graph.size();
+        stacker::maybe_grow(needed, 2 * needed, || {
+            let shorten = shortest && self.graph.size() <= LARGEST_OPTIMISED && self.kernel.wants_shortest;
+            let proof = if shorten {
+                self.graph.rebuild();
+                self.graph.egraph.clone().with_explanation_length_optimization().explain_id_equivalence(ids.0, ids.1)
+            } else {
+                self.graph.egraph.explain_id_equivalence(ids.0, ids.1)
+            };
+            let mut seen = FxHashMap::default();
+            let chain = self.chain(&proof.explanation_trees, &mut seen)?;
+            (self.chains[chain].left, self.chains[chain].right) = (left, right);
+            self.known.insert(key(&self.kernel.terms, left, right), chain);
+            Ok(chain)
+        })
+    }
+
+    fn chain(&mut self, proof: &Proof, seen: &mut FxHashMap<*const TreeTerm<Layer>, [ChainId; 2]>) -> Outcome<ChainId> {
+        let (mut left, mut current, mut at_leaf, mut links) = (None, Term::HOLE, false, Vec::new());
+        for entry in proof {
+            self.kernel.spend(20)?;
+            match entry.node {
+                Layer::Opaque(term, _) => {
+                    // Between a leaf and its own top layer there is nothing to say.
+                    if at_leaf && !self.kernel.terms.identical(current, term) {
+                        links.push(self.step(current, term)?);
+                    }
+                    (current, at_leaf) = (term, true);
+                    left.get_or_insert(term);
+                }
+                Layer::Branching { .. } if entry.forward_rule.or(entry.backward_rule).is_some() => at_leaf = false,
+                Layer::Branching { variable, .. } => {
+                    let parts = match seen.get(&Rc::as_ptr(entry)) {
+                        Some(&parts) => parts,
+                        None => crate::recurse(|| {
+                            Ok([self.chain(&entry.child_proofs[0], seen)?, self.chain(&entry.child_proofs[1], seen)?])
+                        })?,
+                    };
+                    seen.insert(Rc::as_ptr(entry), parts);
+                    let to = self.kernel.terms.reassemble(current, variable, self.chains[parts[0]].right, self.chains[parts[1]].right);
+                    links.push(Link::Inside { from: current, to, variable, parts });
+                    current = to;
+                }
+            }
+        }
+        self.chains.push(Chain { left: left.unwrap_or(current), right: current, links });
+        Ok(self.chains.len() - 1)
+    }
+
+    fn step(&mut self, from: Term, to: Term) -> Outcome<Link> {
+        let forward = key(&self.kernel.terms, from, to);
+        let reversed = !self.graph.causes.contains_key(&forward);
+        let reason = match self.graph.causes[&if reversed { (forward.1, forward.0) } else { forward }].clone() {
+            Cause::Step(rule) => Reason::Reduction(rule),
+            Cause::Computation => unreachable!("a graph that explains hears every single step"),
+            Cause::Hypothesis(entry) => Reason::Hypothesis(entry),
+            Cause::Injectivity { whole, part, variable } => {
+                Reason::Injectivity { premise: self.between(whole.0, whole.1, false)?, part, variable }
+            }
+            Cause::Contradiction(clash) => Reason::Contradiction { premise: self.between(clash.left, clash.right, false)?, clash },
+            Cause::Coinduction(pairs) => Reason::Coinduction(self.grounds(&pairs)?),
+        };
+        Ok(Link::Step { from, to, reversed, reason })
+    }
+
+    fn grounds(&mut self, pairs: &[Supposed]) -> Outcome<Rc<[Ground]>> {
+        let supposed: rustc_hash::FxHashSet<_> = pairs.iter().map(|pair| key(&self.kernel.terms, pair.sides.0, pair.sides.1)).collect();
+        let mut grounds = Vec::new();
+        for &pair in pairs {
+            let to_heads = [self.between(pair.sides.0, pair.heads.0, false)?, self.between(pair.sides.1, pair.heads.1, false)?];
+            let mut lemmas = [None; 2];
+            for (lemma, (left, right)) in lemmas.iter_mut().zip(pair.opened.iter().flat_map(|opened| opened.pairs)) {
+                if !supposed.contains(&key(&self.kernel.terms, left, right)) {
+                    *lemma = Some(self.between(left, right, false)?);
+                }
+            }
+            grounds.push(Ground { pair, to_heads, lemmas });
+        }
+        Ok(grounds.into())
+    }
+}

@@ -1,0 +1,226 @@
+//! Terms mirrored in an egg e-graph.
+//!
+//! Each term is an opaque leaf until its top layer is mirrored too. Bodies are opened at a fresh
+//! variable first, so no de Bruijn index ever enters the graph.
+
+use std::sync::LazyLock;
+
+use egg::{Analysis, DidMerge, EGraph, Id, Language, Symbol};
+use rustc_hash::FxHashMap;
+
+use super::{Cause, Clash, Fact};
+use crate::{Context, Kernel, Meaning, Node, Outcome, Term, Terms};
+
+/// Causes are kept beside the e-graph, so egg needs only one name for them all.
+static CAUSE: LazyLock<Symbol> = LazyLock::new(|| Symbol::from("cause"));
+
+const BYTES_PER_NODE: usize = 500;
+const STEPS_PER_NODE: u64 = 40;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) enum Layer {
+    Opaque(Term, Role),
+    Branching { shape: (u8, u64), variable: Option<Context>, children: [Id; 2] },
+}
+
+impl Language for Layer {
+    type Discriminant = bool;
+
+    fn discriminant(&self) -> bool {
+        matches!(self, Layer::Opaque(..))
+    }
+
+    fn matches(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Layer::Branching { shape, variable, .. }, Layer::Branching { shape: same, variable: alike, .. }) => {
+                (shape, variable) == (same, alike)
+            }
+            _ => self == other,
+        }
+    }
+
+    fn children(&self) -> &[Id] {
+        if let Layer::Branching { children, .. } = self { children } else { &[] }
+    }
+
+    fn children_mut(&mut self) -> &mut [Id] {
+        if let Layer::Branching { children, .. } = self { children } else { &mut [] }
+    }
+}
+
+/// What it tells us about a term that it equals this one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) enum Role {
+    /// Its head: this is injective, and distinct from other heads.
+    Rigid,
+    /// What it does with an argument.
+    Function,
+    Nothing,
+}
+
+impl Kernel {
+    pub(super) fn role(&self, term: Term) -> Role {
+        let (head, arguments) = self.terms.spine(term);
+        match (self.node(head), self.terms.meaning(head)) {
+            (Node::Sort(_) | Node::Integer(_) | Node::Literal(_) | Node::Product(..), _) if head == term => Role::Rigid,
+            (_, Some(Meaning::Rigid | Meaning::Data | Meaning::Constructor { .. })) => Role::Rigid,
+            (Node::Lambda(..), _) if head == term => Role::Function,
+            (_, Some(Meaning::Equirecursive)) if head == term => Role::Function,
+            _ => match self.computing_arity(head).or_else(|| self.recursive_arity(head)) {
+                Some(arity) if arguments.len() < arity => Role::Function,
+                _ => Role::Nothing,
+            },
+        }
+    }
+}
+
+/// The members of a class that computation can go on with.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Values {
+    pub rigid: Option<Term>,
+    pub functions: Vec<Term>,
+}
+
+/// Keeps one rigid term for each class, and lists the values that have met in one.
+#[derive(Clone, Default)]
+pub(super) struct Meetings(pub Vec<(Term, Term)>);
+
+impl Analysis<Layer> for Meetings {
+    type Data = Values;
+
+    fn make(_: &mut EGraph<Layer, Self>, layer: &Layer, _: Id) -> Values {
+        match *layer {
+            Layer::Opaque(term, Role::Rigid) => Values { rigid: Some(term), functions: Vec::new() },
+            Layer::Opaque(term, Role::Function) => Values { rigid: None, functions: vec![term] },
+            _ => Values::default(),
+        }
+    }
+
+    fn merge(&mut self, kept: &mut Values, other: Values) -> DidMerge {
+        let function = |values: &Values| values.functions.first().copied().or(values.rigid);
+        let rigid = kept.rigid.zip(other.rigid);
+        let functions = function(kept).zip(function(&other)).filter(|&pair| Some(pair) != rigid);
+        self.0.extend(rigid.into_iter().chain(functions));
+        kept.rigid = kept.rigid.or(other.rigid);
+        kept.functions.extend(other.functions);
+        // A parent's values never depend on those of its children.
+        DidMerge(false, false)
+    }
+}
+
+pub(super) struct Graph {
+    pub egraph: EGraph<Layer, Meetings>,
+    leaves: FxHashMap<Term, Id>,
+    /// By the nameless sides, in the direction in which the cause reads. Kept only for explanations.
+    pub causes: FxHashMap<(Term, Term), Cause>,
+    pub clash: Option<Clash>,
+    explains: bool,
+    tracks_values: bool,
+    paid_nodes: usize,
+}
+
+impl Graph {
+    pub fn new(explains: bool, tracks_values: bool) -> Graph {
+        let egraph = EGraph::new(Meetings::default());
+        let egraph = if explains { egraph.with_explanations_enabled().without_explanation_length_optimization() } else { egraph };
+        Graph { egraph, leaves: FxHashMap::default(), causes: FxHashMap::default(), clash: None, explains, tracks_values, paid_nodes: 0 }
+    }
+
+    pub fn size(&self) -> usize {
+        self.egraph.nodes().len()
+    }
+
+    pub fn id(&self, terms: &Terms, term: Term) -> Option<Id> {
+        self.leaves.get(&terms.nameless(term)).copied()
+    }
+
+    pub fn leaf(&mut self, kernel: &Kernel, term: Term) -> Id {
+        *self.leaves.entry(kernel.terms.nameless(term)).or_insert_with(|| {
+            let role = if self.tracks_values { kernel.role(term) } else { Role::Nothing };
+            self.egraph.add_uncanonical(Layer::Opaque(term, role))
+        })
+    }
+
+    /// Adds the top layer of `term`, with its body opened at `variable`.
+    pub fn mirror(&mut self, kernel: &mut Kernel, term: Term, variable: Option<Context>) {
+        let Some((first, second)) = kernel.node(term).children() else { return };
+        let second = variable.map_or(second, |variable| kernel.terms.open(second, variable));
+        let children = [self.leaf(kernel, first), self.leaf(kernel, second)];
+        let layer = self.egraph.add_uncanonical(Layer::Branching { shape: kernel.node(term).shape(), variable, children });
+        let leaf = self.leaf(kernel, term);
+        self.join(layer, leaf);
+    }
+
+    pub fn union(&mut self, kernel: &Kernel, left: Term, right: Term, cause: Cause) {
+        let ids = (self.leaf(kernel, left), self.leaf(kernel, right));
+        let key = (kernel.terms.nameless(left), kernel.terms.nameless(right));
+        if self.explains && !self.causes.contains_key(&(key.1, key.0)) {
+            self.causes.entry(key).or_insert(cause);
+        }
+        self.join(ids.0, ids.1);
+    }
+
+    fn join(&mut self, left: Id, right: Id) {
+        self.with_stack(|graph| graph.egraph.union_trusted(left, right, *CAUSE));
+    }
+
+    pub fn rebuild(&mut self) {
+        self.with_stack(|graph| graph.egraph.rebuild());
+    }
+
+    /// egg recurses along its proofs, which may be as long as the graph is large.
+    pub fn with_stack<T>(&mut self, work: impl FnOnce(&mut Graph) -> T) -> T {
+        if !self.explains {
+            return work(self);
+        }
+        let needed = (64 << 10) + 512 * self.size();
+        stacker::maybe_grow(needed, 2 * needed, || work(self))
+    }
+
+    /// Takes over what reduction has found.
+    pub fn hear_facts(&mut self, kernel: &mut Kernel) -> Outcome<()> {
+        let facts = std::mem::take(&mut kernel.facts);
+        // Growing the stack once is cheaper than for each union.
+        let room = if self.explains { (128 << 10) + 512 * (self.size() + 8 * facts.len()) } else { 0 };
+        stacker::maybe_grow(room, 2 * room, || {
+            facts.into_iter().try_for_each(|fact| {
+                match fact {
+                    Fact::Equal(left, right, cause) => self.union(kernel, left, right, cause),
+                    Fact::Alike(left, right, variable) => {
+                        self.mirror(kernel, left, variable);
+                        self.mirror(kernel, right, variable);
+                    }
+                }
+                self.pay(kernel)
+            })
+        })
+    }
+
+    /// Charges the budget for the nodes added since the last call.
+    pub fn pay(&mut self, kernel: &mut Kernel) -> Outcome<()> {
+        let added = self.size() - self.paid_nodes;
+        self.paid_nodes += added;
+        kernel.borrowed_memory += added * BYTES_PER_NODE;
+        kernel.spend(added as u64 * STEPS_PER_NODE)
+    }
+
+    pub fn same(&self, terms: &Terms, left: Term, right: Term) -> bool {
+        let class = |term| self.id(terms, term).map(|id| self.egraph.find(id));
+        terms.identical(left, right) || class(left).is_some_and(|class_of_left| Some(class_of_left) == class(right))
+    }
+
+    pub fn values(&self, terms: &Terms, term: Term) -> Option<&Values> {
+        self.id(terms, term).map(|id| &self.egraph[id].data)
+    }
+
+    pub fn rigid(&self, terms: &Terms, term: Term) -> Option<Term> {
+        self.values(terms, term)?.rigid
+    }
+
+    pub fn find_in_class(&self, terms: &Terms, term: Term, wanted: impl Fn(Term) -> bool) -> Option<Term> {
+        self.egraph[self.id(terms, term)?].iter().find_map(|layer| match *layer {
+            Layer::Opaque(member, Role::Rigid) if wanted(member) => Some(member),
+            _ => None,
+        })
+    }
+}

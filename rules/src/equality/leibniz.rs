@@ -1,0 +1,219 @@
+//! `auto`: an explanation turned into a Leibniz proof. Nothing here is trusted, as the proof is
+//! checked like any term.
+//!
+//! A proof of `a = b` takes `P` and carries a value of `P a` to `P b`, one step at a time.
+//! Reductions are free. A hypothesis is applied to the motive that marks the changed subterm.
+//! Injectivity and contradiction wrap the motive in a function that looks into a type.
+
+use super::solver::{Aim, Injectivity};
+use super::{ChainId, Explanation, Reason, Step};
+use crate::{Context, Entry, Kernel, Node, Origin, Outcome, Sort, Term};
+
+/// The parts of `forall P:kind -> sort. P left -> P right`.
+#[derive(Clone, Copy, Debug)]
+pub struct Leibniz {
+    pub kind: Term,
+    pub sort: Sort,
+    pub left: Term,
+    pub right: Term,
+}
+
+/// Why `auto` found nothing.
+#[derive(Clone, Debug)]
+pub struct NoProof {
+    pub goal: Leibniz,
+    /// Ends in one equation for each proof in scope.
+    pub hypotheses: Context,
+    /// The equation does follow, but by injectivity or coinduction that the system cannot express.
+    pub inexpressible: bool,
+}
+
+/// A type with a hole.
+#[derive(Clone, Copy)]
+pub(super) struct Motive {
+    pub hole: Context,
+    pub body: Term,
+}
+
+impl Kernel {
+    pub fn as_leibniz(&mut self, proposition: Term) -> Outcome<Option<Leibniz>> {
+        let proposition = self.head_form(proposition)?;
+        let Node::Product(name, _, predicates, body) = self.node(proposition) else { return Ok(None) };
+        let Some((kind, sort)) = self.as_arrow(predicates)? else { return Ok(None) };
+        let sort = self.head_form(sort)?;
+        let Node::Sort(sort) = self.node(sort) else { return Ok(None) };
+        let predicate = self.terms.generic_variable(self.terms.scope(proposition), name, predicates);
+        let body = self.terms.open(body, predicate);
+        let Some((premise, conclusion)) = self.as_arrow(body)? else { return Ok(None) };
+        let sides = self.subject_of(predicate, premise)?.zip(self.subject_of(predicate, conclusion)?);
+        Ok(sides.map(|(left, right)| Leibniz { kind, sort, left, right }))
+    }
+
+    fn as_arrow(&mut self, term: Term) -> Outcome<Option<(Term, Term)>> {
+        let term = self.head_form(term)?;
+        let Node::Product(_, _, domain, codomain) = self.node(term) else { return Ok(None) };
+        Ok((self.terms.loose(codomain) == 0).then_some((domain, codomain)))
+    }
+
+    fn subject_of(&mut self, predicate: Context, claim: Term) -> Outcome<Option<Term>> {
+        let claim = self.head_form(claim)?;
+        let Node::Apply(function, subject) = self.node(claim) else { return Ok(None) };
+        Ok((function == self.terms.variable(predicate) && !self.terms.mentions(subject, predicate)).then_some(subject))
+    }
+
+    pub fn leibniz_type(&mut self, equation: Leibniz) -> Term {
+        let (predicate, _) = self.predicate(Context::EMPTY, equation);
+        let [premise, conclusion] = [equation.left, equation.right].map(|side| self.terms.apply(self.terms.variable(predicate), &[side]));
+        let body = self.terms.arrow(premise, conclusion);
+        self.terms.product(&[predicate], body)
+    }
+
+    /// A fresh `P`, and the motive `P _`.
+    fn predicate(&mut self, context: Context, equation: Leibniz) -> (Context, Motive) {
+        let sort = self.terms.make(Node::Sort(equation.sort));
+        let predicates = self.terms.arrow(equation.kind, sort);
+        let predicate = self.named_variable(context, "P", predicates);
+        let hole = self.named_variable(predicate, "t", equation.kind);
+        (predicate, Motive { hole, body: self.terms.apply(self.terms.variable(predicate), &[self.terms.variable(hole)]) })
+    }
+
+    pub(super) fn named_variable(&mut self, parent: Context, name: &str, domain: Term) -> Context {
+        let name = self.terms.intern(name);
+        self.terms.fresh_variable(parent, name, domain)
+    }
+
+    pub(super) fn fill(&mut self, motive: Motive, term: Term) -> Term {
+        let body = self.terms.abstract_over(&[motive.hole], motive.body);
+        self.terms.instantiate(body, &[term])
+    }
+
+    /// A proof of `goal` from the Leibniz proofs in scope.
+    pub(crate) fn prove(&mut self, context: Context, goal: Leibniz) -> Outcome<Result<Term, NoProof>> {
+        let locals: Vec<_> = self.terms.ancestors(context).map(|variable| self.terms.variable(variable)).collect();
+        let (mut hypotheses, mut kinds) = (context, Vec::new());
+        for proof in self.names_in_scope.clone().into_iter().chain(locals.into_iter().rev()) {
+            let Some(&proposition) = self.declared_types(proof).first() else { continue };
+            let equation = self.within(100_000, |kernel| kernel.as_leibniz(proposition))?.flatten();
+            if let Some(equation) = equation.filter(|equation| equation.sort == goal.sort) {
+                hypotheses = self.terms.extend(hypotheses, Entry::Equation(Origin::Proof(proof), equation.left, equation.right));
+                kinds.push((hypotheses, equation.kind));
+            }
+        }
+        let failure = |inexpressible| Ok(Err(NoProof { goal, hypotheses, inexpressible }));
+        let (predicate, motive) = self.predicate(context, goal);
+        let premise = self.fill(motive, goal.left);
+        let evidence = self.named_variable(predicate, "x", premise);
+        let mut body = Some(self.terms.variable(evidence));
+        if self.within(1_000_000, |kernel| kernel.equal(context, goal.left, goal.right))? != Some(true) {
+            if !self.equal(hypotheses, goal.left, goal.right)? {
+                return failure(false);
+            }
+            let Some(explanation) = self.explain_expressibly(hypotheses, goal)? else { return failure(true) };
+            let needs_proof = explanation.rests_on(|entry| kinds.binary_search_by_key(&entry, |kind| kind.0).is_ok());
+            let builder = Builder { explanation: &explanation, needs_proof, kinds, sort: goal.sort, context };
+            body = builder.carry(self, explanation.root, false, motive, self.terms.variable(evidence))?;
+        }
+        let Some(body) = body else { return failure(true) };
+        let proof = [evidence, predicate].into_iter().fold(body, |body, variable| self.function(variable, body));
+        self.close_generic_variables(context, proof, goal)?.map_or(failure(true), |proof| Ok(Ok(proof)))
+    }
+
+    fn explain_expressibly(&mut self, hypotheses: Context, goal: Leibniz) -> Outcome<Option<Explanation>> {
+        let aim = Aim::Equal(goal.left, goal.right);
+        let solve = |kernel: &mut Kernel, injectivity| kernel.solve(kernel.hypotheses(hypotheses), aim, injectivity, true);
+        let graph = match self.within(5_000_000, |kernel| solve(kernel, Injectivity::Never))?.flatten() {
+            None => solve(self, Injectivity::Expressible)?,
+            found => found,
+        };
+        let wanted = std::mem::replace(&mut self.wants_shortest, true);
+        let explanation = graph.map(|graph| Explanation::read(self, graph, goal.left, goal.right));
+        self.wants_shortest = wanted;
+        explanation.transpose()
+    }
+
+    /// `λvariable. body`, or the shorter term that η makes of it.
+    fn function(&mut self, variable: Context, body: Term) -> Term {
+        let function = self.terms.lambda(&[variable], body);
+        let short = self.eta_contract(function).filter(|&short| self.terms.missing_parameters(short) == 0);
+        short.unwrap_or(function)
+    }
+
+    /// A step may have gone through a variable that stands for anything. Any value will do for it.
+    fn close_generic_variables(&mut self, context: Context, mut proof: Term, goal: Leibniz) -> Outcome<Option<Term>> {
+        let default = self.leibniz_type(goal);
+        while self.terms.scope(proof) > context {
+            let hole = self.terms.scope(proof);
+            let Some(value) = self.inhabitant(self.terms.binding(hole).1, goal.sort, &mut |_, _| default)? else { return Ok(None) };
+            proof = self.fill(Motive { hole, body: proof }, value);
+        }
+        Ok(Some(proof))
+    }
+}
+
+struct Builder<'a> {
+    explanation: &'a Explanation,
+    /// For each chain, whether conversion alone would not do.
+    needs_proof: Vec<bool>,
+    /// The kind at which each proof in scope holds, in order of their entries.
+    kinds: Vec<(Context, Term)>,
+    sort: Sort,
+    context: Context,
+}
+
+impl Builder<'_> {
+    /// Turns `value`, of the motive at one end of the chain, into one of the motive at the other.
+    fn carry(&self, kernel: &mut Kernel, chain: ChainId, backwards: bool, motive: Motive, mut value: Term) -> Outcome<Option<Term>> {
+        let mut steps = self.explanation.steps(kernel, chain)?;
+        if backwards {
+            steps.reverse();
+        }
+        for mut step in steps {
+            if backwards {
+                (step.from, step.to, step.reversed) = (step.to, step.from, !step.reversed);
+            }
+            let Some(next) = kernel.nested(|kernel| self.carry_step(kernel, &step, motive, value))? else { return Ok(None) };
+            value = next;
+        }
+        Ok(Some(value))
+    }
+
+    fn carry_step(&self, kernel: &mut Kernel, step: &Step, outer: Motive, value: Term) -> Outcome<Option<Term>> {
+        // The motive with `term` in the place that this step changes.
+        let at = |kernel: &mut Kernel, term| {
+            let whole = kernel.terms.plug(&step.path, term);
+            kernel.fill(outer, whole)
+        };
+        if let Reason::Hypothesis(entry) = step.reason
+            && let Ok(position) = self.kinds.binary_search_by_key(&entry, |kind| kind.0)
+            && let Entry::Equation(Origin::Proof(proof), ..) = kernel.terms.last_entry(entry)
+        {
+            let hole = kernel.named_variable(self.context, "t", self.kinds[position].1);
+            let body = at(kernel, kernel.terms.variable(hole));
+            if !step.reversed {
+                let motive = kernel.function(hole, body);
+                return Ok(Some(kernel.terms.apply(proof, &[motive, value])));
+            }
+            let target = at(kernel, step.to);
+            let body = kernel.terms.arrow(body, target);
+            let same = kernel.named_variable(self.context, "y", target);
+            let arguments = [kernel.terms.lambda(&[hole], body), kernel.terms.lambda(&[same], kernel.terms.variable(same)), value];
+            return Ok(Some(kernel.terms.apply(proof, &arguments)));
+        }
+        if !step.reason.premises().into_iter().any(|premise| self.needs_proof[premise]) {
+            return Ok(Some(value));
+        }
+        let (premise, motive) = match step.reason {
+            Reason::Injectivity { premise, part, .. } => {
+                let whole = &self.explanation.chains[premise];
+                (premise, kernel.projection((whole.left, whole.right), part, self.sort, step.from, &at)?)
+            }
+            Reason::Contradiction { premise, clash } => {
+                let ends = if step.reversed { [step.to, step.from] } else { [step.from, step.to] };
+                let results = ends.map(|end| at(kernel, end));
+                (premise, kernel.discriminator(clash.left, clash.right, self.sort, results)?)
+            }
+            _ => return Ok(None),
+        };
+        motive.map_or(Ok(None), |motive| self.carry(kernel, premise, step.reversed, motive, value))
+    }
+}

@@ -1,0 +1,144 @@
+//! Directed comparison by substitution. It unfolds as little as it can, and leaves behind the
+//! facts from which the e-graph can confirm a "yes".
+
+use rustc_hash::FxHashMap;
+
+use super::Fact;
+use crate::reduction::Unfold;
+use crate::{Context, Kernel, Node, Outcome, Term};
+
+/// How many folded calls may be opened inside each other. Opening always would never end.
+const MOST_FORCED: u8 = 2;
+
+#[derive(Default)]
+pub(super) struct Search {
+    verdicts: FxHashMap<(Term, Term), bool>,
+    speculating: bool,
+    forced: u8,
+}
+
+impl Search {
+    pub fn compare(&mut self, kernel: &mut Kernel, left: Term, right: Term) -> Outcome<bool> {
+        let pair = (kernel.terms.nameless(left), kernel.terms.nameless(right));
+        if pair.0 == pair.1 {
+            return Ok(true);
+        }
+        if let Some(&verdict) = self.verdicts.get(&pair) {
+            return Ok(verdict);
+        }
+        let verdict = kernel.nested(|kernel| self.compare_heads(kernel, left, right))?;
+        if verdict || self.forced == 0 {
+            kernel.borrowed_memory += 100;
+            self.verdicts.insert(pair, verdict);
+        }
+        Ok(verdict)
+    }
+
+    fn compare_heads(&mut self, kernel: &mut Kernel, left: Term, right: Term) -> Outcome<bool> {
+        let (mut left, mut right) = (contract(kernel, left)?, contract(kernel, right)?);
+        while !kernel.terms.identical(left, right) {
+            let heights = (height(kernel, left), height(kernel, right));
+            if heights.0.is_some() && heights.0 == heights.1 && self.speculate(kernel, left, right)? {
+                break;
+            }
+            let before = (left, right);
+            if heights.0 >= heights.1 {
+                left = unfold(kernel, left)?;
+            }
+            if heights.1 >= heights.0 || left == before.0 {
+                right = unfold(kernel, right)?;
+            }
+            if (left, right) == before && heights.0 < heights.1 {
+                left = unfold(kernel, left)?;
+            }
+            if (left, right) == before {
+                return Ok(self.compare_parts(kernel, left, right)? || self.force(kernel, left, right)?);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Tries the arguments of two uses of one name. They may have no normal form, so this gets
+    /// only a share of the budget.
+    fn speculate(&mut self, kernel: &mut Kernel, left: Term, right: Term) -> Outcome<bool> {
+        if self.speculating {
+            return self.compare_parts(kernel, left, right);
+        }
+        self.speculating = true;
+        let share = (kernel.budget.remaining() / 2).min(if kernel.tracing { 20_000_000 } else { u64::MAX });
+        let verdict = kernel.within(share, |kernel| self.compare_parts(kernel, left, right));
+        self.speculating = false;
+        Ok(verdict? == Some(true))
+    }
+
+    fn compare_parts(&mut self, kernel: &mut Kernel, left: Term, right: Term) -> Outcome<bool> {
+        if kernel.terms.identical(left, right) {
+            return Ok(true);
+        }
+        let (left, right) = kernel.eta_align(left, right);
+        let Some(opened) = kernel.terms.open_pair(left, right, Context::EMPTY) else { return Ok(false) };
+        let [first, second] = opened.pairs;
+        let first_agrees = match kernel.node(left) {
+            // The head stays as it is, all along the spine.
+            Node::Apply(..) => kernel.nested(|kernel| self.compare_parts(kernel, first.0, first.1))?,
+            _ => self.compare(kernel, first.0, first.1)?,
+        };
+        let agree = first_agrees && self.compare(kernel, second.0, second.1)?;
+        if agree {
+            kernel.facts.push(Fact::Alike(left, right, opened.variable));
+        }
+        Ok(agree)
+    }
+
+    /// Opens a folded recursive call, which equals its own body after all.
+    fn force(&mut self, kernel: &mut Kernel, left: Term, right: Term) -> Outcome<bool> {
+        if self.forced == MOST_FORCED {
+            return Ok(false);
+        }
+        let [left_body, right_body] = [left, right].map(|call| {
+            let body = kernel.unfold_call(call);
+            kernel.note_computation(call, body);
+            body
+        });
+        if (left_body, right_body) == (left, right) {
+            return Ok(false);
+        }
+        self.forced += 1;
+        let verdict = self.compare(kernel, left_body, right_body);
+        self.forced -= 1;
+        verdict
+    }
+}
+
+/// Reduces the head as far as no name need be unfolded.
+fn contract(kernel: &mut Kernel, term: Term) -> Outcome<Term> {
+    if matches!(kernel.node(term), Node::Product(..) | Node::Lambda(..) | Node::Sort(_) | Node::Local(_)) {
+        return Ok(term);
+    }
+    let result = kernel.reduce_head(term, Unfold::Never)?;
+    kernel.note_computation(term, result);
+    Ok(result)
+}
+
+/// Orders the heads that can be unfolded. A later name goes first, as it may unfold to an earlier one.
+fn height(kernel: &Kernel, term: Term) -> Option<usize> {
+    let head = kernel.terms.head(term);
+    (kernel.definition(head).is_some() || kernel.recursive_arity(head).is_some()).then(|| head.index())
+}
+
+/// Unfolds the head once. A recursive call that would get stuck is left as it is.
+fn unfold(kernel: &mut Kernel, term: Term) -> Outcome<Term> {
+    let head = kernel.terms.head(term);
+    if kernel.recursive_arity(head).is_some() {
+        let result = kernel.rolled_head_form(term)?;
+        kernel.note_computation(term, result);
+        return Ok(result);
+    }
+    if kernel.definition(head).is_none() {
+        return Ok(term);
+    }
+    let unfolded = kernel.unfold_call(term);
+    let result = kernel.reduce_head(unfolded, Unfold::Never)?;
+    kernel.note_computation(term, result);
+    Ok(result)
+}

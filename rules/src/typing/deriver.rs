@@ -1,0 +1,340 @@
+//! What all rules share: asking about a premise, conversion, and recording a conclusion.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::case::Cases;
+use super::derivation::GoalRecord;
+use super::{Conclusion, Demand, Derivation, Fault, Goal, Judgment, Place, Question, Rule};
+use crate::{Context, Halt, Kernel, Literal, Node, Outcome, Term};
+
+const BYTES_PER_GOAL: usize = 140;
+
+pub(super) type Few<T> = SmallVec<[T; 1]>;
+
+pub(super) struct Deriver<'a> {
+    pub kernel: &'a mut Kernel,
+    pub derivation: Derivation,
+    pub cases: Cases,
+    goals: FxHashMap<(Context, Term, Term), Goal>,
+    /// All judgments but the first of a goal, which only a non-functional spec has.
+    further: FxHashMap<Goal, Vec<Judgment>>,
+    /// Once this is set no rule concludes anything, so the run soon ends.
+    halt: Option<Halt>,
+}
+
+impl<'a> Deriver<'a> {
+    pub fn new(kernel: &'a mut Kernel) -> Self {
+        Deriver { kernel, derivation: Derivation::default(), cases: Cases::default(), goals: FxHashMap::default(), further: FxHashMap::default(), halt: None }
+    }
+
+    pub fn finish(self) -> Outcome<Derivation> {
+        log::info!("{} goals, {} judgments", self.derivation.goals.len(), self.derivation.conclusions.len());
+        self.halt.map_or(Ok(self.derivation), Err)
+    }
+
+    /// Calls on the kernel, unless the budget has run out or does so now.
+    #[inline]
+    pub fn attempt<T>(&mut self, work: impl FnOnce(&mut Kernel) -> Outcome<T>) -> Option<T> {
+        if self.halt.is_some() {
+            return None;
+        }
+        work(self.kernel).map_err(|halt| self.halt = Some(halt)).ok()
+    }
+
+    #[cold]
+    pub fn fail<T>(&mut self, goal: Goal, place: Place, fault: Fault) -> Option<T> {
+        self.derivation.faults.push((goal, place, fault));
+        None
+    }
+
+    #[inline(always)]
+    pub fn term(&self, goal: Goal) -> Term {
+        self.derivation.goals[goal.index()].term
+    }
+
+    #[inline(always)]
+    pub fn node(&self, goal: Goal) -> Node {
+        self.kernel.node(self.term(goal))
+    }
+
+    #[inline(always)]
+    pub fn context(&self, goal: Goal) -> Context {
+        self.derivation.goals[goal.index()].context
+    }
+
+    #[inline(always)]
+    pub fn expected(&self, goal: Goal) -> Term {
+        self.derivation.goals[goal.index()].expected
+    }
+
+    #[inline]
+    pub fn child(&self, goal: Goal, place: Place) -> Term {
+        let (first, second) = self.node(goal).children().unwrap_or_default();
+        if place == Place::First { first } else { second }
+    }
+
+    #[inline(always)]
+    pub fn subject(&self, judgment: Judgment) -> Term {
+        self.derivation[judgment].term
+    }
+
+    #[inline]
+    pub fn closed_subject(&mut self, judgment: Judgment) -> Term {
+        self.derivation.subject(&mut self.kernel.terms, judgment)
+    }
+
+    #[inline(always)]
+    pub fn type_of(&self, judgment: Judgment) -> Term {
+        self.derivation[judgment].of
+    }
+
+    /// A stand-in for whoever asks the question, and the goal itself.
+    pub fn ask_question(&mut self, question: Question) -> (Goal, Goal) {
+        let asker = self.new_goal(question.context, question.term, Term::HOLE);
+        let expected = if let Demand::Against(expected) = question.demand { expected } else { Term::HOLE };
+        (asker, self.ask(asker, Place::Whole, question.context, question.term, expected))
+    }
+
+    pub fn answer(&mut self, asker: Goal, root: Goal, demand: Demand) {
+        let judgments = self.judgments(root);
+        let meet = |found| match demand {
+            Demand::Typed => Some(found),
+            Demand::Type => self.as_type(asker, Place::Whole, found),
+            Demand::Against(expected) => self.convert(asker, Place::Whole, found, expected),
+        };
+        let answers = judgments.into_iter().filter_map(meet).collect();
+        self.derivation.answers.push((asker, answers));
+    }
+
+    /// Asks about `term`, which must have all of its parameters.
+    #[inline]
+    pub fn ask(&mut self, asker: Goal, place: Place, context: Context, term: Term, expected: Term) -> Goal {
+        if self.kernel.terms.missing_parameters(term) == 0 {
+            return self.request(asker, place, context, term, expected);
+        }
+        self.fail::<()>(asker, place, Fault::MissingParameters);
+        self.request(asker, place, context, Term::HOLE, Term::HOLE)
+    }
+
+    /// Finds or makes the goal, in the form that lets the most askers share it.
+    pub fn request(&mut self, asker: Goal, place: Place, mut context: Context, mut term: Term, mut expected: Term) -> Goal {
+        let terms = &mut self.kernel.terms;
+        match terms.node(term) {
+            Node::Lambda(..) | Node::Let(..) | Node::Case(..) | Node::Auto => {}
+            Node::Bound(index) => (term, expected) = (terms.look_up(context, index), Term::HOLE),
+            Node::Product(..) => (term, expected) = (terms.close(context, term), Term::HOLE),
+            _ => expected = Term::HOLE,
+        }
+        if terms.loose(term) == 0 && !terms.has_auto(term) {
+            context = terms.last_equation(context).max(terms.scope(term)).max(terms.scope(expected));
+        }
+        let next = Goal(self.derivation.goals.len() as u32);
+        let goal = *self.goals.entry((context, term, expected)).or_insert(next);
+        if goal == next {
+            self.new_goal(context, term, expected);
+        }
+        if self.derivation.goals[goal.index()].first.is_none() {
+            self.derivation.requests.push((asker, place, goal));
+        }
+        goal
+    }
+
+    fn new_goal(&mut self, context: Context, term: Term, expected: Term) -> Goal {
+        self.derivation.goals.push(GoalRecord { context, term, expected, first: None });
+        self.kernel.borrowed_memory += BYTES_PER_GOAL;
+        // The rules themselves always end, so they cost memory but no steps.
+        if self.derivation.goals.len().is_multiple_of(64) || self.kernel.terms.visits > 10_000 {
+            self.kernel.terms.visits = 0;
+            self.attempt(|kernel| kernel.budget.check_resources(kernel.memory()));
+        }
+        Goal(self.derivation.goals.len() as u32 - 1)
+    }
+
+    #[inline]
+    pub fn ask_child(&mut self, goal: Goal, place: Place, expected: Term) -> Goal {
+        self.ask(goal, place, self.context(goal), self.child(goal, place), expected)
+    }
+
+    /// Asks about a child that is to be a type. Types are kept without loose indices.
+    #[inline]
+    pub fn ask_annotation(&mut self, goal: Goal, place: Place) -> Goal {
+        let annotation = self.closed_child(goal, place);
+        self.ask(goal, place, self.context(goal), annotation, Term::HOLE)
+    }
+
+    #[inline]
+    pub fn closed_child(&mut self, goal: Goal, place: Place) -> Term {
+        let (context, child) = (self.context(goal), self.child(goal, place));
+        self.kernel.terms.close(context, child)
+    }
+
+    pub fn ask_derived(&mut self, goal: Goal, term: Term, expected: Term) -> Goal {
+        self.ask(goal, Place::Derived, self.context(goal), term, expected)
+    }
+
+    #[inline(always)]
+    pub fn leaf_rule(&self, goal: Goal) -> Option<Rule> {
+        match self.node(goal) {
+            Node::Sort(_) => Some(Rule::Axiom),
+            Node::Local(_) | Node::Global(_) => Some(Rule::Variable),
+            Node::Integer(_) | Node::Literal(_) => Some(Rule::Literal),
+            _ => None,
+        }
+    }
+
+    pub fn leaf_types(&mut self, goal: Goal) -> Few<Term> {
+        let kernel = &mut *self.kernel;
+        let term = self.derivation.goals[goal.index()].term;
+        match kernel.node(term) {
+            Node::Sort(sort) => {
+                let types: Few<_> = kernel.system.sorts_above(sort).map(|above| kernel.terms.make(Node::Sort(above))).collect();
+                if types.is_empty() {
+                    self.fail::<()>(goal, Place::Whole, Fault::NoAxiom(sort));
+                }
+                types
+            }
+            Node::Literal(index) if matches!(kernel.terms.literal(index), Literal::Text(_)) => {
+                kernel.literal_types.iter().map(|types| types.1).collect()
+            }
+            Node::Literal(_) | Node::Integer(_) => kernel.literal_types.iter().map(|types| types.0).collect(),
+            _ => kernel.declared_types(term),
+        }
+    }
+
+    pub fn is_top_sort(&self, term: Term) -> bool {
+        matches!(self.kernel.node(term), Node::Sort(sort) if self.kernel.system.sorts_above(sort).next().is_none())
+    }
+
+    /// The conversion rule, towards `expected`. A hole asks for nothing.
+    #[inline]
+    pub fn convert(&mut self, goal: Goal, place: Place, judgment: Judgment, expected: Term) -> Option<Judgment> {
+        let Conclusion { context, of: found, .. } = self.derivation[judgment];
+        if expected == Term::HOLE || self.kernel.terms.identical(found, expected) {
+            return Some(judgment);
+        }
+        if self.attempt(|kernel| kernel.equal(context, found, expected))? {
+            return Some(self.converted(judgment, expected));
+        }
+        self.fail(goal, place, Fault::Mismatch { context, found, expected })
+    }
+
+    /// The conversion rule, towards a type whose head is `wanted`.
+    #[inline]
+    pub fn convert_head(
+        &mut self,
+        (goal, place): (Goal, Place),
+        judgment: Judgment,
+        wanted: fn(&Kernel, Term) -> bool,
+        fault: fn(Term) -> Fault,
+    ) -> Option<Judgment> {
+        let Conclusion { context, of: found, .. } = self.derivation[judgment];
+        if wanted(self.kernel, found) {
+            return Some(judgment);
+        }
+        match self.attempt(|kernel| kernel.expose(context, found, wanted))? {
+            Some(exposed) => Some(self.converted(judgment, exposed)),
+            None => self.fail(goal, place, fault(found)),
+        }
+    }
+
+    #[inline]
+    pub fn as_type(&mut self, goal: Goal, place: Place, judgment: Judgment) -> Option<Judgment> {
+        self.convert_head((goal, place), judgment, |kernel, of| matches!(kernel.node(of), Node::Sort(_)), Fault::NotAType)
+    }
+
+    fn converted(&mut self, judgment: Judgment, of: Term) -> Judgment {
+        self.record(Conclusion { of, rule: Rule::Conversion, binds: Context::EMPTY, ..self.derivation[judgment] }, &[judgment])
+    }
+
+    #[inline]
+    pub fn conclude(&mut self, goal: Goal, rule: Rule, term: Term, of: Term, premises: &[Judgment]) -> Option<Judgment> {
+        self.conclude_binding(goal, rule, Context::EMPTY, (term, of), premises)
+    }
+
+    /// Records a judgment, unless the goal has that type already.
+    #[inline]
+    pub fn conclude_binding(&mut self, goal: Goal, rule: Rule, binds: Context, (term, of): (Term, Term), premises: &[Judgment]) -> Option<Judgment> {
+        let conclusion = Conclusion { context: self.context(goal), term, of, rule, binds, goal, first_premise: 0 };
+        self.establish(conclusion, premises)
+    }
+
+    /// Takes over a judgment about the term that `goal` stands for.
+    pub fn adopt(&mut self, goal: Goal, judgment: Judgment) -> Option<Judgment> {
+        let premises = self.derivation.premises(judgment).to_vec();
+        let adopted = self.establish(Conclusion { goal, ..self.derivation[judgment] }, &premises)?;
+        let excuses: Vec<_> = self.derivation.excuses(judgment).map(|context| (adopted, context)).collect();
+        self.derivation.excuses.extend(excuses);
+        Some(adopted)
+    }
+
+    #[inline]
+    fn establish(&mut self, conclusion: Conclusion, premises: &[Judgment]) -> Option<Judgment> {
+        let goal = conclusion.goal;
+        let is_first = self.derivation.goals[goal.index()].first.is_none();
+        let is_known = |this: &Self| {
+            let known = this.judgments(goal);
+            this.kernel.functional || known.iter().any(|&other| this.kernel.terms.identical(this.type_of(other), conclusion.of))
+        };
+        if self.halt.is_some() || !is_first && is_known(self) {
+            return None;
+        }
+        let judgment = self.record(conclusion, premises);
+        if is_first {
+            self.derivation.goals[goal.index()].first = Some(judgment);
+        } else {
+            self.kernel.borrowed_memory += BYTES_PER_GOAL;
+            self.attempt(|kernel| kernel.spend(100))?;
+            self.further.entry(goal).or_default().push(judgment);
+        }
+        Some(judgment)
+    }
+
+    #[inline]
+    fn record(&mut self, conclusion: Conclusion, premises: &[Judgment]) -> Judgment {
+        let judgment = Judgment(self.derivation.conclusions.len() as u32);
+        log::debug!("rule {} gives judgment {} from {premises:?}", conclusion.rule.name(), judgment.0);
+        self.derivation.conclusions.push(Conclusion { first_premise: self.derivation.premises.len() as u32, ..conclusion });
+        premises.iter().for_each(|&premise| self.derivation.premises.push(premise));
+        judgment
+    }
+
+    /// The child as the judgment has it. Where checking changed nothing, it keeps its loose indices.
+    #[inline]
+    pub fn checked_child(&self, goal: Goal, place: Place, judgment: Judgment) -> Term {
+        if self.is_unchanged(judgment) { self.child(goal, place) } else { self.subject(judgment) }
+    }
+
+    #[inline]
+    pub fn is_unchanged(&self, judgment: Judgment) -> bool {
+        self.subject(judgment) == self.term(self.derivation[judgment].goal)
+    }
+
+    /// The goal's term, with its two children as checked.
+    #[inline]
+    pub fn assemble(&mut self, goal: Goal, first: Judgment, second: Judgment) -> Term {
+        let children = (self.checked_child(goal, Place::First, first), self.checked_child(goal, Place::Second, second));
+        self.rebuild(goal, children.0, children.1)
+    }
+
+    #[inline]
+    pub fn rebuild(&mut self, goal: Goal, first: Term, second: Term) -> Term {
+        let term = self.term(goal);
+        self.kernel.terms.rebuild(term, first, second)
+    }
+
+    pub fn conclude_ascription(&mut self, goal: Goal, term: Judgment, formed: Option<Judgment>) -> Option<Judgment> {
+        let Some(formed) = formed else {
+            let stated = self.child(goal, Place::Second);
+            let ascription = self.rebuild(goal, self.checked_child(goal, Place::First, term), stated);
+            return self.conclude(goal, Rule::Ascription, ascription, stated, &[term]);
+        };
+        let ascription = self.assemble(goal, term, formed);
+        self.conclude(goal, Rule::Ascription, ascription, self.subject(formed), &[term, formed])
+    }
+
+    fn judgments(&self, goal: Goal) -> Few<Judgment> {
+        let further = self.further.get(&goal).into_iter().flatten().copied();
+        self.derivation.goals[goal.index()].first.into_iter().chain(further).collect()
+    }
+}

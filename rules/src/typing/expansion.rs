@@ -1,0 +1,34 @@
+//! The terms that `auto`, `[e]` and `<e>` stand for.
+
+use super::deriver::Deriver;
+use super::{Fault, Goal, Judgment, Place};
+use crate::{Node, Term};
+
+impl Deriver<'_> {
+    pub fn ask_proof(&mut self, goal: Goal) -> Option<Goal> {
+        let (context, expected) = (self.context(goal), self.expected(goal));
+        let Some(equation) = self.attempt(|kernel| kernel.as_leibniz(expected))? else {
+            return self.fail(goal, Place::Whole, Fault::NotLeibniz(expected));
+        };
+        match self.attempt(|kernel| kernel.prove(context, equation))? {
+            Ok(proof) => Some(self.ask_derived(goal, proof, expected)),
+            Err(failure) => self.fail(goal, Place::Whole, Fault::NoProof(Box::new(failure))),
+        }
+    }
+
+    /// The goal for the quotation or normal form of a checked operand, and the type it must have.
+    pub fn ask_expansion(&mut self, goal: Goal, operand: Judgment) -> Option<(Goal, Term)> {
+        let (context, term) = (self.context(goal), self.closed_subject(operand));
+        let (expanded, expected) = match self.node(goal) {
+            Node::Quote(number, _) => {
+                let quoter = self.kernel.quoters[number as usize].clone();
+                match self.attempt(|kernel| kernel.nested(|kernel| quoter.quote(kernel, context, term)))? {
+                    Ok(quotation) => (quotation, Term::HOLE),
+                    Err(reason) => return self.fail(goal, Place::Whole, Fault::Unquotable(reason)),
+                }
+            }
+            _ => (self.attempt(|kernel| kernel.normal_form(term))?, self.type_of(operand)),
+        };
+        Some((self.ask_derived(goal, expanded, expected), expected))
+    }
+}
