@@ -1,1 +1,15 @@
+//! A workbench for type systems.
 
+mod commands;
+mod diagnostic;
+mod quote;
+mod report;
+mod run;
+mod session;
+mod source;
+mod spec;
+mod syntax;
+
+#[doc(hidden)]
+pub use commands::command_line;
+pub use diagnostic::Verdict;

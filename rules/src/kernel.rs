@@ -62,6 +62,12 @@ impl Kernel {
         &self.rewrites
     }
 
+    /// Puts other versions of the same rewrites in force, and gives back the old ones.
+    pub fn exchange_rewrites(&mut self, rewrites: Vec<Rc<Rewrite>>) -> Vec<Rc<Rewrite>> {
+        self.forget_reductions();
+        std::mem::replace(&mut self.rewrites, rewrites)
+    }
+
     #[inline]
     pub fn node(&self, term: Term) -> Node {
         self.terms.node(term)
@@ -73,7 +79,10 @@ impl Kernel {
     }
 
     pub(crate) fn memory(&self) -> usize {
-        self.terms.memory() + self.head_forms.capacity() * 9 + self.depth * BYTES_PER_LEVEL + self.borrowed_memory
+        self.terms.memory()
+            + self.head_forms.capacity() * 9
+            + self.depth * BYTES_PER_LEVEL
+            + self.borrowed_memory
     }
 
     /// Pays for `steps`, and for the substitutions done since the last payment.
@@ -84,7 +93,11 @@ impl Kernel {
     }
 
     /// Gives `work` at most `steps`. `None` means that it needed more.
-    pub fn within<T>(&mut self, steps: u64, work: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<Option<T>> {
+    pub fn within<T>(
+        &mut self,
+        steps: u64,
+        work: impl FnOnce(&mut Self) -> Outcome<T>,
+    ) -> Outcome<Option<T>> {
         let outer = self.budget.start_turn(steps);
         let result = work(self);
         let outer_is_over = self.budget.end_turn(outer);

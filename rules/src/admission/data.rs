@@ -18,7 +18,12 @@ impl Kernel {
     }
 
     /// The number of fields. Above the lowest sorts data must be strictly positive, or types could loop.
-    pub fn check_constructor(&mut self, data: Global, sort: Sort, of: Term) -> Outcome<Result<u32, BadConstructor>> {
+    pub fn check_constructor(
+        &mut self,
+        data: Global,
+        sort: Sort,
+        of: Term,
+    ) -> Outcome<Result<u32, BadConstructor>> {
         let data = self.terms.declaration(data).term;
         let (fields, result) = self.telescope(Context::EMPTY, of)?;
         if self.terms.head(result) != data {
@@ -36,7 +41,8 @@ impl Kernel {
     }
 
     fn is_strictly_positive(&mut self, data: Term, field: Term) -> Outcome<bool> {
-        let occurs = |kernel: &Kernel, term| kernel.terms.subterms(term, |part| part >= data).any(|part| part == data);
+        let occurs =
+            |kernel: &Kernel, term| kernel.terms.subterms(term, |part| part >= data).any(|part| part == data);
         if !occurs(self, field) {
             return Ok(true);
         }
@@ -44,6 +50,9 @@ impl Kernel {
         let (parameters, result) = self.telescope(Context::EMPTY, normal)?;
         let (head, arguments) = self.terms.spine(result);
         let domains = parameters.iter().map(|&parameter| self.terms.binding(parameter).1);
-        Ok(!domains.chain(arguments).chain(Some(head).filter(|&head| head != data)).any(|part| occurs(self, part)))
+        Ok(!domains
+            .chain(arguments)
+            .chain(Some(head).filter(|&head| head != data))
+            .any(|part| occurs(self, part)))
     }
 }

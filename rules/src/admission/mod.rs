@@ -36,10 +36,19 @@ pub enum Refusal {
     NeverTyped(Term),
     Contradictory(Context, Clash),
     /// In this context the left side has this type, and the right side does not.
-    ChangesType { context: Context, left: Term, of: Term, blame: Box<Blame> },
+    ChangesType {
+        context: Context,
+        left: Term,
+        of: Term,
+        blame: Box<Blame>,
+    },
     /// The right side's products differ in sort in ways that matching cannot tell apart.
     AmbiguousSorts,
-    Overlap { other: Name, term: Term, results: [Term; 2] },
+    Overlap {
+        other: Name,
+        term: Term,
+        results: [Term; 2],
+    },
 }
 
 impl Kernel {

@@ -13,9 +13,17 @@ impl Kernel {
             for (outer, inner) in [(&rule, &other), (&other, &rule)] {
                 let whole = Pattern::Rigid(self.terms.declaration(outer.head).term, outer.arguments.clone());
                 let mut places = Vec::new();
-                find_places(&whole, self.terms.declaration(inner.head).term, inner.arguments.len(), &mut places);
+                find_places(
+                    &whole,
+                    self.terms.declaration(inner.head).term,
+                    inner.arguments.len(),
+                    &mut places,
+                );
                 // The instances of one rule are tried in order, and are meant to overlap.
-                for place in places.into_iter().filter(|&place| outer.name != inner.name || !std::ptr::eq(place, &whole)) {
+                for place in places
+                    .into_iter()
+                    .filter(|&place| outer.name != inner.name || !std::ptr::eq(place, &whole))
+                {
                     if let Some((term, results)) = self.disagreement(outer, &whole, inner, place)? {
                         return Ok(Err(Refusal::Overlap { other: other.name, term, results }));
                     }
@@ -25,8 +33,22 @@ impl Kernel {
         Ok(Ok(()))
     }
 
-    fn disagreement(&mut self, outer: &Rewrite, whole: &Pattern, inner: &Rewrite, place: &Pattern) -> Outcome<Option<(Term, [Term; 2])>> {
-        let mut overlay = Overlay { kernel: self, inner, place, scope: Vec::new(), inner_scope: 0, variables: 0, inner_values: Vec::new() };
+    fn disagreement(
+        &mut self,
+        outer: &Rewrite,
+        whole: &Pattern,
+        inner: &Rewrite,
+        place: &Pattern,
+    ) -> Outcome<Option<(Term, [Term; 2])>> {
+        let mut overlay = Overlay {
+            kernel: self,
+            inner,
+            place,
+            scope: Vec::new(),
+            inner_scope: 0,
+            variables: 0,
+            inner_values: Vec::new(),
+        };
         let Some((term, by_inner)) = overlay.lay(Some(whole), None, &[]) else { return Ok(None) };
         let inner_values = overlay.inner_values;
         let Some(values) = self.match_rule(outer, &self.terms.spine(term).1) else { return Ok(None) };
@@ -35,7 +57,9 @@ impl Kernel {
         // The term is well typed only if the equations of both left sides hold.
         let mut context = self.terms.fresh_variable(Context::EMPTY, self.terms.unnamed, Term::HOLE);
         for (rule, values) in [(outer, values), (inner, inner_values)] {
-            for (_, _, left, right) in self.terms.equations(rule.context).into_iter().filter(|_| !values.is_empty()) {
+            for (_, _, left, right) in
+                self.terms.equations(rule.context).into_iter().filter(|_| !values.is_empty())
+            {
                 let [left, right] = [left, right].map(|side| {
                     let side = self.terms.abstract_over(&rule.variables, side);
                     self.terms.instantiate(side, &values)
@@ -79,11 +103,17 @@ struct Overlay<'a> {
 impl<'a> Overlay<'a> {
     /// The most general term that fits both patterns and mentions no `banned` variable,
     /// and the same term after the inner rule has fired.
-    fn lay(&mut self, outer: Option<&'a Pattern>, inner: Option<&'a Pattern>, banned: &[Context]) -> Option<(Term, Term)> {
+    fn lay(
+        &mut self,
+        outer: Option<&'a Pattern>,
+        inner: Option<&'a Pattern>,
+        banned: &[Context],
+    ) -> Option<(Term, Term)> {
         let mut banned = banned.to_vec();
         let [outer, inner] = [(outer, 0), (inner, self.inner_scope)].map(|(pattern, start)| match pattern {
             Some(Pattern::Variable { bound, .. }) => {
-                let unlisted = self.scope[start..].iter().rev().zip(0..).filter(|(_, index)| !bound.contains(index));
+                let unlisted =
+                    self.scope[start..].iter().rev().zip(0..).filter(|(_, index)| !bound.contains(index));
                 banned.extend(unlisted.map(|(&variable, _)| variable));
                 None
             }
@@ -94,12 +124,16 @@ impl<'a> Overlay<'a> {
         if is_place {
             self.inner_scope = self.scope.len();
         }
-        let (outer_parts, inner_parts) = (outer.map_or(&[][..], parts), if is_place { &self.inner.arguments } else { inner.map_or(&[][..], parts) });
+        let (outer_parts, inner_parts) = (
+            outer.map_or(&[][..], parts),
+            if is_place { &self.inner.arguments } else { inner.map_or(&[][..], parts) },
+        );
         let marks = self.common_marks(model, inner.unwrap_or(model))?;
         let head = match *model {
             Pattern::Rigid(head, _) => head,
             Pattern::Bound(index, _) => {
-                let variable = Some(self.scope[self.scope.len() - 1 - index as usize]).filter(|variable| !banned.contains(variable))?;
+                let variable = Some(self.scope[self.scope.len() - 1 - index as usize])
+                    .filter(|variable| !banned.contains(variable))?;
                 self.kernel.terms.variable(variable)
             }
             _ => {
@@ -112,12 +146,17 @@ impl<'a> Overlay<'a> {
                 let mut bind = |domain, body| {
                     let body = self.kernel.terms.abstract_over(&[variable], body);
                     let is_product = matches!(model, Pattern::Product(..));
-                    self.kernel.terms.make(if is_product { Node::Product(name, marks, domain, body) } else { Node::Lambda(name, domain, body) })
+                    self.kernel.terms.make(if is_product {
+                        Node::Product(name, marks, domain, body)
+                    } else {
+                        Node::Lambda(name, domain, body)
+                    })
                 };
                 return Some((bind(domain.0, body.0), bind(domain.1, body.1)));
             }
         };
-        let arguments = (0..parts(model).len()).map(|position| self.lay(outer_parts.get(position), inner_parts.get(position), &banned));
+        let arguments = (0..parts(model).len())
+            .map(|position| self.lay(outer_parts.get(position), inner_parts.get(position), &banned));
         let (before, after): (Vec<_>, Vec<_>) = arguments.collect::<Option<_>>()?;
         let term = self.kernel.terms.apply(head, &before);
         if !is_place {
@@ -136,8 +175,12 @@ impl<'a> Overlay<'a> {
     fn common_marks(&self, first: &Pattern, second: &Pattern) -> Option<crate::SortMarks> {
         let same_length = parts(first).len() == parts(second).len();
         match (first, second) {
-            (Pattern::Rigid(left, _), Pattern::Rigid(right, _)) => (left == right && same_length).then_some(0),
-            (Pattern::Bound(left, _), Pattern::Bound(right, _)) => (left == right && same_length).then_some(0),
+            (Pattern::Rigid(left, _), Pattern::Rigid(right, _)) => {
+                (left == right && same_length).then_some(0)
+            }
+            (Pattern::Bound(left, _), Pattern::Bound(right, _)) => {
+                (left == right && same_length).then_some(0)
+            }
             (Pattern::Lambda(_), Pattern::Lambda(_)) => Some(0),
             (Pattern::Product(left, _), Pattern::Product(right, _)) => {
                 Some(left | right).filter(|marks| !self.kernel.functional || marks.count_ones() <= 1)
@@ -151,7 +194,12 @@ impl<'a> Overlay<'a> {
         self.variables += 1;
         let name = terms.intern(&format!("?x{}", self.variables));
         let variable = terms.fresh_variable(Context::EMPTY, name, Term::HOLE);
-        let allowed: Vec<_> = self.scope.iter().filter(|bound| !banned.contains(bound)).map(|&bound| terms.variable(bound)).collect();
+        let allowed: Vec<_> = self
+            .scope
+            .iter()
+            .filter(|bound| !banned.contains(bound))
+            .map(|&bound| terms.variable(bound))
+            .collect();
         let term = terms.apply(terms.variable(variable), &allowed);
         (term, term)
     }

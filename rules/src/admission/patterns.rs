@@ -6,12 +6,15 @@ use crate::{Context, Global, Kernel, Meaning, Node, Term};
 
 impl Kernel {
     /// The head and the arguments. No product is marked yet.
-    pub(super) fn read_left_side(&self, proposal: &Proposal) -> Result<(Global, Vec<Pattern>), Refusal> {
+    pub fn read_left_side(&self, proposal: &Proposal) -> Result<(Global, Vec<Pattern>), Refusal> {
         let (head, arguments) = self.terms.spine(proposal.left);
-        let (Node::Global(constant), Some(Meaning::Computing { .. })) = (self.node(head), self.terms.meaning(head)) else {
+        let (Node::Global(constant), Some(Meaning::Computing { .. })) =
+            (self.node(head), self.terms.meaning(head))
+        else {
             return Err(Refusal::BadHead(head));
         };
-        let mut reader = Reader { kernel: self, variables: &proposal.variables, seen: Vec::new(), domains: Vec::new() };
+        let mut reader =
+            Reader { kernel: self, variables: &proposal.variables, seen: Vec::new(), domains: Vec::new() };
         let patterns = reader.read_all(&arguments)?;
         match proposal.when.iter().find(|condition| !reader.domains.contains(&condition.0)) {
             Some(condition) => Err(Refusal::NotADomain(condition.0)),
@@ -48,15 +51,23 @@ impl Reader<'_> {
                         _ => return Err(Refusal::NotAPattern(term)),
                     }
                 }
-                let number = self.variables.iter().position(|&known| known == variable).ok_or(Refusal::NotAPattern(term))?;
+                let number = self
+                    .variables
+                    .iter()
+                    .position(|&known| known == variable)
+                    .ok_or(Refusal::NotAPattern(term))?;
                 Pattern::Variable { number, bound }
             }
             Node::Bound(index) => Pattern::Bound(index, self.read_all(&arguments)?),
             // Matching sees head forms, in which no definition or recursive type is left.
-            Node::Global(_) if matches!(terms.meaning(head), Some(Meaning::Defined(_) | Meaning::Equirecursive)) => {
+            Node::Global(_)
+                if matches!(terms.meaning(head), Some(Meaning::Defined(_) | Meaning::Equirecursive)) =>
+            {
                 return Err(Refusal::NotAPattern(head));
             }
-            Node::Global(_) | Node::Sort(_) | Node::Integer(_) | Node::Literal(_) => Pattern::Rigid(head, self.read_all(&arguments)?),
+            Node::Global(_) | Node::Sort(_) | Node::Integer(_) | Node::Literal(_) => {
+                Pattern::Rigid(head, self.read_all(&arguments)?)
+            }
             Node::Product(_, _, domain, body) if head == term => {
                 if let Node::Local(variable) = terms.node(terms.head(domain)) {
                     self.domains.push(variable);

@@ -22,7 +22,16 @@ impl Kernel {
             self.spend(1000)?;
             let mut whole = Pattern::Rigid(self.terms.declaration(head).term, arguments.clone());
             let variables = proposal.variables.clone();
-            let mut reading = Reading { kernel: self, proposal, context: Context::EMPTY, variables, bound: Vec::new(), choices, made: 0, marks: 0 };
+            let mut reading = Reading {
+                kernel: self,
+                proposal,
+                context: Context::EMPTY,
+                variables,
+                bound: Vec::new(),
+                choices,
+                made: 0,
+                marks: 0,
+            };
             let typed = reading.check(&mut whole, proposal.left, Term::HOLE)?;
             let Reading { context, variables, marks, made, .. } = reading;
             choices = reading.choices;
@@ -31,12 +40,22 @@ impl Kernel {
                 (Err(part), ..) => drop(obstacle.get_or_insert(Refusal::NeverTyped(part))),
                 (_, Some(clash), _) => obstacle = Some(Refusal::Contradictory(context, clash)),
                 (Ok(left), None, Pattern::Rigid(_, arguments)) => {
-                    let mut rule = Rewrite { name: proposal.name, head, arguments, variables, context, left, right: Term::HOLE };
+                    let mut rule = Rewrite {
+                        name: proposal.name,
+                        head,
+                        arguments,
+                        variables,
+                        context,
+                        left,
+                        right: Term::HOLE,
+                    };
                     if let Err(refusal) = self.check_right_side(proposal, &mut rule)? {
                         return Ok(Err(refusal));
                     }
                     match instances.iter().find(|other| other.1.arguments == rule.arguments) {
-                        Some(other) if !self.same_marks(other.1.right, rule.right) => return Ok(Err(Refusal::AmbiguousSorts)),
+                        Some(other) if !self.same_marks(other.1.right, rule.right) => {
+                            return Ok(Err(Refusal::AmbiguousSorts));
+                        }
                         Some(_) => {}
                         None => instances.push((marks, rule)),
                     }
@@ -65,7 +84,12 @@ impl Kernel {
         let derivation = self.derive_one(rule.context, right, Demand::Against(left[typed].of))?;
         let Some(&checked) = derivation.answers(0).first() else {
             let blame = Box::new(derivation.blame(&self.terms, 0));
-            return Ok(Err(Refusal::ChangesType { context: rule.context, left: rule.left, of: left[typed].of, blame }));
+            return Ok(Err(Refusal::ChangesType {
+                context: rule.context,
+                left: rule.left,
+                of: left[typed].of,
+                blame,
+            }));
         };
         rule.right = self.terms.abstract_over(&rule.variables, derivation[checked].term);
         Ok(Ok(()))
@@ -76,7 +100,9 @@ impl Kernel {
         let marks = |term| if let Node::Product(_, marks, ..) = self.node(term) { marks } else { 0 };
         let children = self.node(left).children().zip(self.node(right).children()).filter(|_| left != right);
         marks(left) == marks(right)
-            && children.is_none_or(|(left, right)| crate::recurse(|| self.same_marks(left.0, right.0) && self.same_marks(left.1, right.1)))
+            && children.is_none_or(|(left, right)| {
+                crate::recurse(|| self.same_marks(left.0, right.0) && self.same_marks(left.1, right.1))
+            })
     }
 }
 
@@ -123,15 +149,21 @@ impl Reading<'_> {
     /// Assumes that the types are equal, for all values of the bound variables that they mention.
     fn require(&mut self, found: Term, expected: Term) -> Outcome<()> {
         if expected != Term::HOLE && !self.kernel.equal(self.context, found, expected)? {
-            let is_open = self.bound.iter().any(|&variable| [found, expected].iter().any(|&side| self.kernel.terms.mentions(side, variable)));
-            let [found, expected] = [found, expected].map(|side| self.kernel.terms.lambda(if is_open { &self.bound } else { &[] }, side));
-            self.context = self.kernel.terms.extend(self.context, Entry::Equation(Origin::Given, found, expected));
+            let is_open = self.bound.iter().any(|&variable| {
+                [found, expected].iter().any(|&side| self.kernel.terms.mentions(side, variable))
+            });
+            let [found, expected] = [found, expected]
+                .map(|side| self.kernel.terms.lambda(if is_open { &self.bound } else { &[] }, side));
+            self.context =
+                self.kernel.terms.extend(self.context, Entry::Equation(Origin::Given, found, expected));
         }
         Ok(())
     }
 
     fn as_product(&mut self, term: Term) -> Outcome<Option<(Term, Term)>> {
-        let product = self.kernel.expose(self.context, term, |kernel, term| matches!(kernel.node(term), Node::Product(..)))?;
+        let product = self
+            .kernel
+            .expose(self.context, term, |kernel, term| matches!(kernel.node(term), Node::Product(..)))?;
         Ok(product.and_then(|product| self.kernel.node(product).children()))
     }
 
@@ -148,21 +180,33 @@ impl Reading<'_> {
                 if self.bound.iter().any(|&variable| terms.mentions(of, variable)) {
                     return Ok(Err(written));
                 }
-                self.context = terms.extend(self.context, Entry::Variable(terms.binding(self.variables[*number]).0, of));
+                self.context =
+                    terms.extend(self.context, Entry::Variable(terms.binding(self.variables[*number]).0, of));
                 self.variables[*number] = self.context;
-                let arguments: Vec<_> = parameters.iter().map(|&parameter| terms.variable(parameter)).collect();
+                let arguments: Vec<_> =
+                    parameters.iter().map(|&parameter| terms.variable(parameter)).collect();
                 Ok(Ok(terms.apply(terms.variable(self.context), &arguments)))
             }
             Pattern::Rigid(head, arguments) => self.check_application(*head, arguments, written, expected),
-            Pattern::Bound(index, arguments) => {
-                self.check_application(self.kernel.terms.variable(self.bound_variable(*index)), arguments, written, expected)
-            }
+            Pattern::Bound(index, arguments) => self.check_application(
+                self.kernel.terms.variable(self.bound_variable(*index)),
+                arguments,
+                written,
+                expected,
+            ),
             Pattern::Product(marks, parts) => {
-                let domain = self.kernel.terms.head(self.kernel.node(written).children().unwrap_or_default().0);
-                let when = self.proposal.when.iter().find(|condition| self.kernel.node(domain) == Node::Local(condition.0));
+                let domain =
+                    self.kernel.terms.head(self.kernel.node(written).children().unwrap_or_default().0);
+                let when = self
+                    .proposal
+                    .when
+                    .iter()
+                    .find(|condition| self.kernel.node(domain) == Node::Local(condition.0));
                 let when = when.map(|condition| condition.1);
                 // Without functionality the product may be formed by another sort of its domain.
-                let fits = |rule: &(Sort, Sort, Sort)| !self.kernel.functional || when.is_none_or(|sort| sort == rule.0);
+                let fits = |rule: &(Sort, Sort, Sort)| {
+                    !self.kernel.functional || when.is_none_or(|sort| sort == rule.0)
+                };
                 let rules: Vec<_> = self.kernel.system.rules.iter().copied().filter(fits).collect();
                 let Some((first, second, third)) = self.choose(&rules) else { return Ok(Err(written)) };
                 *marks = self.kernel.system.mark(when.unwrap_or(first));
@@ -173,7 +217,8 @@ impl Reading<'_> {
             }
             Pattern::Lambda(parts) => {
                 let Some((domain, codomain)) = self.as_product(expected)? else { return Ok(Err(written)) };
-                let sorts = self.kernel.sorts_of(self.context.max(self.kernel.terms.scope(domain)), domain)?;
+                let sorts =
+                    self.kernel.sorts_of(self.context.max(self.kernel.terms.scope(domain)), domain)?;
                 let Some(sort) = self.choose(&sorts) else { return Ok(Err(written)) };
                 let sort = self.sort(sort);
                 self.check_binder(parts, written, sort, |reading, variable| {
@@ -184,7 +229,13 @@ impl Reading<'_> {
         }
     }
 
-    fn check_application(&mut self, mut term: Term, patterns: &mut [Pattern], written: Term, expected: Term) -> Typed {
+    fn check_application(
+        &mut self,
+        mut term: Term,
+        patterns: &mut [Pattern],
+        written: Term,
+        expected: Term,
+    ) -> Typed {
         let types = match self.kernel.node(term) {
             Node::Global(_) | Node::Local(_) => self.kernel.declared_types(term).to_vec(),
             _ => self.kernel.types_of(Context::EMPTY, term)?,
@@ -200,11 +251,18 @@ impl Reading<'_> {
         Ok(Ok(term))
     }
 
-    fn check_binder(&mut self, parts: &mut [Pattern; 2], written: Term, sort: Term, result: impl FnOnce(&mut Self, Context) -> Outcome<Term>) -> Typed {
+    fn check_binder(
+        &mut self,
+        parts: &mut [Pattern; 2],
+        written: Term,
+        sort: Term,
+        result: impl FnOnce(&mut Self, Context) -> Outcome<Term>,
+    ) -> Typed {
         let node = self.kernel.node(written);
         let (first, second) = node.children().unwrap_or_default();
         let domain = typed!(self.check(&mut parts[0], first, sort));
-        let variable = self.kernel.terms.fresh_variable(self.context, node.binder().unwrap_or_default(), domain);
+        let variable =
+            self.kernel.terms.fresh_variable(self.context, node.binder().unwrap_or_default(), domain);
         let result = result(self, variable)?;
         self.bound.push(variable);
         let body = self.check(&mut parts[1], second, result);

@@ -39,7 +39,12 @@ impl Kernel {
         Ok(Err(hopeless.or(search.calls.last()).map_or(Term::HOLE, |call| call.term)))
     }
 
-    fn choose_parameters(&mut self, calls: &[Call], arities: &[usize], chosen: &mut Vec<usize>) -> Outcome<bool> {
+    fn choose_parameters(
+        &mut self,
+        calls: &[Call],
+        arities: &[usize],
+        chosen: &mut Vec<usize>,
+    ) -> Outcome<bool> {
         self.spend(calls.len() as u64)?;
         let shrinks = |call: &Call| match (chosen.get(call.caller), chosen.get(call.callee)) {
             (Some(&parameter), Some(&argument)) => call.smaller_than.get(argument) == Some(&Some(parameter)),
@@ -83,7 +88,9 @@ impl Search<'_> {
         kernel.nested(|kernel| {
             let (head, arguments) = kernel.terms.spine(term);
             if let Some(callee) = self.group.iter().position(|member| member.0 == head) {
-                let sizes = arguments.iter().map(|&argument| self.size(kernel, argument).filter(|size| size.1).map(|size| size.0));
+                let sizes = arguments
+                    .iter()
+                    .map(|&argument| self.size(kernel, argument).filter(|size| size.1).map(|size| size.0));
                 self.calls.push(Call { term, caller: self.caller, callee, smaller_than: sizes.collect() });
             }
             arguments.into_iter().try_for_each(|argument| self.visit(kernel, argument))?;
@@ -104,7 +111,13 @@ impl Search<'_> {
         })
     }
 
-    fn visit_under(&mut self, kernel: &mut Kernel, names: &[crate::Name], size: Option<Size>, body: Term) -> Outcome<()> {
+    fn visit_under(
+        &mut self,
+        kernel: &mut Kernel,
+        names: &[crate::Name],
+        size: Option<Size>,
+        body: Term,
+    ) -> Outcome<()> {
         let mut values = Vec::new();
         for &name in names {
             let variable = kernel.terms.fresh_variable(Context::EMPTY, name, Term::HOLE);

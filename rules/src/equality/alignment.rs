@@ -37,7 +37,13 @@ impl Solver<'_> {
     }
 
     /// Pairs supposed before position `guarded` have a rigid head between them and this one.
-    fn walk(&mut self, walk: &mut Walk, left: Term, right: Term, guarded: usize) -> Outcome<Option<Reliance>> {
+    fn walk(
+        &mut self,
+        walk: &mut Walk,
+        left: Term,
+        right: Term,
+        guarded: usize,
+    ) -> Outcome<Option<Reliance>> {
         if self.graph.same(&self.kernel.terms, left, right) {
             return Ok(Some(NOTHING));
         }
@@ -52,7 +58,8 @@ impl Solver<'_> {
         }
         let heads = self.kernel.eta_align(heads.0, heads.1);
         let headless = [heads.0, heads.1].map(|head| self.kernel.unroll(head).is_some());
-        let opened = self.kernel.terms.open_pair(heads.0, heads.1, self.base).filter(|_| headless == [false; 2]);
+        let opened =
+            self.kernel.terms.open_pair(heads.0, heads.1, self.base).filter(|_| headless == [false; 2]);
         if opened.is_none() && headless != [true; 2] {
             return Ok(None);
         }
@@ -68,17 +75,26 @@ impl Solver<'_> {
         for (left, right) in opened.iter().flat_map(|opened| opened.pairs) {
             self.kernel.spend(20)?;
             self.kernel.borrowed_memory += 400;
-            let Some(inner) = crate::recurse(|| self.walk(walk, left, right, guarded))? else { return Ok(None) };
+            let Some(inner) = crate::recurse(|| self.walk(walk, left, right, guarded))? else {
+                return Ok(None);
+            };
             reliance = reliance.min(inner);
         }
 
         if reliance < position {
-            if guards { walk.met.insert(key, reliance) } else { walk.met.remove(&key) };
+            if guards {
+                walk.met.insert(key, reliance)
+            } else {
+                walk.met.remove(&key)
+            };
             return Ok(Some(reliance));
         }
         let pairs = walk.supposed.split_off(position);
         for pair in &pairs {
-            walk.met.insert((self.kernel.terms.nameless(pair.sides.0), self.kernel.terms.nameless(pair.sides.1)), NOTHING);
+            walk.met.insert(
+                (self.kernel.terms.nameless(pair.sides.0), self.kernel.terms.nameless(pair.sides.1)),
+                NOTHING,
+            );
         }
         if reliance == position {
             self.conclude_coinduction(pairs)?;
@@ -111,7 +127,10 @@ impl Solver<'_> {
             self.unexplored.extend(Some(term).filter(|term| !self.slow.contains(term)));
             return Ok(None);
         };
-        let values = self.graph.values(&self.kernel.terms, term).filter(|_| self.kernel.role(head_form) == Role::Nothing);
+        let values = self
+            .graph
+            .values(&self.kernel.terms, term)
+            .filter(|_| self.kernel.role(head_form) == Role::Nothing);
         Ok(values.and_then(|values| values.rigid.or(values.functions.first().copied())).or(Some(head_form)))
     }
 }

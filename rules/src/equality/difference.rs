@@ -24,7 +24,10 @@ pub struct Difference {
 pub enum Parting {
     Heads,
     /// `computation` is a `case`, a call or a constant that waits for the value of `subject`.
-    Stuck { computation: Term, subject: Term },
+    Stuck {
+        computation: Term,
+        subject: Term,
+    },
     /// They would be equal if this operator were injective.
     NotInjective(Term),
     OnlyWithEta,
@@ -34,12 +37,15 @@ pub enum Parting {
 
 impl Kernel {
     pub fn difference(&mut self, context: Context, left: Term, right: Term) -> Difference {
-        let mut difference = Difference { paths: Default::default(), parts: [left, right], parting: Parting::Heads };
+        let mut difference =
+            Difference { paths: Default::default(), parts: [left, right], parting: Parting::Heads };
         self.budget.refill();
         self.recording(false, |kernel| {
             // Out of budget, the deepest place found so far will do.
             let _ = kernel.within(STEPS_TO_DESCEND, |kernel| kernel.descend(context, &mut difference));
-            let parting = kernel.within(8 * STEPS_PER_GUESS, |kernel| kernel.parting(context, [left, right], difference.parts));
+            let parting = kernel.within(8 * STEPS_PER_GUESS, |kernel| {
+                kernel.parting(context, [left, right], difference.parts)
+            });
             difference.parting = parting.ok().flatten().unwrap_or(Parting::Heads);
         });
         difference
@@ -59,11 +65,16 @@ impl Kernel {
             let mut next = None;
             for (child, (left, right)) in opened.iter().flat_map(|opened| opened.pairs).enumerate() {
                 if next.is_none() && !seen.contains(&[left, right]) {
-                    let equal = if is_plain { search.compare(self, left, right)? } else { self.equal(context, left, right)? };
+                    let equal = if is_plain {
+                        search.compare(self, left, right)?
+                    } else {
+                        self.equal(context, left, right)?
+                    };
                     next = (!equal).then_some((child, [left, right]));
                 }
             }
-            let Some((child, parts)) = next.filter(|next| !matches!(self.node(next.1[0]), Node::Branch(..))) else {
+            let Some((child, parts)) = next.filter(|next| !matches!(self.node(next.1[0]), Node::Branch(..)))
+            else {
                 difference.parts = heads;
                 return Ok(());
             };
@@ -110,7 +121,10 @@ impl Kernel {
     }
 
     fn equal_if_equirecursive(&mut self, context: Context, head: Term, wholes: [Term; 2]) -> Outcome<bool> {
-        let (Node::Global(constant), Some(Meaning::Rigid)) = (self.node(head), self.terms.meaning(head)) else { return Ok(false) };
+        let (Node::Global(constant), Some(Meaning::Rigid)) = (self.node(head), self.terms.meaning(head))
+        else {
+            return Ok(false);
+        };
         let Some(&declared) = self.terms.declaration(constant).types.first() else { return Ok(false) };
         if !self.is_fixed_point_type(declared)? {
             return Ok(false);
@@ -135,7 +149,8 @@ impl Kernel {
     }
 
     fn missing_injectivity(&mut self, context: Context, wholes: [Term; 2]) -> Outcome<Option<Term>> {
-        let mut pending: Vec<_> = self.terms.equations(context).into_iter().map(|(_, _, left, right)| (left, right)).collect();
+        let mut pending: Vec<_> =
+            self.terms.equations(context).into_iter().map(|(_, _, left, right)| (left, right)).collect();
         let mut seen = FxHashSet::default();
         while let Some(pair) = pending.pop() {
             let (left, right) = (self.head_form(pair.0)?, self.head_form(pair.1)?);
@@ -143,7 +158,9 @@ impl Kernel {
             if self.role(left) == Role::Rigid {
                 pending.extend(parts.into_iter().filter(|&part| seen.insert(part)));
             } else if !parts.is_empty() {
-                let assume = |context, (left, right)| self.terms.extend(context, Entry::Equation(Origin::Given, left, right));
+                let assume = |context, (left, right)| {
+                    self.terms.extend(context, Entry::Equation(Origin::Given, left, right))
+                };
                 let stronger = parts.into_iter().fold(context, assume);
                 if self.guess(stronger, wholes) {
                     return Ok(Some(self.terms.head(left)));
@@ -158,13 +175,21 @@ impl Kernel {
         let (head, arguments) = self.terms.spine(term);
         let subjects = match (self.node(head), self.terms.meaning(head)) {
             (Node::Case(scrutinee, _), _) => vec![scrutinee],
-            (_, Some(Meaning::Primitive(primitive))) => arguments.into_iter().take(primitive.arity()).collect(),
-            (Node::Global(constant), Some(Meaning::Computing { .. })) => {
-                let rules = self.terms.declaration(constant).rewrites.iter().map(|&number| &self.rewrites[number]);
-                let inspected = rules.flat_map(|rule| rule.arguments.iter().zip(&arguments));
-                inspected.filter(|pair| !matches!(pair.0, Pattern::Variable { .. })).map(|pair| *pair.1).collect()
+            (_, Some(Meaning::Primitive(primitive))) => {
+                arguments.into_iter().take(primitive.arity()).collect()
             }
-            _ if self.recursive_arity(head).is_some_and(|arity| arity <= arguments.len()) => vec![self.unfold_call(term)],
+            (Node::Global(constant), Some(Meaning::Computing { .. })) => {
+                let rules =
+                    self.terms.declaration(constant).rewrites.iter().map(|&number| &self.rewrites[number]);
+                let inspected = rules.flat_map(|rule| rule.arguments.iter().zip(&arguments));
+                inspected
+                    .filter(|pair| !matches!(pair.0, Pattern::Variable { .. }))
+                    .map(|pair| *pair.1)
+                    .collect()
+            }
+            _ if self.recursive_arity(head).is_some_and(|arity| arity <= arguments.len()) => {
+                vec![self.unfold_call(term)]
+            }
             _ => Vec::new(),
         };
         for subject in subjects {

@@ -45,8 +45,15 @@ pub enum Reason {
     Hypothesis(Context),
     /// The sides are argument number `part` of the premise's sides, or their domains (0) or
     /// their bodies (1) at `variable`.
-    Injectivity { premise: ChainId, part: usize, variable: Option<Context> },
-    Contradiction { premise: ChainId, clash: Clash },
+    Injectivity {
+        premise: ChainId,
+        part: usize,
+        variable: Option<Context>,
+    },
+    Contradiction {
+        premise: ChainId,
+        clash: Clash,
+    },
     /// The sides are one of these pairs.
     Coinduction(Rc<[Ground]>),
 }
@@ -88,9 +95,10 @@ impl Reason {
         match self {
             Reason::Reduction(_) | Reason::Hypothesis(_) => Vec::new(),
             Reason::Injectivity { premise, .. } | Reason::Contradiction { premise, .. } => vec![*premise],
-            Reason::Coinduction(grounds) => {
-                grounds.iter().flat_map(|ground| ground.to_heads.into_iter().chain(ground.lemmas.into_iter().flatten())).collect()
-            }
+            Reason::Coinduction(grounds) => grounds
+                .iter()
+                .flat_map(|ground| ground.to_heads.into_iter().chain(ground.lemmas.into_iter().flatten()))
+                .collect(),
         }
     }
 }
@@ -120,7 +128,11 @@ impl Reader<'_> {
             let shorten = shortest && self.graph.size() <= LARGEST_OPTIMISED && self.kernel.wants_shortest;
             let proof = if shorten {
                 self.graph.rebuild();
-                self.graph.egraph.clone().with_explanation_length_optimization().explain_id_equivalence(ids.0, ids.1)
+                self.graph
+                    .egraph
+                    .clone()
+                    .with_explanation_length_optimization()
+                    .explain_id_equivalence(ids.0, ids.1)
             } else {
                 self.graph.egraph.explain_id_equivalence(ids.0, ids.1)
             };
@@ -132,7 +144,11 @@ impl Reader<'_> {
         })
     }
 
-    fn chain(&mut self, proof: &Proof, seen: &mut FxHashMap<*const TreeTerm<Layer>, [ChainId; 2]>) -> Outcome<ChainId> {
+    fn chain(
+        &mut self,
+        proof: &Proof,
+        seen: &mut FxHashMap<*const TreeTerm<Layer>, [ChainId; 2]>,
+    ) -> Outcome<ChainId> {
         let (mut left, mut current, mut at_leaf, mut links) = (None, Term::HOLE, false, Vec::new());
         for entry in proof {
             self.kernel.spend(20)?;
@@ -145,16 +161,26 @@ impl Reader<'_> {
                     (current, at_leaf) = (term, true);
                     left.get_or_insert(term);
                 }
-                Layer::Branching { .. } if entry.forward_rule.or(entry.backward_rule).is_some() => at_leaf = false,
+                Layer::Branching { .. } if entry.forward_rule.or(entry.backward_rule).is_some() => {
+                    at_leaf = false
+                }
                 Layer::Branching { variable, .. } => {
                     let parts = match seen.get(&Rc::as_ptr(entry)) {
                         Some(&parts) => parts,
                         None => crate::recurse(|| {
-                            Ok([self.chain(&entry.child_proofs[0], seen)?, self.chain(&entry.child_proofs[1], seen)?])
+                            Ok([
+                                self.chain(&entry.child_proofs[0], seen)?,
+                                self.chain(&entry.child_proofs[1], seen)?,
+                            ])
                         })?,
                     };
                     seen.insert(Rc::as_ptr(entry), parts);
-                    let to = self.kernel.terms.reassemble(current, variable, self.chains[parts[0]].right, self.chains[parts[1]].right);
+                    let to = self.kernel.terms.reassemble(
+                        current,
+                        variable,
+                        self.chains[parts[0]].right,
+                        self.chains[parts[1]].right,
+                    );
                     links.push(Link::Inside { from: current, to, variable, parts });
                     current = to;
                 }
@@ -167,26 +193,35 @@ impl Reader<'_> {
     fn step(&mut self, from: Term, to: Term) -> Outcome<Link> {
         let forward = key(&self.kernel.terms, from, to);
         let reversed = !self.graph.causes.contains_key(&forward);
-        let reason = match self.graph.causes[&if reversed { (forward.1, forward.0) } else { forward }].clone() {
+        let reason = match self.graph.causes[&if reversed { (forward.1, forward.0) } else { forward }].clone()
+        {
             Cause::Step(rule) => Reason::Reduction(rule),
             Cause::Computation => unreachable!("a graph that explains hears every single step"),
             Cause::Hypothesis(entry) => Reason::Hypothesis(entry),
             Cause::Injectivity { whole, part, variable } => {
                 Reason::Injectivity { premise: self.between(whole.0, whole.1, false)?, part, variable }
             }
-            Cause::Contradiction(clash) => Reason::Contradiction { premise: self.between(clash.left, clash.right, false)?, clash },
+            Cause::Contradiction(clash) => {
+                Reason::Contradiction { premise: self.between(clash.left, clash.right, false)?, clash }
+            }
             Cause::Coinduction(pairs) => Reason::Coinduction(self.grounds(&pairs)?),
         };
         Ok(Link::Step { from, to, reversed, reason })
     }
 
     fn grounds(&mut self, pairs: &[Supposed]) -> Outcome<Rc<[Ground]>> {
-        let supposed: rustc_hash::FxHashSet<_> = pairs.iter().map(|pair| key(&self.kernel.terms, pair.sides.0, pair.sides.1)).collect();
+        let supposed: rustc_hash::FxHashSet<_> =
+            pairs.iter().map(|pair| key(&self.kernel.terms, pair.sides.0, pair.sides.1)).collect();
         let mut grounds = Vec::new();
         for &pair in pairs {
-            let to_heads = [self.between(pair.sides.0, pair.heads.0, false)?, self.between(pair.sides.1, pair.heads.1, false)?];
+            let to_heads = [
+                self.between(pair.sides.0, pair.heads.0, false)?,
+                self.between(pair.sides.1, pair.heads.1, false)?,
+            ];
             let mut lemmas = [None; 2];
-            for (lemma, (left, right)) in lemmas.iter_mut().zip(pair.opened.iter().flat_map(|opened| opened.pairs)) {
+            for (lemma, (left, right)) in
+                lemmas.iter_mut().zip(pair.opened.iter().flat_map(|opened| opened.pairs))
+            {
                 if !supposed.contains(&key(&self.kernel.terms, left, right)) {
                     *lemma = Some(self.between(left, right, false)?);
                 }

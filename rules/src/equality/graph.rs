@@ -32,9 +32,10 @@ impl Language for Layer {
 
     fn matches(&self, other: &Self) -> bool {
         match (self, other) {
-            (Layer::Branching { shape, variable, .. }, Layer::Branching { shape: same, variable: alike, .. }) => {
-                (shape, variable) == (same, alike)
-            }
+            (
+                Layer::Branching { shape, variable, .. },
+                Layer::Branching { shape: same, variable: alike, .. },
+            ) => (shape, variable) == (same, alike),
             _ => self == other,
         }
     }
@@ -62,7 +63,9 @@ impl Kernel {
     pub(super) fn role(&self, term: Term) -> Role {
         let (head, arguments) = self.terms.spine(term);
         match (self.node(head), self.terms.meaning(head)) {
-            (Node::Sort(_) | Node::Integer(_) | Node::Literal(_) | Node::Product(..), _) if head == term => Role::Rigid,
+            (Node::Sort(_) | Node::Integer(_) | Node::Literal(_) | Node::Product(..), _) if head == term => {
+                Role::Rigid
+            }
             (_, Some(Meaning::Rigid | Meaning::Data | Meaning::Constructor { .. })) => Role::Rigid,
             (Node::Lambda(..), _) if head == term => Role::Function,
             (_, Some(Meaning::Equirecursive)) if head == term => Role::Function,
@@ -122,8 +125,20 @@ pub(super) struct Graph {
 impl Graph {
     pub fn new(explains: bool, tracks_values: bool) -> Graph {
         let egraph = EGraph::new(Meetings::default());
-        let egraph = if explains { egraph.with_explanations_enabled().without_explanation_length_optimization() } else { egraph };
-        Graph { egraph, leaves: FxHashMap::default(), causes: FxHashMap::default(), clash: None, explains, tracks_values, paid_nodes: 0 }
+        let egraph = if explains {
+            egraph.with_explanations_enabled().without_explanation_length_optimization()
+        } else {
+            egraph
+        };
+        Graph {
+            egraph,
+            leaves: FxHashMap::default(),
+            causes: FxHashMap::default(),
+            clash: None,
+            explains,
+            tracks_values,
+            paid_nodes: 0,
+        }
     }
 
     pub fn size(&self) -> usize {
@@ -146,7 +161,11 @@ impl Graph {
         let Some((first, second)) = kernel.node(term).children() else { return };
         let second = variable.map_or(second, |variable| kernel.terms.open(second, variable));
         let children = [self.leaf(kernel, first), self.leaf(kernel, second)];
-        let layer = self.egraph.add_uncanonical(Layer::Branching { shape: kernel.node(term).shape(), variable, children });
+        let layer = self.egraph.add_uncanonical(Layer::Branching {
+            shape: kernel.node(term).shape(),
+            variable,
+            children,
+        });
         let leaf = self.leaf(kernel, term);
         self.join(layer, leaf);
     }
@@ -206,7 +225,8 @@ impl Graph {
 
     pub fn same(&self, terms: &Terms, left: Term, right: Term) -> bool {
         let class = |term| self.id(terms, term).map(|id| self.egraph.find(id));
-        terms.identical(left, right) || class(left).is_some_and(|class_of_left| Some(class_of_left) == class(right))
+        terms.identical(left, right)
+            || class(left).is_some_and(|class_of_left| Some(class_of_left) == class(right))
     }
 
     pub fn values(&self, terms: &Terms, term: Term) -> Option<&Values> {

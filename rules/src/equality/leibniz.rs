@@ -58,12 +58,14 @@ impl Kernel {
     fn subject_of(&mut self, predicate: Context, claim: Term) -> Outcome<Option<Term>> {
         let claim = self.head_form(claim)?;
         let Node::Apply(function, subject) = self.node(claim) else { return Ok(None) };
-        Ok((function == self.terms.variable(predicate) && !self.terms.mentions(subject, predicate)).then_some(subject))
+        Ok((function == self.terms.variable(predicate) && !self.terms.mentions(subject, predicate))
+            .then_some(subject))
     }
 
     pub fn leibniz_type(&mut self, equation: Leibniz) -> Term {
         let (predicate, _) = self.predicate(Context::EMPTY, equation);
-        let [premise, conclusion] = [equation.left, equation.right].map(|side| self.terms.apply(self.terms.variable(predicate), &[side]));
+        let [premise, conclusion] = [equation.left, equation.right]
+            .map(|side| self.terms.apply(self.terms.variable(predicate), &[side]));
         let body = self.terms.arrow(premise, conclusion);
         self.terms.product(&[predicate], body)
     }
@@ -74,7 +76,13 @@ impl Kernel {
         let predicates = self.terms.arrow(equation.kind, sort);
         let predicate = self.named_variable(context, "P", predicates);
         let hole = self.named_variable(predicate, "t", equation.kind);
-        (predicate, Motive { hole, body: self.terms.apply(self.terms.variable(predicate), &[self.terms.variable(hole)]) })
+        (
+            predicate,
+            Motive {
+                hole,
+                body: self.terms.apply(self.terms.variable(predicate), &[self.terms.variable(hole)]),
+            },
+        )
     }
 
     pub(super) fn named_variable(&mut self, parent: Context, name: &str, domain: Term) -> Context {
@@ -89,13 +97,16 @@ impl Kernel {
 
     /// A proof of `goal` from the Leibniz proofs in scope.
     pub(crate) fn prove(&mut self, context: Context, goal: Leibniz) -> Outcome<Result<Term, NoProof>> {
-        let locals: Vec<_> = self.terms.ancestors(context).map(|variable| self.terms.variable(variable)).collect();
+        let locals: Vec<_> =
+            self.terms.ancestors(context).map(|variable| self.terms.variable(variable)).collect();
         let (mut hypotheses, mut kinds) = (context, Vec::new());
         for proof in self.names_in_scope.clone().into_iter().chain(locals.into_iter().rev()) {
             let Some(&proposition) = self.declared_types(proof).first() else { continue };
             let equation = self.within(100_000, |kernel| kernel.as_leibniz(proposition))?.flatten();
             if let Some(equation) = equation.filter(|equation| equation.sort == goal.sort) {
-                hypotheses = self.terms.extend(hypotheses, Entry::Equation(Origin::Proof(proof), equation.left, equation.right));
+                hypotheses = self
+                    .terms
+                    .extend(hypotheses, Entry::Equation(Origin::Proof(proof), equation.left, equation.right));
                 kinds.push((hypotheses, equation.kind));
             }
         }
@@ -109,18 +120,22 @@ impl Kernel {
                 return failure(false);
             }
             let Some(explanation) = self.explain_expressibly(hypotheses, goal)? else { return failure(true) };
-            let needs_proof = explanation.rests_on(|entry| kinds.binary_search_by_key(&entry, |kind| kind.0).is_ok());
+            let needs_proof =
+                explanation.rests_on(|entry| kinds.binary_search_by_key(&entry, |kind| kind.0).is_ok());
             let builder = Builder { explanation: &explanation, needs_proof, kinds, sort: goal.sort, context };
             body = builder.carry(self, explanation.root, false, motive, self.terms.variable(evidence))?;
         }
         let Some(body) = body else { return failure(true) };
-        let proof = [evidence, predicate].into_iter().fold(body, |body, variable| self.function(variable, body));
+        let proof =
+            [evidence, predicate].into_iter().fold(body, |body, variable| self.function(variable, body));
         self.close_generic_variables(context, proof, goal)?.map_or(failure(true), |proof| Ok(Ok(proof)))
     }
 
     fn explain_expressibly(&mut self, hypotheses: Context, goal: Leibniz) -> Outcome<Option<Explanation>> {
         let aim = Aim::Equal(goal.left, goal.right);
-        let solve = |kernel: &mut Kernel, injectivity| kernel.solve(kernel.hypotheses(hypotheses), aim, injectivity, true);
+        let solve = |kernel: &mut Kernel, injectivity| {
+            kernel.solve(kernel.hypotheses(hypotheses), aim, injectivity, true)
+        };
         let graph = match self.within(5_000_000, |kernel| solve(kernel, Injectivity::Never))?.flatten() {
             None => solve(self, Injectivity::Expressible)?,
             found => found,
@@ -139,11 +154,19 @@ impl Kernel {
     }
 
     /// A step may have gone through a variable that stands for anything. Any value will do for it.
-    fn close_generic_variables(&mut self, context: Context, mut proof: Term, goal: Leibniz) -> Outcome<Option<Term>> {
+    fn close_generic_variables(
+        &mut self,
+        context: Context,
+        mut proof: Term,
+        goal: Leibniz,
+    ) -> Outcome<Option<Term>> {
         let default = self.leibniz_type(goal);
         while self.terms.scope(proof) > context {
             let hole = self.terms.scope(proof);
-            let Some(value) = self.inhabitant(self.terms.binding(hole).1, goal.sort, &mut |_, _| default)? else { return Ok(None) };
+            let Some(value) = self.inhabitant(self.terms.binding(hole).1, goal.sort, &mut |_, _| default)?
+            else {
+                return Ok(None);
+            };
             proof = self.fill(Motive { hole, body: proof }, value);
         }
         Ok(Some(proof))
@@ -162,7 +185,14 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     /// Turns `value`, of the motive at one end of the chain, into one of the motive at the other.
-    fn carry(&self, kernel: &mut Kernel, chain: ChainId, backwards: bool, motive: Motive, mut value: Term) -> Outcome<Option<Term>> {
+    fn carry(
+        &self,
+        kernel: &mut Kernel,
+        chain: ChainId,
+        backwards: bool,
+        motive: Motive,
+        mut value: Term,
+    ) -> Outcome<Option<Term>> {
         let mut steps = self.explanation.steps(kernel, chain)?;
         if backwards {
             steps.reverse();
@@ -171,13 +201,21 @@ impl Builder<'_> {
             if backwards {
                 (step.from, step.to, step.reversed) = (step.to, step.from, !step.reversed);
             }
-            let Some(next) = kernel.nested(|kernel| self.carry_step(kernel, &step, motive, value))? else { return Ok(None) };
+            let Some(next) = kernel.nested(|kernel| self.carry_step(kernel, &step, motive, value))? else {
+                return Ok(None);
+            };
             value = next;
         }
         Ok(Some(value))
     }
 
-    fn carry_step(&self, kernel: &mut Kernel, step: &Step, outer: Motive, value: Term) -> Outcome<Option<Term>> {
+    fn carry_step(
+        &self,
+        kernel: &mut Kernel,
+        step: &Step,
+        outer: Motive,
+        value: Term,
+    ) -> Outcome<Option<Term>> {
         // The motive with `term` in the place that this step changes.
         let at = |kernel: &mut Kernel, term| {
             let whole = kernel.terms.plug(&step.path, term);
@@ -196,7 +234,11 @@ impl Builder<'_> {
             let target = at(kernel, step.to);
             let body = kernel.terms.arrow(body, target);
             let same = kernel.named_variable(self.context, "y", target);
-            let arguments = [kernel.terms.lambda(&[hole], body), kernel.terms.lambda(&[same], kernel.terms.variable(same)), value];
+            let arguments = [
+                kernel.terms.lambda(&[hole], body),
+                kernel.terms.lambda(&[same], kernel.terms.variable(same)),
+                value,
+            ];
             return Ok(Some(kernel.terms.apply(proof, &arguments)));
         }
         if !step.reason.premises().into_iter().any(|premise| self.needs_proof[premise]) {

@@ -45,7 +45,11 @@ pub(crate) enum Cause {
     Computation,
     Hypothesis(Context),
     /// They are part number `part` of these two equal terms.
-    Injectivity { whole: (Term, Term), part: usize, variable: Option<Context> },
+    Injectivity {
+        whole: (Term, Term),
+        part: usize,
+        variable: Option<Context>,
+    },
     Contradiction(Clash),
     Coinduction(Rc<[Supposed]>),
 }
@@ -106,7 +110,12 @@ impl Kernel {
     }
 
     /// A term that equals `term` in `context`, and has a head that is `wanted`.
-    pub fn expose(&mut self, context: Context, term: Term, wanted: fn(&Kernel, Term) -> bool) -> Outcome<Option<Term>> {
+    pub fn expose(
+        &mut self,
+        context: Context,
+        term: Term,
+        wanted: fn(&Kernel, Term) -> bool,
+    ) -> Outcome<Option<Term>> {
         if wanted(self, term) {
             return Ok(Some(term));
         }
@@ -114,11 +123,15 @@ impl Kernel {
         if hypotheses == Context::EMPTY {
             return Ok(Some(self.head_form(term)?).filter(|&head| wanted(self, head)));
         }
-        if let Some(head) = self.within(100_000, |kernel| kernel.head_form(term))?.filter(|&head| wanted(self, head)) {
+        if let Some(head) =
+            self.within(100_000, |kernel| kernel.head_form(term))?.filter(|&head| wanted(self, head))
+        {
             return Ok(Some(head));
         }
         let solved = self.solve(hypotheses, Aim::Head(term, wanted), Injectivity::All, false);
-        Ok(self.blame(&[term], solved)?.and_then(|graph| graph.find_in_class(&self.terms, term, |term| wanted(self, term))))
+        Ok(self
+            .blame(&[term], solved)?
+            .and_then(|graph| graph.find_in_class(&self.terms, term, |term| wanted(self, term))))
     }
 
     /// Two distinct terms that the equations of `context` make equal.
@@ -130,7 +143,9 @@ impl Kernel {
     /// As [`contradiction`](Self::contradiction), with the chain between the two terms.
     pub fn explain_contradiction(&mut self, context: Context) -> Outcome<Option<(Clash, Explanation)>> {
         let graph = self.solve(self.hypotheses(context), Aim::Contradiction, Injectivity::All, true)?;
-        let Some((clash, graph)) = graph.and_then(|graph| Some((graph.clash?, graph))) else { return Ok(None) };
+        let Some((clash, graph)) = graph.and_then(|graph| Some((graph.clash?, graph))) else {
+            return Ok(None);
+        };
         Ok(Some((clash, Explanation::read(self, graph, clash.left, clash.right)?)))
     }
 
@@ -139,7 +154,13 @@ impl Kernel {
     }
 
     /// An e-graph in which the terms are equal, if there is one.
-    fn decide(&mut self, hypotheses: Context, left: Term, right: Term, tracing: bool) -> Outcome<Option<Graph>> {
+    fn decide(
+        &mut self,
+        hypotheses: Context,
+        left: Term,
+        right: Term,
+        tracing: bool,
+    ) -> Outcome<Option<Graph>> {
         let result = if hypotheses == Context::EMPTY {
             self.decide_outright(left, right, tracing)
         } else {
@@ -150,14 +171,24 @@ impl Kernel {
 
     fn decide_outright(&mut self, left: Term, right: Term, tracing: bool) -> Outcome<Option<Graph>> {
         match self.recording(tracing, |kernel| kernel.decide_by_reduction(left, right))? {
-            None if self.has_equirecursion => self.solve(Context::EMPTY, Aim::Equal(left, right), Injectivity::All, tracing),
+            None if self.has_equirecursion => {
+                self.solve(Context::EMPTY, Aim::Equal(left, right), Injectivity::All, tracing)
+            }
             verdict => Ok(verdict),
         }
     }
 
     /// Either way may run forever where the other answers at once, so they take turns.
-    fn decide_under(&mut self, hypotheses: Context, left: Term, right: Term, tracing: bool) -> Outcome<Option<Graph>> {
-        let solve = |kernel: &mut Kernel| kernel.solve(hypotheses, Aim::Equal(left, right), Injectivity::All, tracing);
+    fn decide_under(
+        &mut self,
+        hypotheses: Context,
+        left: Term,
+        right: Term,
+        tracing: bool,
+    ) -> Outcome<Option<Graph>> {
+        let solve = |kernel: &mut Kernel| {
+            kernel.solve(hypotheses, Aim::Equal(left, right), Injectivity::All, tracing)
+        };
         let mut share = 200_000_u64;
         loop {
             match self.within(share, |kernel| kernel.decide_outright(left, right, tracing))? {
@@ -199,7 +230,13 @@ impl Kernel {
     }
 
     /// An e-graph that meets `aim`, if there is one.
-    fn solve(&mut self, hypotheses: Context, aim: Aim, injectivity: Injectivity, tracing: bool) -> Outcome<Option<Graph>> {
+    fn solve(
+        &mut self,
+        hypotheses: Context,
+        aim: Aim,
+        injectivity: Injectivity,
+        tracing: bool,
+    ) -> Outcome<Option<Graph>> {
         self.recording(tracing, |kernel| Solver::new(kernel, hypotheses, aim, injectivity).run())
     }
 

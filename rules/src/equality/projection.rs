@@ -9,7 +9,11 @@ use crate::{Context, Global, Kernel, Meaning, Node, Outcome, Sort, Term};
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Analyser {
     /// A constant with `arity` arguments: the subject at this position, and branches elsewhere.
-    Constant { constant: Global, arity: usize, subject: usize },
+    Constant {
+        constant: Global,
+        arity: usize,
+        subject: usize,
+    },
     Case(Global),
 }
 
@@ -43,21 +47,37 @@ impl Kernel {
         example: Term,
         at: &dyn Fn(&mut Kernel, Term) -> Term,
     ) -> Outcome<Option<Motive>> {
-        let Some((analysis, position)) = self.find_projection(whole.0, whole.1, part) else { return Ok(None) };
+        let Some((analysis, position)) = self.find_projection(whole.0, whole.1, part) else {
+            return Ok(None);
+        };
         // A part of a higher kind cannot be a result, so the motive moves into the branch instead.
         let is_result = self.sorts_outright(example)?.contains(&sort);
         let motive = self.analysing(&analysis, whole.0, sort, &mut |kernel, branch, parameters| {
-            let part = if branch == analysis.branch { parameters.get(position).copied().unwrap_or(example) } else { example };
+            let part = if branch == analysis.branch {
+                parameters.get(position).copied().unwrap_or(example)
+            } else {
+                example
+            };
             if is_result { part } else { at(kernel, part) }
         })?;
-        Ok(motive.map(|motive| if is_result { Motive { body: at(self, motive.body), ..motive } } else { motive }))
+        Ok(motive
+            .map(|motive| if is_result { Motive { body: at(self, motive.body), ..motive } } else { motive }))
     }
 
     /// A motive that computes to one result on `left`, and to the other on `right`.
-    pub(super) fn discriminator(&mut self, left: Term, right: Term, sort: Sort, results: [Term; 2]) -> Outcome<Option<Motive>> {
-        let found = self.analyse_both(left, right).into_iter().find(|(left, right)| left.branch != right.branch);
+    pub(super) fn discriminator(
+        &mut self,
+        left: Term,
+        right: Term,
+        sort: Sort,
+        results: [Term; 2],
+    ) -> Outcome<Option<Motive>> {
+        let found =
+            self.analyse_both(left, right).into_iter().find(|(left, right)| left.branch != right.branch);
         let Some((analysis, _)) = found else { return Ok(None) };
-        self.analysing(&analysis, left, sort, &mut |_, branch, _| results[usize::from(branch != analysis.branch)])
+        self.analysing(&analysis, left, sort, &mut |_, branch, _| {
+            results[usize::from(branch != analysis.branch)]
+        })
     }
 
     fn find_projection(&mut self, left: Term, right: Term, part: usize) -> Option<(Analysis, usize)> {
@@ -65,11 +85,16 @@ impl Kernel {
             Node::Product(_, _, domain, body) => [domain, body][part],
             _ => self.terms.spine(whole).1[part],
         });
-        self.analyse_both(left, right).into_iter().filter(|(left, right)| left.branch == right.branch).find_map(|(left, right)| {
-            let mut pairs = left.parts.iter().zip(&right.parts);
-            let position = pairs.position(|(&left, &right)| self.terms.identical(left, wanted[0]) && self.terms.identical(right, wanted[1]))?;
-            Some((left, position))
-        })
+        self.analyse_both(left, right)
+            .into_iter()
+            .filter(|(left, right)| left.branch == right.branch)
+            .find_map(|(left, right)| {
+                let mut pairs = left.parts.iter().zip(&right.parts);
+                let position = pairs.position(|(&left, &right)| {
+                    self.terms.identical(left, wanted[0]) && self.terms.identical(right, wanted[1])
+                })?;
+                Some((left, position))
+            })
     }
 
     fn analyse_both(&mut self, left: Term, right: Term) -> Vec<(Analysis, Analysis)> {
@@ -85,48 +110,88 @@ impl Kernel {
         let (head, parts) = self.terms.spine(term);
         let mut analyses = Vec::new();
         for rule in self.rewrites.clone() {
-            let mut inspected = rule.arguments.iter().enumerate().filter(|pair| !matches!(pair.1, Pattern::Variable { .. }));
+            let mut inspected =
+                rule.arguments.iter().enumerate().filter(|pair| !matches!(pair.1, Pattern::Variable { .. }));
             let (Some((subject, pattern)), None) = (inspected.next(), inspected.next()) else { continue };
-            let missing = if let Pattern::Rigid(_, patterns) = pattern { patterns.len().saturating_sub(parts.len()) } else { 0 };
-            let mut arguments: Vec<_> = rule.variables.iter().map(|&variable| self.terms.variable(variable)).collect();
+            let missing = if let Pattern::Rigid(_, patterns) = pattern {
+                patterns.len().saturating_sub(parts.len())
+            } else {
+                0
+            };
+            let mut arguments: Vec<_> =
+                rule.variables.iter().map(|&variable| self.terms.variable(variable)).collect();
             arguments.resize(rule.arguments.len(), Term::HOLE);
             arguments[subject..].rotate_right(1);
             arguments[subject] = self.terms.apply(term, &vec![Term::HOLE; missing]);
             let Some(result) = self.rewrite(&rule, &arguments) else { continue };
             let (called, parts) = self.terms.spine(result);
             let analyser = Analyser::Constant { constant: rule.head, arity: arguments.len(), subject };
-            let branch = arguments.iter().position(|&argument| argument == called).filter(|&branch| branch != subject);
-            analyses.extend(branch.map(|branch| Analysis { analyser, branch, parts: parts.to_vec(), missing }));
+            let branch =
+                arguments.iter().position(|&argument| argument == called).filter(|&branch| branch != subject);
+            analyses.extend(branch.map(|branch| Analysis {
+                analyser,
+                branch,
+                parts: parts.to_vec(),
+                missing,
+            }));
         }
-        if let (Node::Global(constructor), Some(Meaning::Constructor { arity })) = (self.node(head), self.terms.meaning(head)) {
-            let data = self.terms.globals().rev().find(|&data| self.terms.declaration(data).constructors.contains(&constructor));
+        if let (Node::Global(constructor), Some(Meaning::Constructor { arity })) =
+            (self.node(head), self.terms.meaning(head))
+        {
+            let data = self
+                .terms
+                .globals()
+                .rev()
+                .find(|&data| self.terms.declaration(data).constructors.contains(&constructor));
             let missing = (arity as usize).saturating_sub(parts.len());
-            let analyser = data.map(Analyser::Case).filter(|_| self.system.cases.iter().any(|case| !self.system.is_lowest(case.1)));
-            analyses.extend(analyser.map(|analyser| Analysis { analyser, branch: constructor.index(), parts: parts.to_vec(), missing }));
+            let analyser = data
+                .map(Analyser::Case)
+                .filter(|_| self.system.cases.iter().any(|case| !self.system.is_lowest(case.1)));
+            analyses.extend(analyser.map(|analyser| Analysis {
+                analyser,
+                branch: constructor.index(),
+                parts: parts.to_vec(),
+                missing,
+            }));
         }
         analyses
     }
 
     /// The analyser applied to a hole that `example` fits.
-    fn analysing(&mut self, analysis: &Analysis, example: Term, sort: Sort, branches: &mut Branches) -> Outcome<Option<Motive>> {
+    fn analysing(
+        &mut self,
+        analysis: &Analysis,
+        example: Term,
+        sort: Sort,
+        branches: &mut Branches,
+    ) -> Outcome<Option<Motive>> {
         let hole = self.named_variable(Context::EMPTY, "t", Term::HOLE);
         let mut subject = self.terms.variable(hole);
         if analysis.missing > 0 {
-            let Some(&function) = self.types_of(self.terms.scope(example), example)?.first() else { return Ok(None) };
+            let Some(&function) = self.types_of(self.terms.scope(example), example)?.first() else {
+                return Ok(None);
+            };
             let default = branches(self, usize::MAX, &[]);
-            let Some(rest) = self.arguments_for(function, analysis.missing, None, sort, &mut |_, _, _| default)? else { return Ok(None) };
+            let Some(rest) =
+                self.arguments_for(function, analysis.missing, None, sort, &mut |_, _, _| default)?
+            else {
+                return Ok(None);
+            };
             subject = self.terms.apply(subject, &rest);
         }
         let body = match analysis.analyser {
             Analyser::Constant { constant, arity, subject: position } => {
-                let (head, declared) = (self.terms.declaration(constant).term, self.terms.declaration(constant).types[0]);
-                let arguments = self.arguments_for(declared, arity, Some((position, subject)), sort, branches)?;
+                let (head, declared) =
+                    (self.terms.declaration(constant).term, self.terms.declaration(constant).types[0]);
+                let arguments =
+                    self.arguments_for(declared, arity, Some((position, subject)), sort, branches)?;
                 arguments.map(|arguments| self.terms.apply(head, &arguments))
             }
             Analyser::Case(data) => {
                 let mut chain = Term::HOLE;
                 for constructor in self.terms.declaration(data).constructors.clone().into_iter().rev() {
-                    let (fields, _) = self.telescope(Context::EMPTY, self.terms.declaration(constructor).types[0])?;
+                    let (fields, _) =
+                        self.telescope(Context::EMPTY, self.terms.declaration(constructor).types[0])?;
                     let values: Vec<_> = fields.iter().map(|&field| self.terms.variable(field)).collect();
                     let body = branches(self, constructor.index(), &values);
                     let body = self.terms.branch(&fields, body);
@@ -153,7 +218,9 @@ impl Kernel {
             let Node::Product(_, _, domain, codomain) = self.node(product) else { return Ok(None) };
             let argument = match subject {
                 Some((place, subject)) if place == position => Some(subject),
-                _ => self.inhabitant(domain, sort, &mut |kernel, parameters| branches(kernel, position, parameters))?,
+                _ => self.inhabitant(domain, sort, &mut |kernel, parameters| {
+                    branches(kernel, position, parameters)
+                })?,
             };
             let Some(argument) = argument else { return Ok(None) };
             function = self.terms.instantiate(codomain, &[argument]);
@@ -173,7 +240,9 @@ impl Kernel {
         let values: Vec<_> = parameters.iter().map(|&parameter| self.terms.variable(parameter)).collect();
         let body = match self.node(end) {
             Node::Sort(end) if end == sort => result(self, &values),
-            Node::Sort(end) if self.system.sorts_above(sort).any(|above| above == end) => self.terms.make(Node::Sort(sort)),
+            Node::Sort(end) if self.system.sorts_above(sort).any(|above| above == end) => {
+                self.terms.make(Node::Sort(sort))
+            }
             _ => return Ok(None),
         };
         Ok(Some(self.terms.lambda(&parameters, body)))

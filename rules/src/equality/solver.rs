@@ -51,7 +51,8 @@ pub(super) struct Solver<'a> {
 
 impl<'a> Solver<'a> {
     pub fn new(kernel: &'a mut Kernel, hypotheses: Context, aim: Aim, injectivity: Injectivity) -> Self {
-        let base = aim.subjects().into_iter().fold(hypotheses, |base, term| base.max(kernel.terms.scope(term)));
+        let base =
+            aim.subjects().into_iter().fold(hypotheses, |base, term| base.max(kernel.terms.scope(term)));
         Solver {
             graph: Graph::new(kernel.tracing, true),
             kernel,
@@ -79,7 +80,11 @@ impl<'a> Solver<'a> {
             }
             _ => self.saturate()?,
         };
-        log::debug!("solver: e-graph of {} nodes in {} classes", self.graph.size(), self.graph.egraph.number_of_classes());
+        log::debug!(
+            "solver: e-graph of {} nodes in {} classes",
+            self.graph.size(),
+            self.graph.egraph.number_of_classes()
+        );
         if let (Aim::Equal(left, right), Some(clash)) = (self.aim, self.graph.clash)
             && !self.graph.same(&self.kernel.terms, left, right)
         {
@@ -144,7 +149,9 @@ impl<'a> Solver<'a> {
         let terms = &self.kernel.terms;
         match self.aim {
             Aim::Equal(left, right) => self.graph.clash.is_some() || self.graph.same(terms, left, right),
-            Aim::Head(term, wanted) => self.graph.find_in_class(terms, term, |member| wanted(self.kernel, member)).is_some(),
+            Aim::Head(term, wanted) => {
+                self.graph.find_in_class(terms, term, |member| wanted(self.kernel, member)).is_some()
+            }
             Aim::Contradiction => self.graph.clash.is_some(),
         }
     }
@@ -197,7 +204,8 @@ impl<'a> Solver<'a> {
 
     /// Binders meet only when opened at one variable, as their normal forms are.
     fn normalise(&mut self, term: Term) -> Outcome<()> {
-        let normalise = |kernel: &mut Kernel| kernel.normalise_by_substitution(term, &mut FxHashMap::default());
+        let normalise =
+            |kernel: &mut Kernel| kernel.normalise_by_substitution(term, &mut FxHashMap::default());
         if let Some(normal) = self.kernel.within(20 * self.share, normalise)? {
             self.kernel.note_computation(term, normal);
             self.unexplored.push_back(normal);
@@ -236,8 +244,15 @@ impl<'a> Solver<'a> {
             }
         };
         for (part, (first, second)) in parts.into_iter().enumerate() {
-            if !self.graph.same(&self.kernel.terms, first, second) && self.allows(|kernel| kernel.can_project(left, right, part)) {
-                self.graph.union(self.kernel, first, second, Cause::Injectivity { whole: (left, right), part, variable });
+            if !self.graph.same(&self.kernel.terms, first, second)
+                && self.allows(|kernel| kernel.can_project(left, right, part))
+            {
+                self.graph.union(
+                    self.kernel,
+                    first,
+                    second,
+                    Cause::Injectivity { whole: (left, right), part, variable },
+                );
                 self.unexplored.extend([first, second]);
             }
         }
@@ -245,16 +260,20 @@ impl<'a> Solver<'a> {
     }
 
     fn allows(&mut self, expressible: impl FnOnce(&mut Kernel) -> bool) -> bool {
-        self.injectivity == Injectivity::All || self.injectivity == Injectivity::Expressible && expressible(self.kernel)
+        self.injectivity == Injectivity::All
+            || self.injectivity == Injectivity::Expressible && expressible(self.kernel)
     }
 
     /// Equal functions agree on a fresh variable.
     fn apply_both(&mut self, left: Term, right: Term) {
         let terms = &mut self.kernel.terms;
-        let ((Node::Lambda(name, domain, _), _) | (_, Node::Lambda(name, domain, _))) = (terms.node(left), terms.node(right)) else {
+        let ((Node::Lambda(name, domain, _), _) | (_, Node::Lambda(name, domain, _))) =
+            (terms.node(left), terms.node(right))
+        else {
             return;
         };
-        let variable = terms.generic_variable(self.base.max(terms.scope(left)).max(terms.scope(right)), name, domain);
+        let variable =
+            terms.generic_variable(self.base.max(terms.scope(left)).max(terms.scope(right)), name, domain);
         for function in [left, right] {
             let application = self.kernel.terms.apply(function, &[self.kernel.terms.variable(variable)]);
             self.mirror(application);
@@ -278,8 +297,14 @@ type Parts = (Vec<(Term, Term)>, Option<Context>);
 
 impl Kernel {
     /// The parts of two rigid terms: the arguments of a constant, or the two sides of a product.
-    pub(super) fn decompose(&mut self, left: Term, right: Term, after: Context) -> Outcome<Result<Parts, Clash>> {
-        let ((head, arguments), (other_head, other_arguments)) = (self.terms.spine(left), self.terms.spine(right));
+    pub(super) fn decompose(
+        &mut self,
+        left: Term,
+        right: Term,
+        after: Context,
+    ) -> Outcome<Result<Parts, Clash>> {
+        let ((head, arguments), (other_head, other_arguments)) =
+            (self.terms.spine(left), self.terms.spine(right));
         if matches!(self.node(left), Node::Product(..))
             && let Some(opened) = self.terms.open_pair(left, right, after)
         {

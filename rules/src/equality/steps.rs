@@ -45,7 +45,13 @@ impl Explanation {
     /// The steps of a chain, with every detour that returns to an earlier term cut out.
     pub fn steps(&self, kernel: &mut Kernel, chain: ChainId) -> Outcome<Vec<Step>> {
         let start = self.chains[chain].left;
-        let mut layout = Layout { explanation: self, path: Vec::new(), steps: Vec::new(), whole: start, visited: FxHashMap::default() };
+        let mut layout = Layout {
+            explanation: self,
+            path: Vec::new(),
+            steps: Vec::new(),
+            whole: start,
+            visited: FxHashMap::default(),
+        };
         layout.visited.insert(kernel.terms.nameless(start), 0);
         let result = kernel.recording(false, |kernel| layout.add(kernel, chain, start));
         kernel.blame(&[start, self.chains[chain].right], result)?;
@@ -75,12 +81,23 @@ impl Layout<'_> {
                     kernel.borrowed_memory += 2000 + 16 * self.path.len();
                     kernel.spend(200 + 8 * self.path.len() as u64)?;
                     let after = kernel.terms.plug(&self.path, to);
-                    let step = Step { before: self.whole, after, path: self.path.clone(), from: current, to, reversed, reason: reason.clone() };
+                    let step = Step {
+                        before: self.whole,
+                        after,
+                        path: self.path.clone(),
+                        from: current,
+                        to,
+                        reversed,
+                        reason: reason.clone(),
+                    };
                     self.push(&kernel.terms, step);
                     to
                 }
                 Link::Inside { variable, parts, .. } => {
-                    for child in [0, 1].into_iter().filter(|&child| !self.explanation.chains[parts[child]].links.is_empty()) {
+                    for child in [0, 1]
+                        .into_iter()
+                        .filter(|&child| !self.explanation.chains[parts[child]].links.is_empty())
+                    {
                         let (first, second) = kernel.node(current).children().unwrap_or_default();
                         let part = match (child, variable) {
                             (0, _) => first,

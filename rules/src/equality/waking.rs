@@ -53,10 +53,14 @@ impl Solver<'_> {
         // A call that runs for long may do so only because its argument does.
         for term in self.slow.clone() {
             match self.kernel.node(term) {
-                Node::Apply(function, argument) if let Some(value) = self.graph.rigid(&self.kernel.terms, argument) => {
+                Node::Apply(function, argument)
+                    if let Some(value) = self.graph.rigid(&self.kernel.terms, argument) =>
+                {
                     self.replace(term, function, value)
                 }
-                Node::Case(scrutinee, branches) if let Some(value) = self.graph.rigid(&self.kernel.terms, scrutinee) => {
+                Node::Case(scrutinee, branches)
+                    if let Some(value) = self.graph.rigid(&self.kernel.terms, scrutinee) =>
+                {
                     self.replace(term, value, branches)
                 }
                 _ => {}
@@ -77,7 +81,9 @@ impl Solver<'_> {
     /// Matches the rewrites of a constant against the classes of its arguments.
     fn wake_constant(&mut self, term: Term) -> Outcome<()> {
         let (head, arguments) = self.kernel.terms.spine(term);
-        if self.kernel.computing_arity(head).is_none_or(|arity| arguments.len() > arity) || self.woken.contains(&(term, term)) {
+        if self.kernel.computing_arity(head).is_none_or(|arity| arguments.len() > arity)
+            || self.woken.contains(&(term, term))
+        {
             return Ok(());
         }
         let mut inspect = |kernel: &mut Kernel, subject: Term| {
@@ -85,8 +91,11 @@ impl Solver<'_> {
                 self.unexplored.push_back(subject);
                 return Ok(subject);
             };
-            let values = self.graph.values(&kernel.terms, subject).filter(|_| kernel.role(head_form) == Role::Nothing);
-            Ok(values.and_then(|values| values.rigid.or(values.functions.first().copied())).unwrap_or(head_form))
+            let values =
+                self.graph.values(&kernel.terms, subject).filter(|_| kernel.role(head_form) == Role::Nothing);
+            Ok(values
+                .and_then(|values| values.rigid.or(values.functions.first().copied()))
+                .unwrap_or(head_form))
         };
         // Tracing makes the match record how the redex is congruent to the term.
         let tracing = std::mem::replace(&mut self.kernel.tracing, true);

@@ -36,7 +36,9 @@ impl Machine {
     #[inline]
     fn split(&mut self, kernel: &mut Kernel, left: Cell, right: Cell, depth: u32, eta: bool) -> bool {
         let agree = match (left, right) {
-            (Cell::Closure(first, _), Cell::Closure(second, _)) => kernel.node(first).shape() == kernel.node(second).shape(),
+            (Cell::Closure(first, _), Cell::Closure(second, _)) => {
+                kernel.node(first).shape() == kernel.node(second).shape()
+            }
             (Cell::Case(..), Cell::Case(..)) => true,
             _ => left.as_application().is_some() && right.as_application().is_some(),
         };
@@ -55,7 +57,9 @@ impl Machine {
             self.tasks.push(Task::Compare(left, right, depth + 1));
             return true;
         }
-        let (Some(left), Some(right)) = (self.parts(&kernel.terms, left, depth), self.parts(&kernel.terms, right, depth)) else {
+        let (Some(left), Some(right)) =
+            (self.parts(&kernel.terms, left, depth), self.parts(&kernel.terms, right, depth))
+        else {
             return true;
         };
         self.tasks.push(Task::Compare(left.1, right.1, left.2));

@@ -18,14 +18,22 @@ enum Match {
 }
 
 impl Machine {
-    pub(super) fn apply_neutral(&mut self, kernel: &mut Kernel, function: Cell, mut argument: Address) -> Outcome<Cell> {
+    pub(super) fn apply_neutral(
+        &mut self,
+        kernel: &mut Kernel,
+        function: Cell,
+        mut argument: Address,
+    ) -> Outcome<Cell> {
         let address = self.heap.allocate(function);
         let may_compute = match function {
-            Cell::Case(..) | Cell::Blocked(..) | Cell::Unmatched(..) => return Ok(Cell::Blocked(address, argument)),
-            Cell::Partial(..) => true,
-            Cell::Atom(head) | Cell::Closure(head, _) => {
-                kernel.computing_arity(head).or_else(|| kernel.recursive_arity(head)).is_some_and(|arity| arity > 0)
+            Cell::Case(..) | Cell::Blocked(..) | Cell::Unmatched(..) => {
+                return Ok(Cell::Blocked(address, argument));
             }
+            Cell::Partial(..) => true,
+            Cell::Atom(head) | Cell::Closure(head, _) => kernel
+                .computing_arity(head)
+                .or_else(|| kernel.recursive_arity(head))
+                .is_some_and(|arity| arity > 0),
             _ => false,
         };
         if self.strategy == Strategy::Name {
@@ -56,7 +64,8 @@ impl Machine {
     pub(super) fn select(&mut self, kernel: &Kernel, scrutinee: Cell, branches: Address) -> Cell {
         if let (Cell::Atom(head), arguments) = self.spine(scrutinee)
             && let Cell::Closure(chain, environment) = self.heap.get(branches)
-            && let Some((_, mut body)) = kernel.terms.branches(chain).find(|branch| Node::Global(branch.0) == kernel.node(head))
+            && let Some((_, mut body)) =
+                kernel.terms.branches(chain).find(|branch| Node::Global(branch.0) == kernel.node(head))
         {
             let mut fields = 0;
             while let Node::Field(_, inner) = kernel.node(body) {
@@ -75,12 +84,18 @@ impl Machine {
         let (head, arguments) = self.spine(value);
         let (Cell::Atom(name) | Cell::Closure(name, _)) = head else { return Ok(value) };
         if let Some(arity) = kernel.recursive_arity(name) {
-            return Ok(if arguments.len() == arity { self.call(kernel, application, head, &arguments) } else { value });
+            return Ok(if arguments.len() == arity {
+                self.call(kernel, application, head, &arguments)
+            } else {
+                value
+            });
         }
         let Node::Global(global) = kernel.node(name) else { return Ok(value) };
         let complete = kernel.computing_arity(name) == Some(arguments.len());
         let next = match kernel.terms.declaration(global).meaning {
-            Meaning::Primitive(primitive) if complete => self.primitive(kernel, application, primitive, &arguments)?,
+            Meaning::Primitive(primitive) if complete => {
+                self.primitive(kernel, application, primitive, &arguments)?
+            }
             _ => self.rewrite(kernel, application, global, &arguments)?,
         };
         Ok(next.unwrap_or(match value {
@@ -174,20 +189,40 @@ impl Machine {
                 Match::NeedsTerms => {
                     let redex = self.suspended_term(kernel, application);
                     let (head, arguments) = kernel.terms.spine(redex);
-                    let Some((used, result)) = kernel.step_constant(head, &arguments)? else { return Ok(None) };
-                    return Ok(Some(Cell::Thunk(kernel.terms.apply(result, &arguments[used..]), Address::EMPTY)));
+                    let Some((used, result)) = kernel.step_constant(head, &arguments)? else {
+                        return Ok(None);
+                    };
+                    return Ok(Some(Cell::Thunk(
+                        kernel.terms.apply(result, &arguments[used..]),
+                        Address::EMPTY,
+                    )));
                 }
             }
         }
         Ok(None)
     }
 
-    fn match_all(&mut self, kernel: &mut Kernel, patterns: &[Pattern], subjects: &[Address], values: &mut [Address]) -> Match {
-        let mut results = patterns.iter().zip(subjects).map(|(pattern, &subject)| self.match_one(kernel, pattern, subject, values));
+    fn match_all(
+        &mut self,
+        kernel: &mut Kernel,
+        patterns: &[Pattern],
+        subjects: &[Address],
+        values: &mut [Address],
+    ) -> Match {
+        let mut results = patterns
+            .iter()
+            .zip(subjects)
+            .map(|(pattern, &subject)| self.match_one(kernel, pattern, subject, values));
         results.find(|result| !matches!(result, Match::Yes)).unwrap_or(Match::Yes)
     }
 
-    fn match_one(&mut self, kernel: &mut Kernel, pattern: &Pattern, subject: Address, values: &mut [Address]) -> Match {
+    fn match_one(
+        &mut self,
+        kernel: &mut Kernel,
+        pattern: &Pattern,
+        subject: Address,
+        values: &mut [Address],
+    ) -> Match {
         if let Pattern::Variable { number, .. } = pattern {
             values[*number] = subject;
             return Match::Yes;
@@ -197,26 +232,42 @@ impl Machine {
         }
         let (head, arguments) = self.spine(self.value(subject));
         match (pattern, head) {
-            (_, Cell::Atom(name)) if kernel.terms.meaning(name) == Some(Meaning::Equirecursive) => Match::NeedsTerms,
-            (Pattern::Rigid(wanted, patterns), Cell::Atom(name)) if name == *wanted && patterns.len() == arguments.len() => {
+            (_, Cell::Atom(name)) if kernel.terms.meaning(name) == Some(Meaning::Equirecursive) => {
+                Match::NeedsTerms
+            }
+            (Pattern::Rigid(wanted, patterns), Cell::Atom(name))
+                if name == *wanted && patterns.len() == arguments.len() =>
+            {
                 self.match_all(kernel, patterns, &arguments, values)
             }
-            (Pattern::Rigid(wanted, _), _) if head.as_integer().map(Node::Integer) == Some(kernel.node(*wanted)) => Match::Yes,
-            (Pattern::Product(wanted, parts), Cell::Closure(term, environment)) => match (kernel.node(term), &**parts) {
-                (Node::Product(_, marks, ..), _) if marks & wanted != *wanted => Match::No,
-                (Node::Product(name, _, domain, body), [Pattern::Variable { number: first, .. }, Pattern::Variable { number, bound }]) => {
-                    let body = match bound.is_empty() {
-                        true if kernel.terms.uses_binder(body) => return Match::NeedsTerms,
-                        true => Cell::Thunk(body, self.bind(environment, &[Address::EMPTY])),
-                        false => Cell::Closure(kernel.terms.make(Node::Lambda(name, domain, body)), environment),
-                    };
-                    values[*first] = self.delay(&kernel.terms, domain, environment, &mut 0);
-                    values[*number] = self.heap.allocate(body);
-                    Match::Yes
+            (Pattern::Rigid(wanted, _), _)
+                if head.as_integer().map(Node::Integer) == Some(kernel.node(*wanted)) =>
+            {
+                Match::Yes
+            }
+            (Pattern::Product(wanted, parts), Cell::Closure(term, environment)) => {
+                match (kernel.node(term), &**parts) {
+                    (Node::Product(_, marks, ..), _) if marks & wanted != *wanted => Match::No,
+                    (
+                        Node::Product(name, _, domain, body),
+                        [Pattern::Variable { number: first, .. }, Pattern::Variable { number, bound }],
+                    ) => {
+                        let body = match bound.is_empty() {
+                            true if kernel.terms.uses_binder(body) => return Match::NeedsTerms,
+                            true => Cell::Thunk(body, self.bind(environment, &[Address::EMPTY])),
+                            false => Cell::Closure(
+                                kernel.terms.make(Node::Lambda(name, domain, body)),
+                                environment,
+                            ),
+                        };
+                        values[*first] = self.delay(&kernel.terms, domain, environment, &mut 0);
+                        values[*number] = self.heap.allocate(body);
+                        Match::Yes
+                    }
+                    (Node::Product(..), _) => Match::NeedsTerms,
+                    _ => Match::No,
                 }
-                (Node::Product(..), _) => Match::NeedsTerms,
-                _ => Match::No,
-            },
+            }
             (Pattern::Lambda(_), Cell::Closure(..)) => Match::NeedsTerms,
             _ => Match::No,
         }

@@ -34,7 +34,8 @@ impl Machine {
                     self.collect_garbage(&mut current);
                 }
                 state = self.heap.get(current);
-                self.spend(kernel, std::mem::take(&mut steps)).inspect_err(|_| self.paused = Some(current))?;
+                self.spend(kernel, std::mem::take(&mut steps))
+                    .inspect_err(|_| self.paused = Some(current))?;
             }
             steps += 1;
             state = match state {
@@ -59,7 +60,13 @@ impl Machine {
 
     /// Goes down `term` until it meets a variable or a value.
     #[inline(always)]
-    fn evaluate(&mut self, kernel: &Kernel, mut term: Term, mut environment: Address, steps: &mut u64) -> Cell {
+    fn evaluate(
+        &mut self,
+        kernel: &Kernel,
+        mut term: Term,
+        mut environment: Address,
+        steps: &mut u64,
+    ) -> Cell {
         let terms = &kernel.terms;
         loop {
             match terms.node(term) {
@@ -96,10 +103,13 @@ impl Machine {
                 }
                 Meaning::Defined(value) => {
                     let shared = self.definitions.entry(global.index());
-                    let shared = *shared.or_insert_with(|| self.heap.allocate(Cell::Thunk(value, Address::EMPTY)));
+                    let shared =
+                        *shared.or_insert_with(|| self.heap.allocate(Cell::Thunk(value, Address::EMPTY)));
                     self.enter(shared)
                 }
-                Meaning::Recursive { arity: 0, .. } | Meaning::Computing { .. } => self.try_later(Cell::Atom(term)),
+                Meaning::Recursive { arity: 0, .. } | Meaning::Computing { .. } => {
+                    self.try_later(Cell::Atom(term))
+                }
                 _ => Cell::Atom(term),
             },
             Node::Local(variable) => match (terms.last_entry(variable), self.levels.get(&variable)) {
@@ -133,14 +143,21 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(super) fn delay(&mut self, terms: &Terms, term: Term, environment: Address, steps: &mut u64) -> Address {
+    pub(super) fn delay(
+        &mut self,
+        terms: &Terms,
+        term: Term,
+        environment: Address,
+        steps: &mut u64,
+    ) -> Address {
         if let Node::Bound(index) = terms.node(term) {
             *steps += u64::from(index / 4);
             return self.heap.look_up(environment, index);
         }
         *steps += 1;
         // A closed term keeps no environment alive.
-        self.heap.allocate(Cell::Thunk(term, if terms.loose(term) == 0 { Address::EMPTY } else { environment }))
+        self.heap
+            .allocate(Cell::Thunk(term, if terms.loose(term) == 0 { Address::EMPTY } else { environment }))
     }
 
     #[inline(always)]
@@ -202,7 +219,9 @@ impl Machine {
             Frame::Select(branches) => self.select(kernel, value, branches),
             Frame::Retry(application) => self.try_redex(kernel, application)?,
             Frame::Fold(call) => match (value, self.heap.get(call)) {
-                (Cell::Case(..) | Cell::Blocked(..), Cell::Partial(function, argument)) => Cell::Apply(function, argument),
+                (Cell::Case(..) | Cell::Blocked(..), Cell::Partial(function, argument)) => {
+                    Cell::Apply(function, argument)
+                }
                 (Cell::Case(..) | Cell::Blocked(..), head) => head,
                 _ => value,
             },

@@ -79,13 +79,16 @@ impl Machine {
     /// A machine that will answer [`compare`](Self::compare).
     pub(crate) fn comparing(left: Term, right: Term) -> Machine {
         let mut machine = Machine::default();
-        let [left, right] = [left, right].map(|term| machine.heap.allocate(Cell::Thunk(term, Address::EMPTY)));
+        let [left, right] =
+            [left, right].map(|term| machine.heap.allocate(Cell::Thunk(term, Address::EMPTY)));
         machine.tasks.push(Task::Compare(left, right, 0));
         machine
     }
 
     fn memory(&self) -> usize {
-        self.heap.memory() + self.stack.capacity() * size_of::<Frame>() + self.tasks.capacity() * size_of::<Task>()
+        self.heap.memory()
+            + self.stack.capacity() * size_of::<Frame>()
+            + self.tasks.capacity() * size_of::<Task>()
     }
 
     #[cold]

@@ -20,9 +20,14 @@ impl Machine {
                 }
                 Task::Build(model) => {
                     self.tasks.pop();
-                    let (second, first) = (self.results.pop().unwrap_or_default(), self.results.pop().unwrap_or_default());
+                    let (second, first) =
+                        (self.results.pop().unwrap_or_default(), self.results.pop().unwrap_or_default());
                     let term = kernel.terms.rebuild(model, first, second);
-                    self.results.push(if kernel.system.eta { eta_contract(&mut kernel.terms, term) } else { term });
+                    self.results.push(if kernel.system.eta {
+                        eta_contract(&mut kernel.terms, term)
+                    } else {
+                        term
+                    });
                 }
                 Task::Compare(..) => drop(self.tasks.pop()),
             }
@@ -45,7 +50,11 @@ impl Machine {
         match self.parts(&kernel.terms, value, depth) {
             Some((first, second, inner_depth)) => {
                 let model = model(&mut kernel.terms, value);
-                self.tasks.extend([Task::Build(model), Task::Read(second, inner_depth), Task::Read(first, depth)]);
+                self.tasks.extend([
+                    Task::Build(model),
+                    Task::Read(second, inner_depth),
+                    Task::Read(first, depth),
+                ]);
             }
             None => self.results.push(match value {
                 Cell::Variable(level) => kernel.terms.make(Node::Bound(depth - 1 - level)),
@@ -56,7 +65,12 @@ impl Machine {
 
     /// The two children of `value`, and how many binders lie above the second.
     #[inline]
-    pub(super) fn parts(&mut self, terms: &Terms, value: Cell, depth: u32) -> Option<(Address, Address, u32)> {
+    pub(super) fn parts(
+        &mut self,
+        terms: &Terms,
+        value: Cell,
+        depth: u32,
+    ) -> Option<(Address, Address, u32)> {
         match value {
             Cell::Closure(term, mut environment) => {
                 let (first, second) = terms.node(term).children()?;
@@ -84,9 +98,10 @@ impl Machine {
         }
         let value = self.value(address);
         let term = crate::recurse(|| match value {
-            Cell::Thunk(term, environment) | Cell::Closure(term, environment) => {
-                terms.replace_loose(term, |terms, index, _| self.suspend(terms, self.heap.look_up(environment, index), done))
-            }
+            Cell::Thunk(term, environment) | Cell::Closure(term, environment) => terms
+                .replace_loose(term, |terms, index, _| {
+                    self.suspend(terms, self.heap.look_up(environment, index), done)
+                }),
             Cell::Variable(level) => {
                 while self.variables.len() <= level as usize {
                     let variable = terms.fresh_variable(Context::EMPTY, terms.unnamed, Term::HOLE);

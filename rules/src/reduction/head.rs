@@ -41,7 +41,8 @@ impl Kernel {
             return None;
         }
         let (constant, arguments) = self.terms.spine(term);
-        let &function = arguments.first().filter(|_| self.terms.meaning(constant) == Some(Meaning::Equirecursive))?;
+        let &function =
+            arguments.first().filter(|_| self.terms.meaning(constant) == Some(Meaning::Equirecursive))?;
         let recursion = self.terms.apply(constant, &[function]);
         Some((recursion, self.terms.apply(function, &[recursion])))
     }
@@ -91,7 +92,9 @@ impl Kernel {
                     let exposed = self.replace_children(head, None, scrutinee, branches);
                     match self.step_at_root(exposed)? {
                         Some(body) => (0, body),
-                        None => return Ok(call.unwrap_or_else(|| self.replace_head(term, &arguments, exposed))),
+                        None => {
+                            return Ok(call.unwrap_or_else(|| self.replace_head(term, &arguments, exposed)));
+                        }
                     }
                 }
                 Node::Global(_) | Node::Local(_) | Node::Fix(..) => {
@@ -113,16 +116,20 @@ impl Kernel {
                         // The call alone decides whether it stays folded.
                         let inner = self.terms.apply(head, &arguments[..arity]);
                         let value = self.rolled_head_form(inner)?;
-                        if self.recursive_arity(self.terms.head(value)).is_some_and(|arity| {
-                            self.terms.spine(value).1.len() >= arity
-                        }) {
+                        if self
+                            .recursive_arity(self.terms.head(value))
+                            .is_some_and(|arity| self.terms.spine(value).1.len() >= arity)
+                        {
                             return Ok(self.replace_head(term, &arguments[arity..], value));
                         }
                         (arity, value)
                     } else {
                         match self.step_constant(head, &arguments)? {
                             Some(step) => step,
-                            None if self.computing_arity(head).is_some_and(|arity| arguments.len() > arity) => {
+                            None if self
+                                .computing_arity(head)
+                                .is_some_and(|arity| arguments.len() > arity) =>
+                            {
                                 return Ok(call.unwrap_or(term));
                             }
                             None => return Ok(term),
@@ -172,7 +179,8 @@ impl Kernel {
 
     /// Fires a primitive or a rewrite, and tells how many arguments that took.
     pub(crate) fn step_constant(&mut self, head: Term, arguments: &[Term]) -> Outcome<Option<(usize, Term)>> {
-        let Some((count, redex)) = self.expose_redex(head, arguments, &mut Kernel::unrolled_head_form)? else {
+        let Some((count, redex)) = self.expose_redex(head, arguments, &mut Kernel::unrolled_head_form)?
+        else {
             return Ok(None);
         };
         Ok(self.step_at_root(redex)?.map(|result| (count, result)))

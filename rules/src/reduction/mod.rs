@@ -36,12 +36,18 @@ impl Kernel {
     pub fn contract(&mut self, term: Term) -> Outcome<Option<(Term, Reduction)>> {
         Ok(match self.node(term) {
             Node::Apply(function, argument) => match self.node(function) {
-                Node::Lambda(_, _, body) => Some((self.terms.instantiate(body, &[argument]), Reduction::Beta)),
+                Node::Lambda(_, _, body) => {
+                    Some((self.terms.instantiate(body, &[argument]), Reduction::Beta))
+                }
                 _ => return self.contract_constant(term),
             },
-            Node::Let(_, value, body) => Some((self.terms.instantiate(body, &[self.unascribed(value)]), Reduction::Let)),
+            Node::Let(_, value, body) => {
+                Some((self.terms.instantiate(body, &[self.unascribed(value)]), Reduction::Let))
+            }
             Node::Ascribe(inner, _) => Some((inner, Reduction::Ascription)),
-            Node::Case(scrutinee, branches) => self.select(scrutinee, branches).map(|body| (body, Reduction::Case)),
+            Node::Case(scrutinee, branches) => {
+                self.select(scrutinee, branches).map(|body| (body, Reduction::Case))
+            }
             _ => match self.definition(term) {
                 Some(value) => Some((value, Reduction::Definition(term))),
                 None => return self.contract_constant(term),
@@ -56,7 +62,9 @@ impl Kernel {
             && arguments.len() == primitive.arity()
         {
             let values: Vec<_> = arguments.iter().map(|&argument| self.node(argument)).collect();
-            return Ok(self.compute(primitive, &values)?.map(|result| (result, Reduction::Primitive(global))));
+            return Ok(self
+                .compute(primitive, &values)?
+                .map(|result| (result, Reduction::Primitive(global))));
         }
         Ok(self.terms.declaration(global).rewrites.clone().into_iter().find_map(|number| {
             let rule = self.rewrites[number].clone();

@@ -44,7 +44,11 @@ impl Kernel {
         }
     }
 
-    pub(crate) fn normalise_by_substitution(&mut self, term: Term, done: &mut FxHashMap<Term, Term>) -> Outcome<Term> {
+    pub fn normalise_by_substitution(
+        &mut self,
+        term: Term,
+        done: &mut FxHashMap<Term, Term>,
+    ) -> Outcome<Term> {
         if let Some(&normal) = done.get(&term) {
             return Ok(normal);
         }
@@ -110,7 +114,24 @@ impl Kernel {
                 return Ok(Some((kernel.terms.reassemble(term, opened.variable, first, second), rule)));
             }
             let step = kernel.leftmost_step(second, false)?;
-            Ok(step.map(|(second, rule)| (kernel.terms.reassemble(term, opened.variable, first, second), rule)))
+            Ok(step
+                .map(|(second, rule)| (kernel.terms.reassemble(term, opened.variable, first, second), rule)))
         })
+    }
+
+    /// `term` with no β-redex left, and no name unfolded.
+    pub fn without_redexes(&mut self, mut term: Term) -> Outcome<Term> {
+        while let (head, arguments) = self.terms.spine(term)
+            && let (Node::Lambda(_, _, body), Some(&argument)) = (self.node(head), arguments.first())
+        {
+            self.spend(8)?;
+            let result = self.terms.instantiate(body, &[argument]);
+            term = self.terms.apply(result, &arguments[1..]);
+        }
+        let Some(opened) = self.terms.open_pair(term, term, Context::EMPTY) else { return Ok(term) };
+        let [(first, _), (second, _)] = opened.pairs;
+        let (first, second) =
+            self.nested(|kernel| Ok((kernel.without_redexes(first)?, kernel.without_redexes(second)?)))?;
+        Ok(self.terms.reassemble(term, opened.variable, first, second))
     }
 }

@@ -6,7 +6,10 @@ use crate::{Context, Global, Kernel, Name, Node, Outcome, SortMarks, Term};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Pattern {
     /// `?T X Y`, with the de Bruijn indices of the bound variables that the match may mention.
-    Variable { number: usize, bound: Vec<u32> },
+    Variable {
+        number: usize,
+        bound: Vec<u32>,
+    },
     /// A constant, sort or literal, with its arguments.
     Rigid(Term, Vec<Pattern>),
     /// A variable that the pattern binds, with its arguments.
@@ -46,12 +49,24 @@ impl Kernel {
         self.matches_all(&rule.arguments, arguments, &mut Vec::new(), &mut values).then_some(values)
     }
 
-    fn matches_all(&mut self, patterns: &[Pattern], terms: &[Term], scope: &mut Vec<Context>, values: &mut [Term]) -> bool {
+    fn matches_all(
+        &mut self,
+        patterns: &[Pattern],
+        terms: &[Term],
+        scope: &mut Vec<Context>,
+        values: &mut [Term],
+    ) -> bool {
         patterns.len() == terms.len()
             && patterns.iter().zip(terms).all(|(pattern, &term)| self.matches(pattern, term, scope, values))
     }
 
-    fn matches(&mut self, pattern: &Pattern, term: Term, scope: &mut Vec<Context>, values: &mut [Term]) -> bool {
+    fn matches(
+        &mut self,
+        pattern: &Pattern,
+        term: Term,
+        scope: &mut Vec<Context>,
+        values: &mut [Term],
+    ) -> bool {
         match pattern {
             Pattern::Variable { number, bound } => {
                 let allowed: Vec<_> = bound.iter().map(|&index| from_end(scope, index)).collect();
@@ -60,10 +75,13 @@ impl Kernel {
             }
             Pattern::Rigid(_, patterns) | Pattern::Bound(_, patterns) => {
                 let (head, arguments) = self.terms.spine(term);
-                head == self.pattern_head(pattern, scope) && self.matches_all(patterns, &arguments, scope, values)
+                head == self.pattern_head(pattern, scope)
+                    && self.matches_all(patterns, &arguments, scope, values)
             }
             Pattern::Product(_, parts) | Pattern::Lambda(parts) => {
-                let Some((variable, domain, body)) = self.enter_binder(pattern, term, scope) else { return false };
+                let Some((variable, domain, body)) = self.enter_binder(pattern, term, scope) else {
+                    return false;
+                };
                 self.matches(&parts[0], domain, scope, values)
                     && under(scope, variable, |scope| self.matches(&parts[1], body, scope, values))
             }
@@ -81,7 +99,9 @@ impl Kernel {
     ) -> Outcome<Option<Term>> {
         let Some((last, earlier)) = patterns.split_last() else { return Ok(Some(term)) };
         let Node::Apply(function, argument) = self.node(term) else { return Ok(None) };
-        let Some(function) = self.expose_arguments(earlier, function, scope, inspect)? else { return Ok(None) };
+        let Some(function) = self.expose_arguments(earlier, function, scope, inspect)? else {
+            return Ok(None);
+        };
         let Some(argument) = self.expose_pattern(last, argument, scope, inspect)? else { return Ok(None) };
         Ok(Some(self.replace_children(term, None, function, argument)))
     }
@@ -97,7 +117,9 @@ impl Kernel {
             Pattern::Variable { bound, .. } => {
                 let allowed: Vec<_> = bound.iter().map(|&index| from_end(scope, index)).collect();
                 let escapes = |kernel: &Kernel, term| {
-                    scope.iter().any(|variable| !allowed.contains(variable) && kernel.terms.mentions(term, *variable))
+                    scope
+                        .iter()
+                        .any(|variable| !allowed.contains(variable) && kernel.terms.mentions(term, *variable))
                 };
                 if !escapes(self, term) {
                     return Ok(Some(term));
@@ -116,9 +138,14 @@ impl Kernel {
             }
             Pattern::Product(_, parts) | Pattern::Lambda(parts) => {
                 let term = inspect(self, term)?;
-                let Some((variable, domain, body)) = self.enter_binder(pattern, term, scope) else { return Ok(None) };
-                let Some(domain) = self.expose_pattern(&parts[0], domain, scope, inspect)? else { return Ok(None) };
-                let body = under(scope, variable, |scope| self.expose_pattern(&parts[1], body, scope, inspect))?;
+                let Some((variable, domain, body)) = self.enter_binder(pattern, term, scope) else {
+                    return Ok(None);
+                };
+                let Some(domain) = self.expose_pattern(&parts[0], domain, scope, inspect)? else {
+                    return Ok(None);
+                };
+                let body =
+                    under(scope, variable, |scope| self.expose_pattern(&parts[1], body, scope, inspect))?;
                 Ok(body.map(|body| self.replace_children(term, Some(variable), domain, body)))
             }
         }
@@ -133,9 +160,16 @@ impl Kernel {
     }
 
     /// The variable, domain and opened body of `term`, if it is the binder that `pattern` wants.
-    fn enter_binder(&mut self, pattern: &Pattern, term: Term, scope: &[Context]) -> Option<(Context, Term, Term)> {
+    fn enter_binder(
+        &mut self,
+        pattern: &Pattern,
+        term: Term,
+        scope: &[Context],
+    ) -> Option<(Context, Term, Term)> {
         let (name, domain, body) = match (pattern, self.node(term)) {
-            (Pattern::Product(wanted, _), Node::Product(name, marks, domain, body)) if marks & wanted == *wanted => {
+            (Pattern::Product(wanted, _), Node::Product(name, marks, domain, body))
+                if marks & wanted == *wanted =>
+            {
                 (name, domain, body)
             }
             (Pattern::Lambda(_), Node::Lambda(name, domain, body)) => (name, domain, body),
@@ -147,7 +181,13 @@ impl Kernel {
     }
 
     /// `term` with children that equal its own. A trace records that the two are congruent.
-    pub(crate) fn replace_children(&mut self, term: Term, variable: Option<Context>, first: Term, second: Term) -> Term {
+    pub(crate) fn replace_children(
+        &mut self,
+        term: Term,
+        variable: Option<Context>,
+        first: Term,
+        second: Term,
+    ) -> Term {
         let result = self.terms.reassemble(term, variable, first, second);
         if self.tracing && result != term {
             self.facts.push(Fact::Alike(term, result, variable));

@@ -171,7 +171,9 @@ impl Terms {
     pub fn rebuild(&mut self, term: Term, left: Term, right: Term) -> Term {
         let node = self.node(term);
         match node.children() {
-            Some(old) if old != (left, right) => self.make_branching(node.with_children(left, right), left, right),
+            Some(old) if old != (left, right) => {
+                self.make_branching(node.with_children(left, right), left, right)
+            }
             _ => term,
         }
     }
@@ -269,7 +271,9 @@ impl Terms {
             return first;
         }
         let matches = |other: Node| {
-            other.children().is_some_and(|(left, right)| key == (other.shape(), self.nameless(left), self.nameless(right)))
+            other.children().is_some_and(|(left, right)| {
+                key == (other.shape(), self.nameless(left), self.nameless(right))
+            })
         };
         let hash = short_hash(key);
         let found = if matches(self.node(first)) { Some(first) } else { self.find_other(hash, matches) };
@@ -289,7 +293,8 @@ impl Terms {
 
     #[inline]
     fn find_other(&self, hash: u32, wanted: impl Fn(Node) -> bool) -> Option<Term> {
-        let found = self.others.find(spread(hash), |&(term, stored)| stored == hash && wanted(self.node(term)));
+        let found =
+            self.others.find(spread(hash), |&(term, stored)| stored == hash && wanted(self.node(term)));
         found.map(|entry| entry.0)
     }
 
@@ -324,7 +329,11 @@ impl Terms {
             nameless: twin.unwrap_or(term),
             first_parent: Term::HOLE,
             size: left.size.saturating_add(right.size).saturating_add(1),
-            missing_parameters: if let Node::Apply(..) = node { left.missing_parameters.saturating_sub(1) } else { 0 },
+            missing_parameters: if let Node::Apply(..) = node {
+                left.missing_parameters.saturating_sub(1)
+            } else {
+                0
+            },
             has_auto: left.has_auto || right.has_auto,
         };
         self.records.push(record);

@@ -101,7 +101,9 @@ impl Node {
     pub fn binder(self) -> Option<Name> {
         use Node::*;
         match self {
-            Lambda(name, ..) | Product(name, ..) | Let(name, ..) | Fix(name, ..) | Field(name, _) => Some(name),
+            Lambda(name, ..) | Product(name, ..) | Let(name, ..) | Fix(name, ..) | Field(name, _) => {
+                Some(name)
+            }
             _ => None,
         }
     }

@@ -21,14 +21,21 @@ pub enum Meaning {
     Assumed,
     Defined(Term),
     /// A call needs `arity` arguments to unfold.
-    Recursive { body: Term, arity: u32 },
+    Recursive {
+        body: Term,
+        arity: u32,
+    },
     /// A constant that never computes.
     Rigid,
     /// The head of rewrites, the longest of which takes `arity` arguments.
-    Computing { arity: u32 },
+    Computing {
+        arity: u32,
+    },
     Equirecursive,
     Data,
-    Constructor { arity: u32 },
+    Constructor {
+        arity: u32,
+    },
     Primitive(Primitive),
 }
 

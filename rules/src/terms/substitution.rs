@@ -100,7 +100,11 @@ impl Terms {
         self.replace(
             term,
             |terms, term, _| terms.scope(term) < oldest,
-            |terms, leaf, depth| match variables.iter().rev().position(|&variable| variable == terms.scope(leaf)) {
+            |terms, leaf, depth| match variables
+                .iter()
+                .rev()
+                .position(|&variable| variable == terms.scope(leaf))
+            {
                 Some(index) => terms.make(Node::Bound(index as u32 + depth)),
                 None => leaf,
             },
@@ -122,7 +126,12 @@ impl Terms {
         self.bind(fields, body, |name, _, body| Node::Field(name, body))
     }
 
-    fn bind(&mut self, variables: &[Context], body: Term, binder: fn(super::Name, Term, Term) -> Node) -> Term {
+    fn bind(
+        &mut self,
+        variables: &[Context],
+        body: Term,
+        binder: fn(super::Name, Term, Term) -> Node,
+    ) -> Term {
         variables.iter().rev().fold(body, |body, &variable| {
             let (name, domain) = self.binding(variable);
             let body = self.abstract_over(&[variable], body);
@@ -137,7 +146,9 @@ impl Terms {
             loop {
                 let term = pending.pop()?;
                 if enter(term) && seen.insert(term) {
-                    pending.extend(self.node(term).children().into_iter().flat_map(|(left, right)| [right, left]));
+                    pending.extend(
+                        self.node(term).children().into_iter().flat_map(|(left, right)| [right, left]),
+                    );
                     return Some(term);
                 }
             }
@@ -168,7 +179,8 @@ impl Terms {
         if node.shape() != other.shape() {
             return None;
         }
-        let mut opened = crate::equality::Opened { variable: None, pairs: [(first, other_first), (second, other_second)] };
+        let mut opened =
+            crate::equality::Opened { variable: None, pairs: [(first, other_first), (second, other_second)] };
         let user = if self.loose(second) > 0 { node } else { other };
         if let Some(name) = user.binder().filter(|_| self.loose(second) + self.loose(other_second) > 0) {
             let after = after.max(self.scope(left)).max(self.scope(right));

@@ -23,12 +23,15 @@ fn is_product(kernel: &Kernel, term: Term) -> bool {
 
 impl Deriver<'_> {
     fn extend(&mut self, goal: Goal, entry: impl FnOnce(Name) -> Entry) -> Context {
-        let (context, name) = (self.context(goal), self.node(goal).binder().unwrap_or(self.kernel.terms.unnamed));
+        let (context, name) =
+            (self.context(goal), self.node(goal).binder().unwrap_or(self.kernel.terms.unnamed));
         self.kernel.terms.extend(context, entry(name))
     }
 
     pub fn sort_of(&self, formed: Judgment) -> Sort {
-        let Node::Sort(sort) = self.kernel.node(self.type_of(formed)) else { unreachable!("`as_type` converts to a sort") };
+        let Node::Sort(sort) = self.kernel.node(self.type_of(formed)) else {
+            unreachable!("`as_type` converts to a sort")
+        };
         sort
     }
 
@@ -46,7 +49,8 @@ impl Deriver<'_> {
     pub fn product_sorts(&mut self, goal: Goal, domain: Judgment, codomain: Judgment) -> Few<Term> {
         let (domain, codomain) = (self.sort_of(domain), self.sort_of(codomain));
         let Kernel { system, terms, .. } = &mut *self.kernel;
-        let sorts: Few<_> = system.product_sorts(domain, codomain).map(|sort| terms.make(Node::Sort(sort))).collect();
+        let sorts: Few<_> =
+            system.product_sorts(domain, codomain).map(|sort| terms.make(Node::Sort(sort))).collect();
         if sorts.is_empty() {
             self.fail::<()>(goal, Place::Whole, Fault::NoRule { domain, codomain });
         }
@@ -54,7 +58,13 @@ impl Deriver<'_> {
     }
 
     /// The product as checked, marked with those sorts of its domain that rewrites ask about.
-    pub fn product(&mut self, goal: Goal, domain: Judgment, variable: Context, codomain: Judgment) -> Option<Term> {
+    pub fn product(
+        &mut self,
+        goal: Goal,
+        domain: Judgment,
+        variable: Context,
+        codomain: Judgment,
+    ) -> Option<Term> {
         let Node::Product(name, old_marks, ..) = self.node(goal) else { return None };
         let (context, first) = (self.context(goal), self.subject(domain));
         let mut marks = self.kernel.system.mark(self.sort_of(domain));
@@ -71,7 +81,11 @@ impl Deriver<'_> {
 
     fn checked_body(&mut self, goal: Goal, variable: Context, body: Judgment) -> Term {
         let checked = self.checked_child(goal, Place::Second, body);
-        if variable == Context::EMPTY || self.is_unchanged(body) { checked } else { self.kernel.terms.abstract_over(&[variable], checked) }
+        if variable == Context::EMPTY || self.is_unchanged(body) {
+            checked
+        } else {
+            self.kernel.terms.abstract_over(&[variable], checked)
+        }
     }
 
     /// The product that a λ must have, or a hole.
@@ -101,13 +115,16 @@ impl Deriver<'_> {
     pub fn ask_new_domain(&mut self, goal: Goal) -> Option<Goal> {
         match self.agreeing_product(goal) {
             Some(_) => None,
-            None if self.child(goal, Place::First) == Term::HOLE => self.fail(goal, Place::Whole, Fault::UnknownDomain(self.expected(goal))),
+            None if self.child(goal, Place::First) == Term::HOLE => {
+                self.fail(goal, Place::Whole, Fault::UnknownDomain(self.expected(goal)))
+            }
             None => Some(self.ask_annotation(goal, Place::First)),
         }
     }
 
     pub fn ask_body(&mut self, goal: Goal, domain: Judgment) -> Option<(Scope, Goal)> {
-        let (context, found, mut product) = (self.context(goal), self.subject(domain), self.expected_product(goal));
+        let (context, found, mut product) =
+            (self.context(goal), self.subject(domain), self.expected_product(goal));
         if let Some((expected, codomain)) = self.kernel.node(product).children() {
             if !self.attempt(|kernel| kernel.equal(context, found, expected))? {
                 return self.fail(goal, Place::First, Fault::WrongAnnotation { context, found, expected });
@@ -125,16 +142,30 @@ impl Deriver<'_> {
     }
 
     fn enter(&mut self, scope: Scope) -> (Scope, Goal) {
-        (scope, self.ask(scope.goal, Place::Second, scope.variable, self.child(scope.goal, Place::Second), scope.result))
+        (
+            scope,
+            self.ask(
+                scope.goal,
+                Place::Second,
+                scope.variable,
+                self.child(scope.goal, Place::Second),
+                scope.result,
+            ),
+        )
     }
 
     /// In a non-functional spec the normal form of the body's type may have more sorts than it has.
     pub fn ask_function_types(&mut self, scope: Scope, body: Judgment) -> Few<Goal> {
         let result = self.type_of(body);
-        let product = if scope.product == Term::HOLE { self.kernel.terms.product(&[scope.variable], result) } else { scope.product };
+        let product = if scope.product == Term::HOLE {
+            self.kernel.terms.product(&[scope.variable], result)
+        } else {
+            scope.product
+        };
         let mut goals = Few::from_buf([self.ask_derived(scope.goal, product, Term::HOLE)]);
         if !self.kernel.functional
-            && let Some(Some(normal)) = self.attempt(|kernel| kernel.within(1_000_000, |kernel| kernel.normal_form(result)))
+            && let Some(Some(normal)) =
+                self.attempt(|kernel| kernel.within(1_000_000, |kernel| kernel.normal_form(result)))
             && normal != result
         {
             let product = self.kernel.terms.product(&[scope.variable], normal);
@@ -145,7 +176,9 @@ impl Deriver<'_> {
 
     /// The body at the codomain of `product`, which may be the normal form of its type.
     pub fn at_codomain(&mut self, scope: Scope, body: Judgment, product: Judgment) -> Option<Judgment> {
-        if self.kernel.functional && self.kernel.terms.identical(self.subject(product), self.term(self.derivation[product].goal)) {
+        if self.kernel.functional
+            && self.kernel.terms.identical(self.subject(product), self.term(self.derivation[product].goal))
+        {
             return Some(body);
         }
         let (_, codomain) = self.kernel.node(self.subject(product)).children()?;
@@ -159,7 +192,13 @@ impl Deriver<'_> {
         self.rebuild(scope.goal, scope.annotation, body)
     }
 
-    pub fn conclude_under(&mut self, scope: Scope, rule: Rule, typing: (Term, Term), premises: &[Judgment]) -> Option<Judgment> {
+    pub fn conclude_under(
+        &mut self,
+        scope: Scope,
+        rule: Rule,
+        typing: (Term, Term),
+        premises: &[Judgment],
+    ) -> Option<Judgment> {
         self.conclude_binding(scope.goal, rule, scope.variable, typing, premises)
     }
 
@@ -218,7 +257,9 @@ impl Deriver<'_> {
         }
         let group = [(self.kernel.terms.variable(scope.variable), self.closed_subject(body))];
         match self.attempt(|kernel| kernel.check_structural(&group)) {
-            Some(Err(call)) => self.fail::<()>(scope.goal, Place::Second, Fault::NotStructural(call)).is_some(),
+            Some(Err(call)) => {
+                self.fail::<()>(scope.goal, Place::Second, Fault::NotStructural(call)).is_some()
+            }
             verdict => verdict.is_some(),
         }
     }

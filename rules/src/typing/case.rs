@@ -58,13 +58,20 @@ impl Deriver<'_> {
     /// Pairs each constructor with its branch, or with its excuse for having none.
     pub fn analyse(&mut self, goal: Goal, scrutinee: Judgment, formed: Judgment) -> Option<Analysis> {
         let data_formed = self.as_type(goal, Place::First, formed)?;
-        let (context, of, subject) = (self.context(goal), self.type_of(scrutinee), self.closed_subject(scrutinee));
+        let (context, of, subject) =
+            (self.context(goal), self.type_of(scrutinee), self.closed_subject(scrutinee));
         let Node::Global(data) = self.kernel.node(self.kernel.terms.head(of)) else { return None };
         let constructors = self.kernel.terms.declaration(data).constructors.clone();
         let mut written = rustc_hash::FxHashMap::default();
-        for (constructor, branch) in self.kernel.terms.branches(self.child(goal, Place::Second)).collect::<Vec<_>>() {
+        for (constructor, branch) in
+            self.kernel.terms.branches(self.child(goal, Place::Second)).collect::<Vec<_>>()
+        {
             if constructors.binary_search(&constructor).is_err() {
-                return self.fail(goal, Place::Branch(constructor), Fault::NotAConstructor { constructor, data });
+                return self.fail(
+                    goal,
+                    Place::Branch(constructor),
+                    Fault::NotAConstructor { constructor, data },
+                );
             }
             if written.insert(constructor, self.kernel.terms.fields(branch)).is_some() {
                 return self.fail(goal, Place::Branch(constructor), Fault::RepeatedBranch(constructor));
@@ -73,7 +80,8 @@ impl Deriver<'_> {
         let (mut branches, mut excuses, mut missing) = (Vec::new(), Vec::new(), Vec::new());
         for constructor in constructors {
             let (names, body) = written.remove(&constructor).unwrap_or_default();
-            let branch = self.attempt(|kernel| kernel.assume_pattern(context, (subject, of), constructor, &names, body))?;
+            let branch = self
+                .attempt(|kernel| kernel.assume_pattern(context, (subject, of), constructor, &names, body))?;
             if body == Term::HOLE {
                 match self.attempt(|kernel| kernel.contradiction(branch.context))? {
                     Some(_) => excuses.push(branch.context),
@@ -82,24 +90,33 @@ impl Deriver<'_> {
             } else if names.len() == branch.fields.len() {
                 branches.push(branch);
             } else {
-                let fault = Fault::WrongFieldCount { constructor, wanted: branch.fields.len(), found: names.len() };
+                let fault =
+                    Fault::WrongFieldCount { constructor, wanted: branch.fields.len(), found: names.len() };
                 return self.fail(goal, Place::Branch(constructor), fault);
             }
         }
         if !missing.is_empty() {
             return self.fail(goal, Place::Whole, Fault::MissingBranches(missing));
         }
-        self.cases.analyses.push(Patterns { scrutinee, data: data_formed, branches, excuses, proposed: Vec::new() });
+        self.cases.analyses.push(Patterns {
+            scrutinee,
+            data: data_formed,
+            branches,
+            excuses,
+            proposed: Vec::new(),
+        });
         Some(Analysis { goal, number: self.cases.analyses.len() - 1 })
     }
 
     fn ask_branch(&mut self, analysis: Analysis, position: usize, expected: Term) -> Option<Goal> {
-        let &Branch { constructor, context, body, .. } = self.cases.analyses[analysis.number].branches.get(position)?;
+        let &Branch { constructor, context, body, .. } =
+            self.cases.analyses[analysis.number].branches.get(position)?;
         Some(self.ask(analysis.goal, Place::Branch(constructor), context, body, expected))
     }
 
     pub fn ask_proposals(&mut self, analysis: Analysis) -> Vec<Goal> {
-        let goals: Vec<_> = (0..).map_while(|position| self.ask_branch(analysis, position, Term::HOLE)).collect();
+        let goals: Vec<_> =
+            (0..).map_while(|position| self.ask_branch(analysis, position, Term::HOLE)).collect();
         if goals.is_empty() {
             self.fail::<()>(analysis.goal, Place::Whole, Fault::NoBranches);
         }
@@ -118,7 +135,8 @@ impl Deriver<'_> {
             let fault = Fault::Escapes { of: written, variable: self.kernel.terms.scope(of) };
             return self.fail(analysis.goal, Place::Branch(branch.constructor), fault);
         }
-        let (proposed, nameless) = (&mut self.cases.analyses[analysis.number].proposed, self.kernel.terms.nameless(of));
+        let (proposed, nameless) =
+            (&mut self.cases.analyses[analysis.number].proposed, self.kernel.terms.nameless(of));
         if proposed.contains(&nameless) {
             return None;
         }
@@ -140,7 +158,9 @@ impl Deriver<'_> {
     }
 
     pub fn accept_branch(&mut self, progress: Progress, found: Judgment) -> Option<Progress> {
-        let place = Place::Branch(self.cases.analyses[progress.analysis.number].branches[progress.checked].constructor);
+        let place = Place::Branch(
+            self.cases.analyses[progress.analysis.number].branches[progress.checked].constructor,
+        );
         let branch = self.convert(progress.analysis.goal, place, found, self.subject(progress.formed))?;
         self.cases.checked.push((branch, progress.last));
         Some(Progress { checked: progress.checked + 1, last: self.cases.checked.len() - 1, ..progress })
@@ -174,12 +194,21 @@ impl Deriver<'_> {
 
 impl Kernel {
     /// Extends `context` with a constructor's fields, and with what matching it reveals.
-    fn assume_pattern(&mut self, mut context: Context, (scrutinee, data): (Term, Term), constructor: Global, names: &[Name], body: Term) -> Outcome<Branch> {
+    fn assume_pattern(
+        &mut self,
+        mut context: Context,
+        (scrutinee, data): (Term, Term),
+        constructor: Global,
+        names: &[Name],
+        body: Term,
+    ) -> Outcome<Branch> {
         let declaration = self.terms.declaration(constructor);
         let (mut pattern, mut fields) = (declaration.term, Vec::new());
         let mut index = self.head_form(declaration.types[0])?;
         while let Node::Product(name, _, domain, codomain) = self.node(index) {
-            context = self.terms.extend(context, Entry::Variable(names.get(fields.len()).copied().unwrap_or(name), domain));
+            context = self
+                .terms
+                .extend(context, Entry::Variable(names.get(fields.len()).copied().unwrap_or(name), domain));
             fields.push(context);
             pattern = self.terms.apply(pattern, &[self.terms.variable(context)]);
             let codomain = self.terms.open(codomain, context);

@@ -125,7 +125,10 @@ impl Derivation {
     }
 
     pub fn premises(&self, judgment: Judgment) -> &[Judgment] {
-        let end = self.conclusions.get(judgment.index() + 1).map_or(self.premises.len(), |next| next.first_premise as usize);
+        let end = self
+            .conclusions
+            .get(judgment.index() + 1)
+            .map_or(self.premises.len(), |next| next.first_premise as usize);
         &self.premises[self[judgment].first_premise as usize..end]
     }
 
@@ -139,6 +142,19 @@ impl Derivation {
     pub fn excuses(&self, judgment: Judgment) -> impl Iterator<Item = Context> {
         let start = self.excuses.partition_point(|excuse| excuse.0 < judgment);
         self.excuses[start..].iter().take_while(move |excuse| excuse.0 == judgment).map(|excuse| excuse.1)
+    }
+
+    /// For a `case`: the constructor of each branch, and the variables that are its fields.
+    pub fn branches(&self, terms: &Terms, judgment: Judgment) -> Vec<(crate::Global, Vec<Context>)> {
+        let (_, chain) = terms.node(self[judgment].term).children().unwrap_or_default();
+        let branch = |((constructor, body), &premise): ((crate::Global, Term), &Judgment)| {
+            let variables =
+                terms.ancestors(self[premise].context).filter(|&entry| terms.variable(entry) != Term::HOLE);
+            let mut fields: Vec<_> = variables.take(terms.fields(body).0.len()).collect();
+            fields.reverse();
+            (constructor, fields)
+        };
+        terms.branches(chain).zip(&self.premises(judgment)[3..]).map(branch).collect()
     }
 
     /// All that `roots` rest on, themselves included, with premises first.

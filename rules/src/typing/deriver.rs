@@ -25,7 +25,14 @@ pub(super) struct Deriver<'a> {
 
 impl<'a> Deriver<'a> {
     pub fn new(kernel: &'a mut Kernel) -> Self {
-        Deriver { kernel, derivation: Derivation::default(), cases: Cases::default(), goals: FxHashMap::default(), further: FxHashMap::default(), halt: None }
+        Deriver {
+            kernel,
+            derivation: Derivation::default(),
+            cases: Cases::default(),
+            goals: FxHashMap::default(),
+            further: FxHashMap::default(),
+            halt: None,
+        }
     }
 
     pub fn finish(self) -> Outcome<Derivation> {
@@ -118,7 +125,14 @@ impl<'a> Deriver<'a> {
     }
 
     /// Finds or makes the goal, in the form that lets the most askers share it.
-    pub fn request(&mut self, asker: Goal, place: Place, mut context: Context, mut term: Term, mut expected: Term) -> Goal {
+    pub fn request(
+        &mut self,
+        asker: Goal,
+        place: Place,
+        mut context: Context,
+        mut term: Term,
+        mut expected: Term,
+    ) -> Goal {
         let terms = &mut self.kernel.terms;
         match terms.node(term) {
             Node::Lambda(..) | Node::Let(..) | Node::Case(..) | Node::Auto => {}
@@ -188,7 +202,11 @@ impl<'a> Deriver<'a> {
         let term = self.derivation.goals[goal.index()].term;
         match kernel.node(term) {
             Node::Sort(sort) => {
-                let types: Few<_> = kernel.system.sorts_above(sort).map(|above| kernel.terms.make(Node::Sort(above))).collect();
+                let types: Few<_> = kernel
+                    .system
+                    .sorts_above(sort)
+                    .map(|above| kernel.terms.make(Node::Sort(above)))
+                    .collect();
                 if types.is_empty() {
                     self.fail::<()>(goal, Place::Whole, Fault::NoAxiom(sort));
                 }
@@ -208,7 +226,13 @@ impl<'a> Deriver<'a> {
 
     /// The conversion rule, towards `expected`. A hole asks for nothing.
     #[inline]
-    pub fn convert(&mut self, goal: Goal, place: Place, judgment: Judgment, expected: Term) -> Option<Judgment> {
+    pub fn convert(
+        &mut self,
+        goal: Goal,
+        place: Place,
+        judgment: Judgment,
+        expected: Term,
+    ) -> Option<Judgment> {
         let Conclusion { context, of: found, .. } = self.derivation[judgment];
         if expected == Term::HOLE || self.kernel.terms.identical(found, expected) {
             return Some(judgment);
@@ -240,22 +264,45 @@ impl<'a> Deriver<'a> {
 
     #[inline]
     pub fn as_type(&mut self, goal: Goal, place: Place, judgment: Judgment) -> Option<Judgment> {
-        self.convert_head((goal, place), judgment, |kernel, of| matches!(kernel.node(of), Node::Sort(_)), Fault::NotAType)
+        self.convert_head(
+            (goal, place),
+            judgment,
+            |kernel, of| matches!(kernel.node(of), Node::Sort(_)),
+            Fault::NotAType,
+        )
     }
 
     fn converted(&mut self, judgment: Judgment, of: Term) -> Judgment {
-        self.record(Conclusion { of, rule: Rule::Conversion, binds: Context::EMPTY, ..self.derivation[judgment] }, &[judgment])
+        self.record(
+            Conclusion { of, rule: Rule::Conversion, binds: Context::EMPTY, ..self.derivation[judgment] },
+            &[judgment],
+        )
     }
 
     #[inline]
-    pub fn conclude(&mut self, goal: Goal, rule: Rule, term: Term, of: Term, premises: &[Judgment]) -> Option<Judgment> {
+    pub fn conclude(
+        &mut self,
+        goal: Goal,
+        rule: Rule,
+        term: Term,
+        of: Term,
+        premises: &[Judgment],
+    ) -> Option<Judgment> {
         self.conclude_binding(goal, rule, Context::EMPTY, (term, of), premises)
     }
 
     /// Records a judgment, unless the goal has that type already.
     #[inline]
-    pub fn conclude_binding(&mut self, goal: Goal, rule: Rule, binds: Context, (term, of): (Term, Term), premises: &[Judgment]) -> Option<Judgment> {
-        let conclusion = Conclusion { context: self.context(goal), term, of, rule, binds, goal, first_premise: 0 };
+    pub fn conclude_binding(
+        &mut self,
+        goal: Goal,
+        rule: Rule,
+        binds: Context,
+        (term, of): (Term, Term),
+        premises: &[Judgment],
+    ) -> Option<Judgment> {
+        let conclusion =
+            Conclusion { context: self.context(goal), term, of, rule, binds, goal, first_premise: 0 };
         self.establish(conclusion, premises)
     }
 
@@ -274,7 +321,8 @@ impl<'a> Deriver<'a> {
         let is_first = self.derivation.goals[goal.index()].first.is_none();
         let is_known = |this: &Self| {
             let known = this.judgments(goal);
-            this.kernel.functional || known.iter().any(|&other| this.kernel.terms.identical(this.type_of(other), conclusion.of))
+            this.kernel.functional
+                || known.iter().any(|&other| this.kernel.terms.identical(this.type_of(other), conclusion.of))
         };
         if self.halt.is_some() || !is_first && is_known(self) {
             return None;
@@ -294,7 +342,9 @@ impl<'a> Deriver<'a> {
     fn record(&mut self, conclusion: Conclusion, premises: &[Judgment]) -> Judgment {
         let judgment = Judgment(self.derivation.conclusions.len() as u32);
         log::debug!("rule {} gives judgment {} from {premises:?}", conclusion.rule.name(), judgment.0);
-        self.derivation.conclusions.push(Conclusion { first_premise: self.derivation.premises.len() as u32, ..conclusion });
+        self.derivation
+            .conclusions
+            .push(Conclusion { first_premise: self.derivation.premises.len() as u32, ..conclusion });
         premises.iter().for_each(|&premise| self.derivation.premises.push(premise));
         judgment
     }
@@ -313,7 +363,8 @@ impl<'a> Deriver<'a> {
     /// The goal's term, with its two children as checked.
     #[inline]
     pub fn assemble(&mut self, goal: Goal, first: Judgment, second: Judgment) -> Term {
-        let children = (self.checked_child(goal, Place::First, first), self.checked_child(goal, Place::Second, second));
+        let children =
+            (self.checked_child(goal, Place::First, first), self.checked_child(goal, Place::Second, second));
         self.rebuild(goal, children.0, children.1)
     }
 
@@ -323,7 +374,12 @@ impl<'a> Deriver<'a> {
         self.kernel.terms.rebuild(term, first, second)
     }
 
-    pub fn conclude_ascription(&mut self, goal: Goal, term: Judgment, formed: Option<Judgment>) -> Option<Judgment> {
+    pub fn conclude_ascription(
+        &mut self,
+        goal: Goal,
+        term: Judgment,
+        formed: Option<Judgment>,
+    ) -> Option<Judgment> {
         let Some(formed) = formed else {
             let stated = self.child(goal, Place::Second);
             let ascription = self.rebuild(goal, self.checked_child(goal, Place::First, term), stated);

@@ -22,11 +22,25 @@ pub enum Place {
 #[derive(Clone, Debug)]
 pub enum Fault {
     NoAxiom(Sort),
-    NoRule { domain: Sort, codomain: Sort },
-    NoCase { data: Sort, result: Sort },
-    Mismatch { context: Context, found: Term, expected: Term },
+    NoRule {
+        domain: Sort,
+        codomain: Sort,
+    },
+    NoCase {
+        data: Sort,
+        result: Sort,
+    },
+    Mismatch {
+        context: Context,
+        found: Term,
+        expected: Term,
+    },
     /// A λ's annotation is not the domain that is expected.
-    WrongAnnotation { context: Context, found: Term, expected: Term },
+    WrongAnnotation {
+        context: Context,
+        found: Term,
+        expected: Term,
+    },
     /// With the type that the term has instead.
     NotAType(Term),
     NotAFunction(Term),
@@ -36,12 +50,22 @@ pub enum Fault {
     MissingParameters,
     /// A name or literal that has no type.
     Untyped,
-    NotAConstructor { constructor: Global, data: Global },
+    NotAConstructor {
+        constructor: Global,
+        data: Global,
+    },
     RepeatedBranch(Global),
-    WrongFieldCount { constructor: Global, wanted: usize, found: usize },
+    WrongFieldCount {
+        constructor: Global,
+        wanted: usize,
+        found: usize,
+    },
     MissingBranches(Vec<Global>),
     /// A branch's type mentions a variable of its pattern.
-    Escapes { of: Term, variable: Context },
+    Escapes {
+        of: Term,
+        variable: Context,
+    },
     NoBranches,
     /// With the use of the recursive name that is not on a smaller argument.
     NotStructural(Term),
@@ -74,9 +98,13 @@ impl Derivation {
             }
         }
         let mut failed = FxHashMap::<Goal, (Place, Goal)>::default();
-        for &(asker, place, premise) in self.requests.iter().filter(|request| self.goals[request.2.index()].first.is_none()) {
+        for &(asker, place, premise) in
+            self.requests.iter().filter(|request| self.goals[request.2.index()].first.is_none())
+        {
             // A `case` asks again once it has a type to offer, and the later failure is the real one.
-            if matches!(terms.node(self.goals[asker.index()].term), Node::Case(..)) || !failed.contains_key(&asker) {
+            if matches!(terms.node(self.goals[asker.index()].term), Node::Case(..))
+                || !failed.contains_key(&asker)
+            {
                 failed.insert(asker, (place, premise));
             }
         }
@@ -90,7 +118,8 @@ impl Derivation {
                     goal = premise;
                 }
                 _ => {
-                    let (place, fault) = own.map_or((Place::Whole, Fault::Untyped), |own| (own.0, own.1.clone()));
+                    let (place, fault) =
+                        own.map_or((Place::Whole, Fault::Untyped), |own| (own.0, own.1.clone()));
                     let context = match fault {
                         Fault::Mismatch { context, .. } => context,
                         _ => self.goals[goal.index()].context,

@@ -6,7 +6,8 @@ use std::iter::{Once, once};
 use std::marker::PhantomData;
 
 use ascent::internal::{
-    RelFullIndexRead, RelFullIndexWrite, RelIndexMerge, RelIndexRead, RelIndexReadAll, RelIndexWrite, ToRelIndex,
+    RelFullIndexRead, RelFullIndexWrite, RelIndexMerge, RelIndexRead, RelIndexReadAll, RelIndexWrite,
+    ToRelIndex,
 };
 
 use super::Goal;
@@ -18,7 +19,9 @@ macro_rules! rel {
     ($name:ident, $columns:ty, $($rest:tt)*) => { $crate::typing::index::Unkept<$columns> };
 }
 macro_rules! rel_ind_common {
-    ($($any:tt)*) => { () };
+    ($($any:tt)*) => {
+        ()
+    };
 }
 macro_rules! rel_full_ind {
     ($name:ident, $columns:ty, $($rest:tt)*) => { $crate::typing::index::Filter<$columns> };

@@ -64,7 +64,9 @@ impl Kernel {
     /// Every sort of the type `term`.
     pub fn sorts_of(&mut self, context: Context, term: Term) -> Outcome<Vec<Sort>> {
         let derivation = self.derive_one(context, term, Demand::Type)?;
-        let sort = |&answer: &Judgment| if let Node::Sort(sort) = self.node(derivation[answer].of) { Some(sort) } else { None };
+        let sort = |&answer: &Judgment| {
+            if let Node::Sort(sort) = self.node(derivation[answer].of) { Some(sort) } else { None }
+        };
         Ok(derivation.answers(0).iter().filter_map(sort).collect())
     }
 
@@ -89,7 +91,9 @@ impl Kernel {
     pub fn declared_types(&self, name: Term) -> smallvec::SmallVec<[Term; 1]> {
         match self.node(name) {
             Node::Global(global) => self.terms.declaration(global).types.clone(),
-            Node::Local(variable) => Some(self.terms.binding(variable).1).into_iter().filter(|&of| of != Term::HOLE).collect(),
+            Node::Local(variable) => {
+                Some(self.terms.binding(variable).1).into_iter().filter(|&of| of != Term::HOLE).collect()
+            }
             _ => smallvec::SmallVec::new(),
         }
     }

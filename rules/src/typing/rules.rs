@@ -6,13 +6,19 @@
 
 use ascent::ascent_run;
 
+use super::binders::Scope;
 use super::case::{Analysis, Progress};
 use super::deriver::Deriver;
-use super::binders::Scope;
 use super::{Goal, Judgment, Place, Rule};
 use crate::{Context, Node, Term};
 
-#[allow(clippy::too_many_lines, clippy::collapsible_if, clippy::clone_on_copy, clippy::unit_arg, clippy::let_unit_value)]
+#[allow(
+    clippy::too_many_lines,
+    clippy::collapsible_if,
+    clippy::clone_on_copy,
+    clippy::unit_arg,
+    clippy::let_unit_value
+)]
 pub(super) fn run(deriver: &mut Deriver, roots: &[Goal]) {
     ascent_run! {
         #![ds(super::index)]
@@ -81,8 +87,8 @@ pub(super) fn run(deriver: &mut Deriver, roots: &[Goal]) {
             for product in deriver.ask_function_types(*scope, body);
         has(scope.goal, judgment) <--
             abstraction_type(premise, known), has(premise, product),
-            let (scope, body) = *known,
-            if let Some(body) = deriver.at_codomain(scope, body, *product),
+            let (scope, checked) = *known,
+            if let Some(body) = deriver.at_codomain(scope, checked, *product),
             let function = deriver.function(scope, body),
             let typing = (function, deriver.subject(*product)),
             if let Some(judgment) = deriver.conclude_under(scope, Rule::Abstraction, typing, &[body, *product]);
@@ -97,8 +103,8 @@ pub(super) fn run(deriver: &mut Deriver, roots: &[Goal]) {
 
         asks(function), application_function(function, *goal) <--
             asks(goal),
-            if let Node::Apply(function, _) = deriver.node(*goal),
-            let function = deriver.ask_function(*goal, function);
+            if let Node::Apply(head, _) = deriver.node(*goal),
+            let function = deriver.ask_function(*goal, head);
         asks(argument), application_argument(argument, (*goal, function)) <--
             application_function(premise, goal), has(premise, found),
             if let Some(function) = deriver.as_function(*goal, *found),
@@ -123,7 +129,7 @@ pub(super) fn run(deriver: &mut Deriver, roots: &[Goal]) {
             let term = deriver.ask_child(*goal, Place::First, stated);
         asks(stated), ascription_type(stated, *goal) <--
             asks(goal),
-            if let Node::Ascribe(_, stated) = deriver.node(*goal), if !deriver.is_top_sort(stated),
+            if let Node::Ascribe(_, written) = deriver.node(*goal), if !deriver.is_top_sort(written),
             let stated = deriver.ask_annotation(*goal, Place::Second);
         asks(term), ascription_term(term, (*goal, deriver.subject(formed), Some(formed))) <--
             ascription_type(premise, goal), has(premise, found),

@@ -1,0 +1,182 @@
+//! The command line's grammar.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use sortal_rules::Budget;
+
+const STATUSES: &str = "Exit status: 0 accepted, derivable or equal; 1 rejected, underivable or different; \
+                        2 unusable input; 3 gave up at the step or memory limit.";
+
+/// A workbench for type systems: declare one, check programs under it, and ask why.
+#[derive(Parser)]
+#[command(name = "sortal", version, after_help = STATUSES)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Common options")]
+pub struct Common {
+    /// A bundled system or a spec file, in place of the program's own
+    #[arg(long, global = true, value_name = "S")]
+    pub system: Option<String>,
+    /// How to report; latex, dot and html go with `derive` and `explain`
+    #[arg(long, global = true, value_enum, default_value_t)]
+    pub format: Format,
+    /// Print ASCII spellings
+    #[arg(long, global = true)]
+    pub ascii: bool,
+    /// The step limit, for each statement or question
+    #[arg(long, global = true, value_name = "N", default_value_t = Budget::DEFAULT_STEPS)]
+    pub fuel: u64,
+    /// The memory limit, in MiB
+    #[arg(long, global = true, value_name = "MIB", default_value_t = Budget::DEFAULT_MEGABYTES)]
+    pub memory: usize,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    #[default]
+    Text,
+    Json,
+    Latex,
+    Dot,
+    Html,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Check programs
+    Check {
+        /// Programs, or - for standard input
+        #[arg(required = true, value_name = "FILE")]
+        files: Vec<PathBuf>,
+    },
+    /// Describe a system, or list the bundled ones
+    Spec {
+        /// A bundled system or a spec file
+        #[arg(value_name = "S")]
+        name: Option<String>,
+        /// Print its RON file, as a start for your own
+        #[arg(long, requires = "name")]
+        source: bool,
+    },
+    /// Print every type of a term
+    Type(Subject),
+    /// Show the derivation of `TERM` or `TERM : TYPE`, or why there is none
+    Derive {
+        #[command(flatten)]
+        subject: Subject,
+        /// Show premises only this deep (a certificate is always whole)
+        #[arg(long, value_name = "N")]
+        depth: Option<usize>,
+    },
+    /// Search the judgments derived for a file
+    Query(Query),
+    /// Tell what a term needs, and the weakest bundled systems that accept it
+    Which(Subject),
+    /// Show why two terms are equal, or where they part
+    Explain(Explain),
+    /// Evaluate `main`, or another term
+    Run(Run),
+    /// Check a JSON certificate from `derive` or `explain`, without the engine
+    Verify {
+        /// The certificate, or - for standard input
+        #[arg(value_name = "FILE.json")]
+        file: PathBuf,
+    },
+    /// Enter statements and commands one by one
+    Repl {
+        /// A program to load first
+        file: Option<PathBuf>,
+    },
+    /// Serve an editor over standard input and output
+    Lsp {
+        /// Accepted for clients that always pass it
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
+    /// Print completions for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub struct InFile {
+    /// A program that supplies the system and the declarations in scope
+    #[arg(short, long)]
+    pub file: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Subject {
+    #[command(flatten)]
+    pub scope: InFile,
+    /// A term, or - to read it from standard input
+    #[arg(allow_negative_numbers = true)]
+    pub term: String,
+}
+
+#[derive(Args)]
+pub struct Query {
+    #[command(flatten)]
+    pub scope: InFile,
+    /// `PATTERN : PATTERN`, with ?x and _ for any term
+    #[arg(default_value = "_ : _")]
+    pub pattern: String,
+    /// Only judgments by this rule: a name such as `application`, or one of the spec's, such as `(BOX, *)`
+    #[arg(long, value_name = "NAME")]
+    pub rule: Option<String>,
+}
+
+#[derive(Args)]
+pub struct Explain {
+    #[command(flatten)]
+    pub scope: InFile,
+    #[arg(value_name = "A", allow_negative_numbers = true)]
+    pub left: String,
+    #[arg(value_name = "B", allow_negative_numbers = true)]
+    pub right: String,
+    /// A hypothesis: `X == Y`, or a Leibniz proof
+    #[arg(long, value_name = "H")]
+    pub given: Vec<String>,
+    /// Print only a Leibniz proof, as a function of the hypotheses
+    #[arg(long)]
+    pub proof: bool,
+}
+
+#[derive(Args)]
+pub struct Run {
+    /// A program, or - for standard input
+    pub file: PathBuf,
+    /// Evaluate this in place of `main`
+    #[arg(
+        short = 'e',
+        long = "eval",
+        value_name = "TERM",
+        default_value = "main",
+        allow_negative_numbers = true
+    )]
+    pub term: String,
+    /// When an argument is evaluated
+    #[arg(long, value_enum, default_value_t)]
+    pub strategy: crate::run::Strategy,
+    /// Stop at weak head normal form
+    #[arg(long)]
+    pub weak: bool,
+    /// Drop types first
+    #[arg(long)]
+    pub erase: bool,
+    /// Count the beta steps
+    #[arg(long)]
+    pub steps: bool,
+    /// Print each leftmost-outermost step with its rule
+    #[arg(long)]
+    pub trace: bool,
+    /// Show Church numerals and booleans as numbers and names
+    #[arg(long)]
+    pub church: bool,
+}

@@ -1,0 +1,312 @@
+//! Erasure: keeping only programs, the terms whose types have a lowest sort.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use sortal_rules::admission::Proposal;
+use sortal_rules::reduction::{Primitive, Rewrite};
+use sortal_rules::typing::{Demand, Derivation, Judgment, Question, Rule};
+use sortal_rules::{Context, Global, Meaning, Node, Term, recurse};
+
+use crate::diagnostic::Diagnostic;
+use crate::session::{Checked, Session};
+
+fn refusal(reason: String) -> Diagnostic {
+    Diagnostic::unusable(format!("cannot erase types: {reason}"))
+}
+
+impl Session {
+    /// Runs `work` on the erased term, while the names that it mentions mean their erased values.
+    pub fn with_erasure<T>(
+        &mut self,
+        erase: bool,
+        term: Term,
+        work: impl FnOnce(&mut Session, Term) -> Checked<T>,
+    ) -> Checked<T> {
+        if !erase {
+            return work(self, term);
+        }
+        let system = self.spec.system.clone();
+        if let Some(&(data, result)) =
+            system.cases.iter().find(|case| !system.is_lowest(case.0) && system.is_lowest(case.1))
+        {
+            let case = self.sort_tuple(&[data, result]);
+            return Err(refusal(format!(
+                "`{}` lets terms inspect types, by the case {case}",
+                self.spec.name
+            )));
+        }
+        self.kernel.budget.refill();
+        let mut eraser = Eraser {
+            session: self,
+            programs: FxHashMap::default(),
+            mentioned: Vec::new(),
+            dropped: Vec::new(),
+        };
+        let rewrites = eraser
+            .session
+            .kernel
+            .rewrites()
+            .to_vec()
+            .into_iter()
+            .map(|rule| eraser.rewrite(rule))
+            .collect::<Checked<Vec<_>>>()?;
+        let erased = eraser
+            .term(Context::EMPTY, term, Demand::Typed)?
+            .ok_or_else(|| refusal("this is a type, so nothing of it would be left".into()))?;
+        let mut meanings = FxHashMap::default();
+        while let Some(global) = eraser.mentioned.pop() {
+            if let std::collections::hash_map::Entry::Vacant(entry) = meanings.entry(global) {
+                entry.insert(eraser.meaning(global, &rewrites)?);
+            }
+        }
+        let rewrites = self.exchange(&mut meanings, rewrites);
+        let result = work(self, erased);
+        self.exchange(&mut meanings, rewrites);
+        result
+    }
+
+    fn exchange(
+        &mut self,
+        meanings: &mut FxHashMap<Global, Meaning>,
+        rewrites: Vec<Rc<Rewrite>>,
+    ) -> Vec<Rc<Rewrite>> {
+        for (&global, meaning) in meanings {
+            std::mem::swap(&mut self.kernel.terms.declaration_mut(global).meaning, meaning);
+        }
+        self.kernel.exchange_rewrites(rewrites)
+    }
+}
+
+struct Eraser<'a> {
+    session: &'a mut Session,
+    /// For each type met, whether its terms are programs.
+    programs: FxHashMap<Term, bool>,
+    mentioned: Vec<Global>,
+    /// The arguments dropped so far.
+    dropped: Vec<Term>,
+}
+
+impl Eraser<'_> {
+    fn meaning(&mut self, global: Global, rewrites: &[Rc<Rewrite>]) -> Checked<Meaning> {
+        let declaration = self.session.kernel.terms.declaration(global).clone();
+        let (of, parameters) =
+            (declaration.types[0], self.session.kernel.terms.missing_parameters(declaration.term));
+        Ok(match declaration.meaning {
+            Meaning::Defined(value) => Meaning::Defined(self.value(Context::EMPTY, value, of, parameters)?),
+            Meaning::Recursive { body, .. } => {
+                let body = self.value(Context::EMPTY, body, of, 0)?;
+                Meaning::Recursive { body, arity: self.session.kernel.terms.leading_lambdas(body) }
+            }
+            Meaning::Computing { .. } => {
+                let arities = declaration.rewrites.iter().map(|&rule| rewrites[rule].arguments.len() as u32);
+                Meaning::Computing { arity: arities.max().unwrap_or(0) }
+            }
+            Meaning::Primitive(Primitive::Equal(yes, no)) => {
+                Meaning::Primitive(Primitive::Equal(self.choice(yes), self.choice(no)))
+            }
+            Meaning::Primitive(Primitive::Less(yes, no)) => {
+                Meaning::Primitive(Primitive::Less(self.choice(yes), self.choice(no)))
+            }
+            other => other,
+        })
+    }
+
+    /// `λa:*. λyes:a. λno:a. …` without its types. It need not be typable, so it has no derivation.
+    fn choice(&mut self, choice: Term) -> Term {
+        let terms = &mut self.session.kernel.terms;
+        let body = |term| terms.node(term).children().unwrap_or_default().1;
+        let (yes, no) = (body(choice), body(body(choice)));
+        let inner = terms.rebuild(no, Term::HOLE, body(no));
+        terms.rebuild(yes, Term::HOLE, inner)
+    }
+
+    /// The value of a name. Its parameters need no product rule, so they are taken one by one.
+    fn value(&mut self, context: Context, value: Term, of: Term, parameters: u8) -> Checked<Term> {
+        let terms = &mut self.session.kernel.terms;
+        let (Node::Lambda(name, domain, body), Node::Product(.., codomain), 1..) =
+            (terms.node(value), terms.node(of), parameters)
+        else {
+            return Ok(self.term(context, value, Demand::Against(of))?.unwrap_or(value));
+        };
+        let variable = terms.extend(context, sortal_rules::Entry::Variable(name, domain));
+        let (body, codomain) = (terms.open(body, variable), terms.open(codomain, variable));
+        let body = self.value(variable, body, codomain, parameters - 1)?;
+        self.classify(&[(context, domain)])?;
+        Ok(self.bind(variable, body, |name, body| Node::Lambda(name, Term::HOLE, body)))
+    }
+
+    fn rewrite(&mut self, rule: Rc<Rewrite>) -> Checked<Rc<Rewrite>> {
+        self.dropped.clear();
+        let Some(left) = self.term(rule.context, rule.left, Demand::Typed)? else { return Ok(rule) };
+        let kernel = &mut self.session.kernel;
+        let inspected = self
+            .dropped
+            .iter()
+            .any(|&argument| !matches!(kernel.node(kernel.terms.head(argument)), Node::Local(_)));
+        let proposal = Proposal {
+            name: rule.name,
+            left,
+            right: left,
+            variables: rule.variables.clone(),
+            when: Vec::new(),
+        };
+        let Some((_, arguments)) = kernel.read_left_side(&proposal).ok().filter(|_| !inspected) else {
+            return Err(refusal(format!(
+                "`{}` lets terms inspect types, by the rewrite `{}`",
+                self.session.spec.name,
+                kernel.terms.text(rule.name)
+            )));
+        };
+        let values: Vec<_> = rule.variables.iter().map(|&variable| kernel.terms.variable(variable)).collect();
+        let right = kernel.terms.instantiate(rule.right, &values);
+        let of = self.session.attempt(|kernel| kernel.types_of(rule.context, rule.left))?[0];
+        let right = self.value(rule.context, right, of, 0)?;
+        let right = self.session.kernel.terms.abstract_over(&rule.variables, right);
+        Ok(Rc::new(Rewrite { arguments, right, ..Rewrite::clone(&rule) }))
+    }
+
+    /// `None` if it is no program.
+    fn term(&mut self, context: Context, term: Term, demand: Demand) -> Checked<Option<Term>> {
+        let derivation = self.session.derive(context, term, demand)?;
+        let &root = derivation
+            .answers(0)
+            .first()
+            .ok_or_else(|| refusal("a part has no derivation of its own".into()))?;
+        let (terms, mut types) = (&self.session.kernel.terms, vec![(context, derivation[root].of)]);
+        for judgment in derivation.reachable(&[root]) {
+            let (conclusion, premises) = (derivation[judgment], derivation.premises(judgment));
+            let variables = match conclusion.rule {
+                Rule::Application => {
+                    types.push((conclusion.context, domain(terms, derivation[premises[0]].of)));
+                    Vec::new()
+                }
+                Rule::Abstraction | Rule::Let => vec![conclusion.binds],
+                Rule::Case => {
+                    types.push((conclusion.context, derivation[premises[0]].of));
+                    derivation.branches(terms, judgment).into_iter().flat_map(|branch| branch.1).collect()
+                }
+                _ => Vec::new(),
+            };
+            types.extend(variables.into_iter().map(|variable| (variable, terms.binding(variable).1)));
+        }
+        self.classify(&types)?;
+        Ok(self.programs[&derivation[root].of]
+            .then(|| self.erase(&derivation, root, &mut FxHashMap::default())))
+    }
+
+    fn classify(&mut self, types: &[(Context, Term)]) -> Checked<()> {
+        let new = types.iter().filter(|(_, of)| !self.programs.contains_key(of));
+        let questions: Vec<_> =
+            new.map(|&(context, term)| Question { context, term, demand: Demand::Type }).collect();
+        let derivation = self.session.attempt(|kernel| kernel.derive(&questions))?;
+        for (position, question) in questions.iter().enumerate() {
+            let kernel = &self.session.kernel;
+            let is_lowest = |&&answer: &&Judgment| matches!(kernel.node(derivation[answer].of), Node::Sort(sort) if kernel.system.is_lowest(sort));
+            let (lowest, all) = (
+                derivation.answers(position).iter().filter(is_lowest).count(),
+                derivation.answers(position).len(),
+            );
+            if lowest > 0 && lowest < all {
+                return Err(refusal(format!(
+                    "`{}` is both a type of programs and a kind",
+                    self.session.printer().brief(question.term)
+                )));
+            }
+            self.programs.insert(question.term, lowest > 0);
+        }
+        Ok(())
+    }
+
+    /// Binds `variable` in `body`, if it is a program.
+    fn bind(
+        &mut self,
+        variable: Context,
+        body: Term,
+        binder: impl FnOnce(sortal_rules::Name, Term) -> Node,
+    ) -> Term {
+        let terms = &mut self.session.kernel.terms;
+        let (name, of) = terms.binding(variable);
+        if self.programs.get(&of) == Some(&false) {
+            return body;
+        }
+        let body = terms.abstract_over(&[variable], body);
+        terms.make(binder(name, body))
+    }
+
+    fn erase(
+        &mut self,
+        derivation: &Derivation,
+        judgment: Judgment,
+        done: &mut FxHashMap<Judgment, Term>,
+    ) -> Term {
+        if let Some(&erased) = done.get(&judgment) {
+            return erased;
+        }
+        let erased = recurse(|| self.erase_by_rule(derivation, judgment, done));
+        done.insert(judgment, erased);
+        erased
+    }
+
+    fn erase_by_rule(
+        &mut self,
+        derivation: &Derivation,
+        judgment: Judgment,
+        done: &mut FxHashMap<Judgment, Term>,
+    ) -> Term {
+        let (conclusion, premises) = (derivation[judgment], derivation.premises(judgment));
+        let mut premise = |this: &mut Self, position: usize| this.erase(derivation, premises[position], done);
+        match conclusion.rule {
+            Rule::Conversion | Rule::Ascription => premise(self, 0),
+            Rule::Abstraction => {
+                let body = premise(self, 0);
+                self.bind(conclusion.binds, body, |name, body| Node::Lambda(name, Term::HOLE, body))
+            }
+            Rule::Application
+                if self.programs[&domain(&self.session.kernel.terms, derivation[premises[0]].of)] =>
+            {
+                let application = Node::Apply(premise(self, 0), premise(self, 1));
+                self.session.kernel.terms.make(application)
+            }
+            Rule::Application => {
+                self.dropped.push(derivation[premises[1]].term);
+                premise(self, 0)
+            }
+            Rule::Let => {
+                let (value, body) =
+                    (self.programs[&derivation[premises[0]].of].then(|| premise(self, 0)), premise(self, 1));
+                self.bind(conclusion.binds, body, |name, body| {
+                    Node::Let(name, value.unwrap_or_default(), body)
+                })
+            }
+            Rule::Recursion => {
+                let body = premise(self, 1);
+                self.bind(conclusion.binds, body, |name, body| Node::Fix(name, Term::HOLE, body))
+            }
+            Rule::Case => {
+                let (scrutinee, mut chain) = (premise(self, 0), Term::HOLE);
+                for (position, (constructor, fields)) in
+                    derivation.branches(&self.session.kernel.terms, judgment).into_iter().enumerate().rev()
+                {
+                    let body = premise(self, 3 + position);
+                    let body = fields
+                        .into_iter()
+                        .rev()
+                        .fold(body, |body, field| self.bind(field, body, Node::Field));
+                    chain = self.session.kernel.terms.make(Node::Branch(constructor, body, chain));
+                }
+                self.session.kernel.terms.make(Node::Case(scrutinee, chain))
+            }
+            Rule::Axiom | Rule::Variable | Rule::Literal | Rule::Product => {
+                if let Node::Global(global) = self.session.kernel.node(conclusion.term) {
+                    self.mentioned.push(global);
+                }
+                conclusion.term
+            }
+        }
+    }
+}
+
+fn domain(terms: &sortal_rules::Terms, product: Term) -> Term {
+    terms.node(product).children().unwrap_or_default().0
+}

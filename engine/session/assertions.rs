@@ -1,0 +1,171 @@
+//! `assert`, `given`, `fail` and `show`.
+
+use smallvec::smallvec;
+use sortal_rules::typing::Demand;
+use sortal_rules::{Context, Entry, Origin, Term};
+
+use super::{Checked, Item, ItemKind, Session, Typed};
+use crate::diagnostic::{Diagnostic, Verdict};
+use crate::source::Span;
+use crate::syntax::{Claim, Hypothesis, Statement, Surface};
+
+impl Session {
+    pub(super) fn assert(&mut self, claim: Claim, hypotheses: &[Hypothesis], span: Span) -> Checked<()> {
+        let context = self.suppose(Context::EMPTY, hypotheses)?;
+        let (kind, written) = match claim {
+            Claim::Typing(written) => {
+                let term = self.check(context, written, Demand::Typed)?.term;
+                self.items.push(Item {
+                    kind: ItemKind::Typing,
+                    span,
+                    context,
+                    terms: smallvec![(term, written)],
+                });
+                return Ok(());
+            }
+            Claim::Equal(left, right) => (ItemKind::Equal, [left, right]),
+            Claim::Different(left, right) => (ItemKind::Different, [left, right]),
+        };
+        let [left, right] = self.check_sides(context, written)?.map(|side| side.term);
+        let mut problem = match (self.attempt(|kernel| kernel.equal(context, left, right))?, kind) {
+            (false, ItemKind::Equal) => Diagnostic::rejected("the two sides are not equal")
+                .notes(self.describe_difference(context, [("left", left), ("right", right)])),
+            (true, ItemKind::Different) => {
+                let clash = if context == Context::EMPTY {
+                    None
+                } else {
+                    self.kernel.within(1_000_000, |kernel| kernel.contradiction(context)).ok()
+                };
+                let advice = clash.flatten().flatten().map_or(
+                    "`sortal explain` shows why",
+                    |_| "the hypotheses are contradictory, so every equation follows",
+                );
+                Diagnostic::rejected("the two sides are equal").note(advice)
+            }
+            _ => {
+                self.items.push(Item {
+                    kind,
+                    span,
+                    context,
+                    terms: smallvec![(left, written[0]), (right, written[1])],
+                });
+                return Ok(());
+            }
+        };
+        problem.follows = self.rests_on_failure(&[left, right]);
+        Err(problem)
+    }
+
+    /// Checks the sides of an equation. One that cannot say its own type takes the other's.
+    pub fn check_sides(&mut self, context: Context, written: [Surface; 2]) -> Checked<[Typed; 2]> {
+        let (left, right) =
+            (self.check(context, written[0], Demand::Typed), self.check(context, written[1], Demand::Typed));
+        let mut retry = |problem: Diagnostic, side, other: &Typed| match problem.verdict {
+            Verdict::Rejected => self.check(context, side, Demand::Against(other.types[0])),
+            _ => Err(problem),
+        };
+        match (left, right) {
+            (Ok(left), Ok(right)) => Ok([left, right]),
+            (Ok(left), Err(problem)) => retry(problem, written[1], &left).map(|right| [left, right]),
+            (Err(problem), Ok(right)) => retry(problem, written[0], &right).map(|left| [left, right]),
+            (Err(problem), Err(_)) => Err(problem),
+        }
+    }
+
+    /// Extends `context` by each hypothesis, which is checked under those before it.
+    pub fn suppose(&mut self, context: Context, hypotheses: &[Hypothesis]) -> Checked<Context> {
+        hypotheses.iter().try_fold(context, |context, &hypothesis| {
+            let entry = self.hypothesis(context, hypothesis)?;
+            Ok(self.kernel.terms.extend(context, entry))
+        })
+    }
+
+    fn hypothesis(&mut self, context: Context, hypothesis: Hypothesis) -> Checked<Entry> {
+        let (mut problem, types) = match hypothesis {
+            Hypothesis::Equation(first, second) => {
+                let [left, right] = self.check_sides(context, [first, second])?;
+                for (&one, &other) in
+                    left.types.iter().flat_map(|one| right.types.iter().map(move |other| (one, other)))
+                {
+                    if self.attempt(|kernel| kernel.equal(context, one, other))? {
+                        return Ok(Entry::Equation(Origin::Given, left.term, right.term));
+                    }
+                }
+                let notes = self.describe_difference(
+                    context,
+                    [("left type", left.types[0]), ("right type", right.types[0])],
+                );
+                (
+                    Diagnostic::rejected("the sides of a hypothesis must share a type")
+                        .at(self.tree.span(second))
+                        .notes(notes),
+                    [left.types[0], right.types[0]],
+                )
+            }
+            Hypothesis::Proof(written) => {
+                let proof = self.check(context, written, Demand::Typed)?;
+                for &of in &proof.types {
+                    if let Some(equation) = self.attempt(|kernel| kernel.as_leibniz(of))? {
+                        return Ok(Entry::Equation(Origin::Proof(proof.term), equation.left, equation.right));
+                    }
+                }
+                let label = format!("this has type `{}`", self.printer().brief(proof.types[0]));
+                let problem = Diagnostic::rejected(
+                    "a hypothesis must be an equation, or a proof of a Leibniz equality",
+                );
+                (problem.at(self.tree.span(written)).label(label), [proof.types[0]; 2])
+            }
+        };
+        problem.follows = self.rests_on_failure(&types);
+        Err(problem)
+    }
+
+    pub(super) fn expect_rejection(&mut self, reason: Option<&str>, statement: &Statement) -> Checked<()> {
+        let outer = (std::mem::take(&mut self.problems), self.quoter, self.import_failed);
+        let lengths =
+            (self.scope.mark(), self.items.len(), self.shown.len(), self.imported.len(), self.places.len());
+        self.run(statement);
+        let problems = std::mem::replace(&mut self.problems, outer.0);
+        (self.quoter, self.import_failed) = (outer.1, outer.2);
+        self.scope.restore(lengths.0);
+        self.items.truncate(lengths.1);
+        self.shown.truncate(lengths.2);
+        self.imported.truncate(lengths.3);
+        self.places.truncate(lengths.4);
+        match (problems.iter().max_by_key(|problem| problem.verdict), reason) {
+            (None, _) => Err(Diagnostic::rejected("this statement was expected to fail, but it is accepted")
+                .at(statement.span)),
+            (Some(problem), _) if problem.verdict != Verdict::Rejected => Err(problem.clone()),
+            (Some(problem), Some(reason))
+                if !problems.iter().any(|problem| problem.to_string().contains(reason)) =>
+            {
+                let mut problem = problem.clone();
+                problem.message = format!("this fails, but not with \"{reason}\": {}", problem.message);
+                Err(problem)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(super) fn show(&mut self, written: Surface, span: Span) -> Checked<()> {
+        let typed = self.check(Context::EMPTY, written, Demand::Typed)?;
+        let normal: Term = self.attempt(|kernel| kernel.normal_form(typed.term))?;
+        let types: Vec<_> = typed.types.iter().map(|&of| self.tidy(of)).collect();
+        let mut printer = self.printer();
+        let shown = (printer.term(normal), types.into_iter().map(|of| printer.term(of)).collect());
+        self.shown.push(shown);
+        self.items.push(Item {
+            kind: ItemKind::Shown,
+            span,
+            context: Context::EMPTY,
+            terms: smallvec![(typed.term, written)],
+        });
+        Ok(())
+    }
+
+    /// A type with the β-redexes that substitution left in it reduced, and its names still folded.
+    pub fn tidy(&mut self, of: Term) -> Term {
+        self.kernel.budget.refill();
+        self.kernel.within(200_000, |kernel| kernel.without_redexes(of)).ok().flatten().unwrap_or(of)
+    }
+}

@@ -1,0 +1,196 @@
+//! Wording what the kernel refused, or gave up on.
+
+use sortal_rules::typing::{Blame, Fault, Place};
+use sortal_rules::{Global, Halt, Meaning, Node, Sort, Term};
+
+use super::Session;
+use super::locate::Cursor;
+use crate::diagnostic::{Diagnostic, Verdict};
+use crate::syntax::{Kind, Surface};
+
+impl Session {
+    pub fn describe_halt(&mut self, halt: Halt) -> Diagnostic {
+        let (message, advice) = match halt {
+            Halt::Interrupted => return Diagnostic::new(Verdict::Unknown, "interrupted"),
+            Halt::Memory => (
+                format!("gave up at the memory limit of {} MiB", self.options.megabytes),
+                "`--memory MIB` raises the limit, and `--fuel N` the step limit",
+            ),
+            Halt::Steps | Halt::Turn => (
+                format!("gave up at the step limit of {}", self.kernel.budget.step_limit),
+                "`--fuel N` raises the limit",
+            ),
+        };
+        let subjects = std::mem::take(&mut self.kernel.halted_on);
+        let mut printer = self.printer();
+        let subjects: Vec<_> =
+            subjects.into_iter().map(|term| format!("`{}`", printer.brief(term))).collect();
+        let work = (!subjects.is_empty())
+            .then(|| format!("it was reducing {}", subjects.join(" to compare it with ")));
+        Diagnostic::new(Verdict::Unknown, message).notes(work).note(advice)
+    }
+
+    /// The fault, at the smallest part of `written` that it concerns.
+    pub fn describe_blame(&mut self, blame: &Blame, written: Surface) -> Diagnostic {
+        let (mut cursor, mut is_written) = (Cursor::At(written), true);
+        let in_pattern = matches!(
+            blame.fault,
+            Fault::NotAConstructor { .. } | Fault::RepeatedBranch(_) | Fault::WrongFieldCount { .. }
+        );
+        for place in blame.path.iter().map(|goal| goal.0).chain(Some(blame.place).filter(|_| !in_pattern)) {
+            match self.follow(cursor, place).filter(|_| is_written) {
+                Some(next) => cursor = next,
+                None => is_written = false,
+            }
+        }
+        let mut node = cursor.surface();
+        if let (true, Place::Branch(constructor), Kind::Case(_, chain)) =
+            (in_pattern, blame.place, self.tree.kind(node))
+        {
+            node = self.branch(chain, constructor).unwrap_or(node);
+        }
+        let &(_, context, term) = &blame.path[blame.path.len() - 1];
+        let term = self.kernel.terms.close(context, term);
+        let mut problem = self.describe_fault(&blame.fault, term).at(self.tree.span(node));
+        if !is_written {
+            let origin = match self.tree.kind(node) {
+                Kind::Auto => "the proof that `auto` built",
+                Kind::Quote(_) | Kind::Normal(_) => "the term that this stands for",
+                Kind::Case(..) => "the type of this `case`",
+                _ => "the type of this function",
+            };
+            problem.label = format!("in {origin}");
+            problem.notes.insert(0, format!("at `{}`", self.printer().brief(term)));
+        }
+        if !matches!(blame.fault, Fault::Mismatch { .. } | Fault::WrongAnnotation { .. } | Fault::NoProof(_))
+        {
+            problem.notes.extend(self.describe_equations("the equations in force are", blame.context));
+        }
+        problem.follows = match blame.fault {
+            Fault::Untyped | Fault::NotAConstructor { .. } => self.rests_on_failure(&[term]),
+            Fault::Mismatch { found, expected, .. } | Fault::WrongAnnotation { found, expected, .. } => {
+                self.rests_on_failure(&[found, expected])
+            }
+            Fault::NotAType(of)
+            | Fault::NotAFunction(of)
+            | Fault::NotData(of)
+            | Fault::UnknownDomain(of)
+            | Fault::NotLeibniz(of) => self.rests_on_failure(&[of]),
+            Fault::NoProof(_) | Fault::Unquotable(_) => {
+                self.rests_on_failure(&[term])
+                    || self.problems.iter().any(|problem| problem.message.starts_with("the library"))
+            }
+            _ => false,
+        };
+        problem
+    }
+
+    /// Whether unfolding `terms` leads to a name whose declaration was rejected.
+    pub(super) fn rests_on_failure(&self, terms: &[Term]) -> bool {
+        let (mut pending, mut seen) = (terms.to_vec(), rustc_hash::FxHashSet::default());
+        while let Some(term) = pending.pop().filter(|_| !self.failed.is_empty()) {
+            if self.failed.contains(&term) {
+                return true;
+            }
+            if seen.insert(term) {
+                pending.extend(
+                    self.kernel
+                        .node(term)
+                        .children()
+                        .into_iter()
+                        .flat_map(<[Term; 2]>::from)
+                        .chain(self.kernel.definition(term)),
+                );
+                pending.extend(
+                    if let Some(Meaning::Recursive { body, .. }) = self.kernel.terms.meaning(term) {
+                        Some(body)
+                    } else {
+                        None
+                    },
+                );
+            }
+        }
+        false
+    }
+
+    pub fn sort_name(&mut self, sort: Sort) -> String {
+        let term = self.kernel.terms.make(Node::Sort(sort));
+        self.printer().term(term)
+    }
+
+    /// `(s1, s2)`, and so on.
+    pub fn sort_tuple(&mut self, sorts: &[Sort]) -> String {
+        format!("({})", sorts.iter().map(|&sort| self.sort_name(sort)).collect::<Vec<_>>().join(", "))
+    }
+
+    fn name_of(&self, global: Global) -> String {
+        format!("`{}`", self.kernel.terms.global_name(global))
+    }
+
+    fn quoted(&mut self, of: Term) -> String {
+        let of = self.tidy(of);
+        format!("`{}`", self.printer().brief(of))
+    }
+
+    /// `term` is the subject of the goal that failed.
+    pub(super) fn describe_fault(&mut self, fault: &Fault, term: Term) -> Diagnostic {
+        let system = self.spec.name.clone();
+        let reject = |message: String| Diagnostic::rejected(message);
+        match *fault {
+            Fault::NoAxiom(sort) => {
+                let sort = self.sort_name(sort);
+                reject(format!("`{sort}` has no type: `{system}` has no axiom ({sort}, _)"))
+            }
+            Fault::NoRule { domain, codomain } => {
+                let label = format!("its domain has sort {}, and its codomain {}", self.sort_name(domain), self.sort_name(codomain));
+                reject(format!("illegal product: `{system}` has no rule {}", self.sort_tuple(&[domain, codomain]))).label(label)
+            }
+            Fault::NoCase { data, result } => {
+                let label = format!("the data's type has sort {}, and the result's {}", self.sort_name(data), self.sort_name(result));
+                reject(format!("illegal `case`: `{system}` has no {} among its `cases`", self.sort_tuple(&[data, result]))).label(label)
+            }
+            Fault::Mismatch { context, found, expected } => {
+                reject("type mismatch".into()).notes(self.describe_difference(context, [("expected", expected), ("found", found)]))
+            }
+            Fault::WrongAnnotation { context, found, expected } => {
+                let notes = self.describe_difference(context, [("expected", expected), ("found", found)]);
+                reject("type mismatch: this annotation is not the expected domain".into()).notes(notes)
+            }
+            Fault::NotAType(of) => reject("this is not a type".into()).label(format!("its type is {}, which is not a sort", self.quoted(of))),
+            Fault::NotAFunction(of) => reject("this is applied, but it is not a function".into()).label(format!("its type is {}", self.quoted(of))),
+            Fault::NotData(of) => reject("`case` needs a value of a data type".into()).label(format!("its type is {}", self.quoted(of))),
+            Fault::UnknownDomain(Term::HOLE) => reject("cannot infer the type of this function's variable".into()).note("annotate it, as in `\\x:A. e`"),
+            Fault::UnknownDomain(expected) => reject(format!("type mismatch: this is a function, but {} is expected", self.quoted(expected))),
+            Fault::MissingParameters => reject("this constant must be given all of its parameters".into()),
+            Fault::Untyped => reject(format!("{} has no type", self.quoted(term))),
+            Fault::NotAConstructor { constructor, data } => reject(format!("{} is not a constructor of {}", self.name_of(constructor), self.name_of(data))),
+            Fault::RepeatedBranch(constructor) => reject(format!("{} has two branches", self.name_of(constructor))),
+            Fault::WrongFieldCount { constructor, wanted, found } => {
+                reject(format!("this pattern binds {found} arguments, but {} takes {wanted}", self.name_of(constructor))).note("a pattern binds every argument, types included")
+            }
+            Fault::MissingBranches(ref missing) => {
+                let names: Vec<_> = missing.iter().map(|&constructor| self.name_of(constructor)).collect();
+                reject(format!("this `case` has no branch for {}", names.join(", ")))
+            }
+            Fault::Escapes { of, variable } => {
+                reject(format!("the variable `{}` escapes its branch", self.printer().variable(variable))).label(format!("this has type {}", self.quoted(of)))
+            }
+            Fault::NoBranches => reject("cannot infer the type of a `case` with no branches".into()).note("state it, as in `(case e of {} : A)`"),
+            Fault::NotStructural(call) => reject(format!("this recursion is not structural, because of `{}`", self.printer().brief(call)))
+                .note("above the lowest sort, every call must pass a field of one fixed parameter in that parameter's place"),
+            Fault::NotLeibniz(Term::HOLE) => reject("cannot infer what `auto` is to prove".into()).note("state it, as in `(auto : Eq A B)`"),
+            Fault::NotLeibniz(expected) => reject(format!("`auto` proves Leibniz equalities, and {} is not one", self.quoted(expected))),
+            Fault::NoProof(ref failure) => {
+                let (left, right) = (failure.goal.left, failure.goal.right);
+                let mut printer = self.printer();
+                let problem = reject(format!("`auto` cannot prove `{} == {}`", printer.brief(left), printer.brief(right)));
+                let problem = problem.note(self.describe_equations("its hypotheses are", failure.hypotheses).unwrap_or("it has no hypotheses".into()));
+                match failure.inexpressible {
+                    true => problem.note(format!("the equation follows, but by injectivity or coinduction that `{system}` cannot express as a term")),
+                    false => problem.notes(self.describe_difference(failure.hypotheses, [("left", left), ("right", right)]).into_iter().skip(1).take(1)),
+                }
+            }
+            Fault::Unquotable(ref reason) => reject(format!("cannot quote this: {reason}")),
+        }
+    }
+}

@@ -1,0 +1,223 @@
+//! Surface trees to core terms: names become indices, globals, sorts or numbers.
+
+use lasso::Key;
+use sortal_rules::{Context, Literal, Name, Node, Term, recurse};
+
+use super::{Checked, Session};
+use crate::diagnostic::{Diagnostic, suggestion};
+use crate::syntax::{Kind, Surface};
+
+/// Reading a number takes time quadratic in its length.
+const MOST_DIGITS: usize = 100_000;
+
+/// The `?x` of a pattern, as free variables.
+#[derive(Default)]
+pub struct Unknowns {
+    pub variables: Vec<Context>,
+    /// No new one may appear.
+    pub is_closed: bool,
+}
+
+struct Resolver<'a> {
+    session: &'a mut Session,
+    unknowns: Option<&'a mut Unknowns>,
+    depth: u32,
+    /// The annotation of the latest binder, for [`Kind::Again`].
+    annotation: Term,
+    nesting: u32,
+}
+
+impl Session {
+    pub fn resolve(&mut self, node: Surface) -> Checked<Term> {
+        Resolver { session: self, unknowns: None, depth: 0, annotation: Term::HOLE, nesting: 0 }.term(node)
+    }
+
+    pub fn resolve_pattern(&mut self, node: Surface, unknowns: &mut Unknowns) -> Checked<Term> {
+        Resolver { session: self, unknowns: Some(unknowns), depth: 0, annotation: Term::HOLE, nesting: 0 }
+            .term(node)
+    }
+
+    pub fn look_up(&self, name: &str) -> Option<Term> {
+        self.scope.get(self.kernel.terms.find_name(name)?)
+    }
+}
+
+impl Resolver<'_> {
+    #[inline]
+    fn term(&mut self, node: Surface) -> Checked<Term> {
+        if let Kind::Name(name, 0) = self.session.tree.kind(node) {
+            return self.name(name).map_or_else(|| self.unbound_name(node, name), Ok);
+        }
+        self.nesting += 1;
+        let term = if self.nesting.is_multiple_of(32) {
+            recurse(|| self.compound(node))
+        } else {
+            self.compound(node)
+        };
+        self.nesting -= 1;
+        term
+    }
+
+    #[inline]
+    fn name(&mut self, name: Name) -> Option<Term> {
+        let session = &mut *self.session;
+        if let Some(&level) = session.bound_levels.get(name.into_usize()).filter(|&&level| level > 0) {
+            return Some(session.kernel.terms.make(Node::Bound(self.depth - level)));
+        }
+        let term = session.scope.get(name)?;
+        session.batch.note_use(term);
+        Some(term)
+    }
+
+    fn compound(&mut self, node: Surface) -> Checked<Term> {
+        let core = match self.session.tree.kind(node) {
+            Kind::Apply(function, argument) => Node::Apply(self.term(function)?, self.term(argument)?),
+            Kind::Lambda(name, domain, body) => {
+                let (domain, body) = self.binder(name, domain, body)?;
+                Node::Lambda(name, domain, body)
+            }
+            Kind::Product(name, domain, body) => {
+                let (domain, body) = self.binder(name, domain, body)?;
+                Node::Product(name, 0, domain, body)
+            }
+            kind => return self.rare(node, kind),
+        };
+        Ok(self.session.kernel.terms.make(core))
+    }
+
+    #[inline]
+    fn binder(&mut self, name: Name, first: Surface, body: Surface) -> Checked<(Term, Term)> {
+        let (first, slot) = (self.term(first)?, name.into_usize());
+        if slot >= self.session.bound_levels.len() {
+            self.session.bound_levels.resize(slot + 64, 0);
+        }
+        (self.depth, self.annotation) = (self.depth + 1, first);
+        let outer = std::mem::replace(&mut self.session.bound_levels[slot], self.depth);
+        let body = self.term(body);
+        (self.depth, self.session.bound_levels[slot]) = (self.depth - 1, outer);
+        Ok((first, body?))
+    }
+
+    #[inline(never)]
+    fn rare(&mut self, node: Surface, kind: Kind) -> Checked<Term> {
+        let span = self.session.tree.span(node);
+        let rejected = |message: &str| Diagnostic::rejected(message).at(span);
+        let core = match kind {
+            Kind::Auto => Node::Auto,
+            Kind::Again(_) => return Ok(self.session.kernel.terms.shift(self.annotation, 1)),
+            Kind::Name(name, ordinal) => {
+                let term = self.session.scope.history(name).nth(ordinal as usize - 1);
+                return term
+                    .inspect(|&term| self.session.batch.note_use(term))
+                    .ok_or_else(|| rejected("this name has not been declared that many times"));
+            }
+            Kind::Unknown(name) => return self.unknown(name).map_err(|problem| problem.at(span)),
+            Kind::Text(_) if self.session.kernel.literal_types.is_none() => {
+                return Err(rejected("a string needs the feature `Literals`"));
+            }
+            Kind::Text(text) => return Ok(text),
+            Kind::Ascribe(term, stated) => Node::Ascribe(self.term(term)?, self.term(stated)?),
+            Kind::Let(name, value, body) => {
+                let (value, body) = self.binder(name, value, body)?;
+                Node::Let(name, value, body)
+            }
+            Kind::Fix(name, stated, body) if self.session.kernel.system.recursion => {
+                let (stated, body) = self.binder(name, stated, body)?;
+                Node::Fix(name, stated, body)
+            }
+            Kind::Fix(name, stated, body) => {
+                let fix = self.session.kernel.terms.intern("fix");
+                let missing = || {
+                    rejected(
+                        "`rec` needs the feature `Recursion`, or a `fix : forall T:*. (T -> T) -> T` in scope",
+                    )
+                };
+                let (fix, (stated, body)) =
+                    (self.name(fix).ok_or_else(missing)?, self.binder(name, stated, body)?);
+                let terms = &mut self.session.kernel.terms;
+                Node::Apply(terms.apply(fix, &[stated]), terms.make(Node::Lambda(name, stated, body)))
+            }
+            Kind::Case(scrutinee, branches) => Node::Case(self.term(scrutinee)?, self.term(branches)?),
+            Kind::Branch(constructor, body, rest) => {
+                let named = self.term(constructor)?;
+                let Node::Global(global) = self.session.kernel.node(named) else {
+                    return Err(Diagnostic::rejected("a pattern must start with a constructor")
+                        .at(self.session.tree.span(constructor)));
+                };
+                Node::Branch(global, self.term(body)?, self.term(rest)?)
+            }
+            Kind::Field(name, body) => Node::Field(name, self.binder(name, Surface::HOLE, body)?.1),
+            Kind::Quote(inner) => {
+                let missing = || rejected("a quotation needs a scheme: import one, such as \"self/fomega\"");
+                Node::Quote(self.session.quoter.ok_or_else(missing)?, self.term(inner)?)
+            }
+            Kind::Normal(inner) => Node::Normal(self.term(inner)?),
+            Kind::Hole | Kind::Apply(..) | Kind::Lambda(..) | Kind::Product(..) => Node::Hole,
+        };
+        Ok(self.session.kernel.terms.make(core))
+    }
+
+    fn unknown(&mut self, name: Name) -> Checked<Term> {
+        let terms = &mut self.session.kernel.terms;
+        let text = terms.text(name);
+        let Some(unknowns) = &mut self.unknowns else {
+            return Err(Diagnostic::rejected(format!("`{text}` may stand for a term only in a pattern")));
+        };
+        let is_wildcard = matches!(text, "_" | "?_" | "?");
+        let variable = match unknowns
+            .variables
+            .iter()
+            .find(|&&variable| !is_wildcard && terms.binding(variable).0 == name)
+        {
+            Some(&variable) => variable,
+            None if unknowns.is_closed => {
+                return Err(Diagnostic::rejected(format!(
+                    "its right side invents `{text}`, which its left side does not have"
+                )));
+            }
+            None => {
+                unknowns.variables.push(terms.fresh_variable(Context::EMPTY, name, Term::HOLE));
+                unknowns.variables[unknowns.variables.len() - 1]
+            }
+        };
+        Ok(terms.variable(variable))
+    }
+
+    #[cold]
+    fn unbound_name(&mut self, node: Surface, name: Name) -> Checked<Term> {
+        let session = &mut *self.session;
+        let (text, span) = (session.kernel.terms.text(name).to_owned(), session.tree.span(node));
+        let is_number = text.trim_start_matches('-').bytes().all(|byte| byte.is_ascii_digit());
+        if is_number && text.len() > MOST_DIGITS {
+            return Err(Diagnostic::unusable(format!(
+                "this number is longer than the limit of {MOST_DIGITS} digits"
+            ))
+            .at(span));
+        }
+        if let (true, Some(_), Ok(value)) = (is_number, session.kernel.literal_types, text.parse()) {
+            return Ok(session.kernel.terms.make_literal(Literal::Integer(value)));
+        }
+        // Papers write the third sort as a Greek capital, and their letters in italics.
+        let plain: String = unicode_normalization::UnicodeNormalization::nfkc(text.as_str()).collect();
+        if let Some(sort) = session.look_up(&plain.replace('Δ', "△")) {
+            return Ok(sort);
+        }
+        let terms = &session.kernel.terms;
+        let bound = session
+            .bound_levels
+            .iter()
+            .enumerate()
+            .filter(|entry| *entry.1 > 0)
+            .filter_map(|entry| Name::try_from_usize(entry.0));
+        let advice = match text.chars().next() {
+            _ if is_number => Some("numbers need the feature `Literals`".to_owned()),
+            _ if text.starts_with(['*', '□', '△']) || ["BOX", "TRI"].contains(&text.as_str()) => Some(
+                format!("the sorts of `{}` are: {}", session.spec.name, session.spec.system.sorts.join(", ")),
+            ),
+            _ => suggestion(&plain, bound.map(|name| terms.text(name)).chain(session.scope.names(terms))),
+        };
+        let mut problem = Diagnostic::rejected(format!("unknown name `{text}`")).at(span).notes(advice);
+        problem.follows = session.import_failed;
+        Err(problem)
+    }
+}

@@ -1,0 +1,153 @@
+//! Where text comes from, and places in it.
+
+pub mod bundled;
+mod decode;
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use unicode_normalization::UnicodeNormalization;
+
+use crate::diagnostic::{Diagnostic, suggestion};
+use bundled::Shelf;
+
+pub const LARGEST_FILE: usize = 256 << 20;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct FileId(u32);
+
+/// A range of bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Span {
+    pub file: FileId,
+    pub start: u32,
+    pub end: u32,
+}
+
+/// What tells one file from another.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Identity {
+    Bundled(Shelf, String),
+    /// A canonical path.
+    Path(PathBuf),
+    Unsaved,
+}
+
+#[derive(Clone, Debug)]
+pub struct Source {
+    /// What messages call it.
+    pub name: String,
+    pub text: Arc<String>,
+    pub identity: Identity,
+    /// Where the paths that it names start from.
+    pub folder: PathBuf,
+}
+
+impl Source {
+    /// Text that is in no file, such as an argument.
+    pub fn unsaved(name: &str, text: &str) -> Source {
+        let text = Arc::new(decode::normalise(text.to_owned()));
+        Source { name: name.to_owned(), text, identity: Identity::Unsaved, folder: PathBuf::new() }
+    }
+
+    /// Reads a file, or standard input for `-`.
+    pub fn read(path: &Path) -> Result<Source, Diagnostic> {
+        let is_input = path == Path::new("-");
+        let name = if is_input { "<stdin>".to_owned() } else { path.display().to_string() };
+        let unreadable = |cause: &str| Diagnostic::unusable(format!("cannot read `{name}`: {cause}"));
+        if path.is_dir() {
+            return Err(unreadable("it is a folder, not a file"));
+        }
+        let too_large =
+            || unreadable(&format!("it is larger than the size limit of {} MiB", LARGEST_FILE >> 20));
+        let size = std::fs::metadata(path).map_or(0, |metadata| metadata.len() as usize);
+        if size > LARGEST_FILE {
+            return Err(too_large());
+        }
+        let mut bytes = Vec::with_capacity(size + 1);
+        let limit = LARGEST_FILE as u64 + 1;
+        let read = match is_input {
+            true => std::io::stdin().take(limit).read_to_end(&mut bytes),
+            false => std::fs::File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes)),
+        };
+        match read {
+            Err(error) if error.kind() == std::io::ErrorKind::NotFound => Err(unreadable("no such file")),
+            Err(error) => Err(unreadable(&error.kind().to_string())),
+            Ok(length) if length > LARGEST_FILE => Err(too_large()),
+            Ok(_) => {
+                let text = Arc::new(decode::decode(bytes));
+                Ok(if is_input {
+                    Source { text, ..Source::unsaved(&name, "") }
+                } else {
+                    Source::at(path, text)
+                })
+            }
+        }
+    }
+
+    /// The file at `path`, with this text whatever is on disk.
+    pub fn at(path: &Path, text: Arc<String>) -> Source {
+        let identity = Identity::Path(path.canonicalize().unwrap_or_else(|_| path.to_owned()));
+        Source {
+            name: path.display().to_string(),
+            text,
+            identity,
+            folder: path.parent().unwrap_or(path).to_owned(),
+        }
+    }
+
+    /// A bundled name, or else a path from `folder`, whose extension may be left out.
+    pub fn find(shelf: Shelf, name: &str, folder: &Path) -> Result<Source, Diagnostic> {
+        if let Some(source) = shelf.get(name) {
+            return Ok(source);
+        }
+        let spellings = [name.to_owned(), format!("{name}.{}", shelf.extension()), name.nfd().collect()];
+        match spellings.iter().map(|spelling| folder.join(spelling)).find(|path| path.is_file()) {
+            Some(path) => Source::read(&Path::new(if path == Path::new("-") { "." } else { "" }).join(path)),
+            None if name.contains('.') || folder.join(name).is_dir() => Source::read(&folder.join(name)),
+            None => {
+                let unknown = Diagnostic::unusable(format!(
+                    "`{name}` is neither a bundled {} nor a file",
+                    shelf.noun()
+                ));
+                Err(unknown.notes(suggestion(name, shelf.names().iter().map(String::as_str))))
+            }
+        }
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Sources(Vec<Source>);
+
+impl Sources {
+    pub fn add(&mut self, source: Source) -> FileId {
+        self.0.push(source);
+        FileId(self.0.len() as u32 - 1)
+    }
+
+    pub fn get(&self, file: FileId) -> &Source {
+        &self.0[file.0 as usize]
+    }
+
+    pub fn text(&self, span: Span) -> &str {
+        &self.get(span.file).text[span.start as usize..span.end as usize]
+    }
+
+    /// The line and the column in characters, both from 1.
+    pub fn position(&self, span: Span) -> (usize, usize) {
+        let before = &self.get(span.file).text[..span.start as usize];
+        let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
+        (before.bytes().filter(|&byte| byte == b'\n').count() + 1, before[line_start..].chars().count() + 1)
+    }
+
+    /// The span of `length` bytes that a parser borrowed from one of these texts.
+    pub fn span_at(&self, address: usize, length: usize) -> Option<Span> {
+        self.0.iter().zip(0..).find_map(|(source, file)| {
+            let start = address
+                .checked_sub(source.text.as_ptr().addr())
+                .filter(|&start| start < source.text.len())?;
+            Some(Span { file: FileId(file), start: start as u32, end: (start + length) as u32 })
+        })
+    }
+}

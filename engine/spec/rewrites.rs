@@ -1,0 +1,158 @@
+//! Putting a spec's rewrites in force, and saying why one is refused.
+
+use sortal_rules::admission::{Proposal, Refusal};
+
+use super::install::within;
+use super::{Rewrite, invalid};
+use crate::diagnostic::Diagnostic;
+use crate::session::{Checked, Session, Unknowns};
+use crate::syntax::{Kind, Surface};
+
+/// Patterns are matched on the call stack.
+const LARGEST_PATTERN: u16 = 2000;
+
+pub(super) struct ParsedRewrite {
+    written: Rewrite,
+    sides: [Surface; 2],
+    pub head: Option<String>,
+    /// How many of the spec's constants must exist first.
+    needs: usize,
+}
+
+impl Session {
+    pub(super) fn parse_rewrites(&mut self) -> Checked<Vec<ParsedRewrite>> {
+        let (spec, mut parsed) = (self.spec.clone(), Vec::<ParsedRewrite>::new());
+        let positions: rustc_hash::FxHashMap<_, _> = spec
+            .constants
+            .iter()
+            .zip(1..)
+            .map(|(constant, count)| (spec.unaliased(&constant.name.value), count))
+            .collect();
+        for written in &spec.rewrites {
+            if parsed.iter().any(|other| other.written.name.value == written.name.value) {
+                return Err(invalid(
+                    format!("two rewrites are named `{}`", written.name.value),
+                    &written.name,
+                    &self.sources,
+                ));
+            }
+            let first = self.tree.next();
+            let mut side =
+                |text| self.parse_embedded_term(text).map_err(|problem| self.in_rewrite(written, problem));
+            let sides = [side(&written.from)?, side(&written.to)?];
+            let name_at = |node| {
+                if let Kind::Name(name, _) = self.tree.kind(node) {
+                    Some(spec.unaliased(self.kernel.terms.text(name)))
+                } else {
+                    None
+                }
+            };
+            let needs = self
+                .tree
+                .between(first, sides[1])
+                .filter_map(|node| positions.get(&name_at(node)?).copied())
+                .max()
+                .unwrap_or(0);
+            let mut head = sides[0];
+            while let Kind::Apply(function, _) = self.tree.kind(head) {
+                head = function;
+            }
+            parsed.push(ParsedRewrite { written: written.clone(), sides, head: name_at(head), needs });
+        }
+        Ok(parsed)
+    }
+
+    fn in_rewrite(&self, written: &Rewrite, problem: Diagnostic) -> Diagnostic {
+        within(&format!("rewrite `{}`", written.name.value), problem).at(written.name.span(&self.sources))
+    }
+
+    /// Admits those that mention only the first `constants` constants.
+    pub(super) fn admit_rewrites(
+        &mut self,
+        waiting: &mut Vec<ParsedRewrite>,
+        constants: usize,
+    ) -> Checked<()> {
+        for rewrite in waiting.extract_if(.., |rewrite| rewrite.needs <= constants) {
+            self.admit_rewrite(&rewrite).map_err(|problem| self.in_rewrite(&rewrite.written, problem))?;
+        }
+        Ok(())
+    }
+
+    fn admit_rewrite(&mut self, rewrite: &ParsedRewrite) -> Checked<()> {
+        let mut unknowns = Unknowns::default();
+        let left = self.resolve_pattern(rewrite.sides[0], &mut unknowns)?;
+        if self.kernel.terms.size(left) > LARGEST_PATTERN {
+            return Err(Diagnostic::unusable(format!(
+                "its left side is larger than the limit of {LARGEST_PATTERN} nodes"
+            )));
+        }
+        unknowns.is_closed = true;
+        let right = self.resolve_pattern(rewrite.sides[1], &mut unknowns)?;
+        let mut when = Vec::new();
+        for (name, sort) in &rewrite.written.when {
+            let variable = unknowns.variables.iter().find(|&&variable| {
+                self.kernel.terms.text(self.kernel.terms.binding(variable).0) == name.value
+            });
+            let missing = || {
+                Diagnostic::unusable(format!(
+                    "`when` names `{}`, which its left side does not have",
+                    name.value
+                ))
+                .at(name.span(&self.sources))
+            };
+            when.push((*variable.ok_or_else(missing)?, self.spec.sort(sort, &self.sources)?));
+        }
+        let name = self.kernel.terms.intern(&rewrite.written.name.value);
+        let proposal = Proposal { name, left, right, variables: unknowns.variables, when };
+        self.kernel.budget.refill();
+        let verdict = self.attempt(|kernel| kernel.admit_rewrite(&proposal))?;
+        verdict.map_err(|refusal| {
+            self.describe_refusal(refusal, rewrite.sides[1]).at(self.tree.span(rewrite.sides[0]))
+        })
+    }
+
+    /// Last, since a later rewrite may be what joins the results of two earlier ones.
+    pub(super) fn check_overlaps(&mut self) -> Checked<()> {
+        let spec = self.spec.clone();
+        for position in 0..self.kernel.rewrites().len() {
+            self.kernel.budget.refill();
+            let verdict = self.attempt(|kernel| kernel.check_overlaps(position));
+            let verdict = verdict
+                .and_then(|verdict| verdict.map_err(|refusal| self.describe_refusal(refusal, Surface::HOLE)));
+            let name = self.kernel.terms.text(self.kernel.rewrites()[position].name);
+            if let (Err(problem), Some(written)) =
+                (verdict, spec.rewrites.iter().find(|written| written.name.value == name))
+            {
+                return Err(self.in_rewrite(written, problem));
+            }
+        }
+        Ok(())
+    }
+
+    fn describe_refusal(&mut self, refusal: Refusal, right: Surface) -> Diagnostic {
+        let mut printer = self.printer();
+        match refusal {
+            Refusal::BadHead(head) => Diagnostic::unusable(format!("its left side must be headed by a constant, and `{}` is not one that can compute", printer.brief(head))),
+            Refusal::NotAPattern(part) => Diagnostic::unusable(format!("`{}` is not a pattern", printer.brief(part)))
+                .note("a pattern is made of constants, products, annotated functions, and `?x` applied to distinct bound variables"),
+            Refusal::NotLinear(variable) => Diagnostic::unusable(format!("its left side is not linear: `{}` occurs twice", printer.variable(variable)))
+                .note("use two variables; where typing makes them equal, the right side may rely on it"),
+            Refusal::NotADomain(variable) => Diagnostic::unusable(format!("`when` names `{}`, which is not the domain of a product", printer.variable(variable))),
+            Refusal::NeverTyped(part) => Diagnostic::unusable(format!("its left side can never be typed, because of `{}`", printer.brief(part))),
+            Refusal::Contradictory(context, clash) => Diagnostic::unusable("its left side can never be typed: the equations that it needs are contradictory")
+                .note(format!("they make `{}` equal to `{}`", printer.brief(clash.left), printer.brief(clash.right)))
+                .note(format!("where {}", printer.context(context).join(", "))),
+            Refusal::AmbiguousSorts => Diagnostic::unusable("the sorts in its right side depend on more than matching can tell").note("add a `when`"),
+            Refusal::Overlap { other, term, results } => Diagnostic::unusable(format!("it overlaps `{}` with a different result", printer.terms.text(other)))
+                .note(format!("both fit `{}`", printer.brief(term)))
+                .note(format!("one gives `{}`", printer.brief(results[0])))
+                .note(format!("the other gives `{}`", printer.brief(results[1]))),
+            Refusal::ChangesType { context, left, of, blame } => {
+                let notes = [format!("the left side `{}` has type `{}`", printer.brief(left), printer.brief(of)), format!("where {}", printer.context(context).join(", "))];
+                let mut problem = self.describe_blame(&blame, right).notes(notes);
+                problem.message = format!("its right side can have another type than its left: {}", problem.message);
+                problem
+            }
+        }
+    }
+}

@@ -1,0 +1,15 @@
+//! Text to surface trees, and core terms back to text.
+
+mod lexer;
+mod naming;
+mod parser;
+mod printer;
+mod sharing;
+mod statements;
+mod tree;
+
+pub use lexer::{canonical_name, is_name, quote_string};
+pub use parser::Parser;
+pub use printer::{Printer, Spelling};
+pub use statements::{Claim, Hypothesis, Named, Statement, StatementKind, system_line};
+pub use tree::{Kind, Surface, Tree};

@@ -1,0 +1,343 @@
+//! Core terms as text that parses back to them.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+use sortal_rules::{Context, Entry, Literal, Name, Node, Term, Terms, recurse};
+
+use super::naming::{Referent, Uses, vary};
+use super::{quote_string, sharing};
+use crate::session::Scope;
+
+/// How far up a context a variable looks for a namesake. Within one term none is ever missed.
+const NAMESAKE_DISTANCE: usize = 100;
+const LONGEST_BRIEF: usize = 400;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Spelling {
+    #[default]
+    Unicode,
+    Ascii,
+}
+
+impl Spelling {
+    pub fn choose(self, unicode: &'static str, ascii: &'static str) -> &'static str {
+        if self == Spelling::Unicode { unicode } else { ascii }
+    }
+}
+
+/// Prints terms in one scope. A free variable has the same name in all of them.
+pub struct Printer<'a> {
+    pub terms: &'a mut Terms,
+    scope: &'a Scope,
+    pub spelling: Spelling,
+    variables: FxHashMap<Context, String>,
+    next_variant: FxHashMap<String, u32>,
+}
+
+impl<'a> Printer<'a> {
+    pub fn new(terms: &'a mut Terms, scope: &'a Scope, spelling: Spelling) -> Self {
+        Printer {
+            terms,
+            scope,
+            spelling,
+            variables: FxHashMap::default(),
+            next_variant: FxHashMap::default(),
+        }
+    }
+
+    pub fn term(&mut self, term: Term) -> String {
+        self.marked(term, None).0
+    }
+
+    /// Cut short if it is long, so it is for messages only.
+    pub fn brief(&mut self, term: Term) -> String {
+        let mut room = LONGEST_BRIEF / 3;
+        let term = if usize::from(self.terms.size(term)) > LONGEST_BRIEF {
+            self.prune(term, &mut room)
+        } else {
+            term
+        };
+        self.term(term)
+    }
+
+    fn prune(&mut self, term: Term, room: &mut usize) -> Term {
+        let Some((first, second)) = self.terms.node(term).children() else { return term };
+        if *room == 0 && !matches!(self.terms.node(term), Node::Branch(..) | Node::Field(..)) {
+            let dots = self.terms.intern(self.spelling.choose("…", "..."));
+            let dots = self.terms.generic_variable_named(Context::EMPTY, dots, Term::HOLE);
+            return self.terms.variable(dots);
+        }
+        *room = room.saturating_sub(1);
+        let (first, second) = recurse(|| (self.prune(first, room), self.prune(second, room)));
+        self.terms.rebuild(term, first, second)
+    }
+
+    /// Also gives the bytes of the subterm at `path`, whose steps pick a first (0) or second (1) child.
+    pub fn marked(&mut self, term: Term, path: Option<&[usize]>) -> (String, Option<Range<usize>>) {
+        let shared = sharing::share(self.terms, term);
+        let uses = Uses::of(self.terms, shared);
+        let (mut visible, mut free) = (FxHashMap::<String, Vec<Referent>>::default(), FxHashMap::default());
+        let (variables, others): (Vec<Term>, Vec<Term>) =
+            uses.free_order.iter().partition(|&&name| matches!(self.terms.node(name), Node::Local(_)));
+        for name in variables.into_iter().chain(others) {
+            let is_free = |text: &str| !visible.contains_key(text);
+            let text = match self.terms.node(name) {
+                Node::Local(variable) => vary(&self.variable(variable), &mut self.next_variant, is_free),
+                Node::Integer(value) => self.integer(value.to_string()),
+                _ => self.scope.spell(self.terms, name, self.spelling, is_free),
+            };
+            visible.insert(text.clone(), vec![Referent::Free(name)]);
+            free.insert(name, text);
+        }
+        let mut writer = Writer {
+            printer: self,
+            uses,
+            visible,
+            free,
+            bound: Vec::new(),
+            binders: 0,
+            text: String::new(),
+            mark: None,
+        };
+        writer.write(shared, Level::Open, path.filter(|_| shared == term));
+        (writer.text, writer.mark)
+    }
+
+    /// A number may also be a name, which a leading zero gets around.
+    fn integer(&self, mut digits: String) -> String {
+        while self.terms.find_name(&digits).is_some_and(|name| self.scope.get(name).is_some()) {
+            digits.insert(0, '0');
+        }
+        digits
+    }
+
+    pub fn variable(&mut self, variable: Context) -> String {
+        let unnamed: Vec<_> = self
+            .terms
+            .ancestors(variable)
+            .take(NAMESAKE_DISTANCE)
+            .take_while(|entry| !self.variables.contains_key(entry))
+            .collect();
+        for entry in unnamed.into_iter().rev() {
+            let name = match self.terms.last_entry(entry) {
+                Entry::Equation(..) => String::new(),
+                Entry::Variable(name, _) | Entry::Definition(name, ..) => {
+                    let mut nearby = self
+                        .terms
+                        .ancestors(entry)
+                        .take(NAMESAKE_DISTANCE)
+                        .filter_map(|outer| self.variables.get(&outer));
+                    let nearby: Vec<_> = nearby.by_ref().collect();
+                    let written = if name == self.terms.unnamed { "x" } else { self.terms.text(name) };
+                    vary(written, &mut self.next_variant, |text| !nearby.iter().any(|&taken| taken == text))
+                }
+            };
+            self.variables.insert(entry, name);
+        }
+        self.variables.get(&variable).cloned().unwrap_or_default()
+    }
+
+    /// The last entry of a context.
+    pub fn entry(&mut self, entry: Context) -> String {
+        match self.terms.last_entry(entry) {
+            Entry::Variable(_, of) => format!("{} : {}", self.variable(entry), self.brief(of)),
+            Entry::Definition(_, of, value) => {
+                format!("{} : {} = {}", self.variable(entry), self.brief(of), self.brief(value))
+            }
+            Entry::Equation(_, left, right) => format!("{} == {}", self.brief(left), self.brief(right)),
+        }
+    }
+
+    /// The entries of a context, oldest first. Of a long one, only the newest.
+    pub fn context(&mut self, context: Context) -> Vec<String> {
+        let entries: Vec<_> = self.terms.ancestors(context).take(NAMESAKE_DISTANCE).collect();
+        let is_cut = entries.last().is_some_and(|&oldest| self.terms.parent(oldest) != Context::EMPTY);
+        let dots = is_cut.then(|| self.spelling.choose("…", "...").to_owned());
+        dots.into_iter().chain(entries.into_iter().rev().map(|entry| self.entry(entry))).collect()
+    }
+}
+
+/// What may stand in a place without parentheses.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Level {
+    Open,
+    /// The annotation of a binder, where an arrow reads well and another binder does not.
+    Annotation,
+    Application,
+    Atom,
+}
+
+type Path<'a> = Option<&'a [usize]>;
+
+struct Writer<'a, 'b> {
+    printer: &'a mut Printer<'b>,
+    uses: Uses,
+    visible: FxHashMap<String, Vec<Referent>>,
+    free: FxHashMap<Term, String>,
+    bound: Vec<String>,
+    binders: usize,
+    text: String,
+    mark: Option<Range<usize>>,
+}
+
+impl Writer<'_, '_> {
+    fn put(&mut self, text: &str) {
+        self.text.push_str(text);
+    }
+
+    fn write(&mut self, term: Term, place: Level, path: Path) {
+        let node = self.printer.terms.node(term);
+        let level = match node {
+            Node::Product(..) if self.is_arrow(node) => Level::Annotation,
+            Node::Lambda(..) | Node::Product(..) | Node::Let(..) | Node::Fix(..) | Node::Case(..) => {
+                Level::Open
+            }
+            Node::Apply(..) => Level::Application,
+            _ => Level::Atom,
+        };
+        self.put(if level < place { "(" } else { "" });
+        let start = self.text.len();
+        let paths = [0, 1].map(|child| path.and_then(|path| path.strip_prefix(&[child])));
+        recurse(|| self.write_node(term, level, paths));
+        if path == Some(&[]) {
+            self.mark = Some(start..self.text.len());
+        }
+        self.put(if level < place { ")" } else { "" });
+    }
+
+    /// A quantifier over types keeps its `forall` even if its variable is idle.
+    fn is_arrow(&self, node: Node) -> bool {
+        let terms = &*self.printer.terms;
+        let Node::Product(name, _, domain, codomain) = node else { return false };
+        let is_kind = |term| {
+            let codomains = std::iter::successors(Some(term), |&term| {
+                if let Node::Product(.., rest) = terms.node(term) { Some(rest) } else { None }
+            });
+            codomains.take(50).any(|end| matches!(terms.node(end), Node::Sort(_)))
+        };
+        !self.uses.is_used(self.binders) && (name == terms.unnamed || !is_kind(domain) || is_kind(codomain))
+    }
+
+    fn write_node(&mut self, term: Term, level: Level, paths: [Path; 2]) {
+        let (node, spelling) = (self.printer.terms.node(term), self.printer.spelling);
+        let (first, second) = node.children().unwrap_or_default();
+        match node {
+            Node::Hole => self.put("_"),
+            Node::Auto => self.put("auto"),
+            Node::Sort(_) | Node::Local(_) | Node::Global(_) | Node::Integer(_) => {
+                self.text.push_str(&self.free[&term])
+            }
+            Node::Bound(index) => {
+                self.text.push_str(self.bound.iter().rev().nth(index as usize).map_or("_", String::as_str))
+            }
+            Node::Literal(index) => self.text.push_str(&match self.printer.terms.literal(index) {
+                Literal::Integer(value) => self.printer.integer(value.to_string()),
+                Literal::Text(text) => quote_string(text, spelling == Spelling::Ascii),
+            }),
+            Node::Apply(..) => {
+                self.write(first, Level::Application, paths[0]);
+                self.put(" ");
+                self.write(second, Level::Atom, paths[1]);
+            }
+            Node::Product(..) if level == Level::Annotation => {
+                self.binders += 1;
+                self.write(first, Level::Application, paths[0]);
+                self.put(spelling.choose(" → ", " -> "));
+                self.bound.push(String::new());
+                self.write(second, Level::Open, paths[1]);
+                self.bound.pop();
+            }
+            Node::Lambda(name, ..) | Node::Product(name, ..) => {
+                self.put(if let Node::Lambda(..) = node {
+                    spelling.choose("λ", "\\")
+                } else {
+                    spelling.choose("∀", "forall ")
+                });
+                let binder = self.write_binder(name);
+                if first != Term::HOLE {
+                    self.put(":");
+                    self.write(first, Level::Annotation, paths[0]);
+                }
+                self.put(". ");
+                self.write_under(binder, second, paths[1]);
+            }
+            Node::Let(name, ..) => {
+                self.put("let ");
+                let binder = self.write_binder(name);
+                self.put(" = ");
+                self.write(first, Level::Open, paths[0]);
+                self.put(" in ");
+                self.write_under(binder, second, paths[1]);
+            }
+            Node::Fix(name, ..) => {
+                self.put("let rec ");
+                let binder = self.write_binder(name);
+                let ending = format!(" in {}", binder.0);
+                self.put(" : ");
+                self.write(first, Level::Open, paths[0]);
+                self.put(" = ");
+                self.write_under(binder, second, paths[1]);
+                self.put(&ending);
+            }
+            Node::Ascribe(..) => self.write_between(["(", " : ", ")"], first, second, paths),
+            Node::Case(..) if second == Term::HOLE => {
+                self.write_between(["case ", " of {}", ""], first, second, paths)
+            }
+            Node::Case(..) => self.write_between(["case ", " of { ", " }"], first, second, paths),
+            Node::Quote(..) => self.write_between(["[", "]", ""], first, second, paths),
+            Node::Normal(_) => self.write_between(["<", ">", ""], first, second, paths),
+            Node::Branch(constructor, ..) => {
+                let name = self.free[&self.printer.terms.declaration(constructor).term].clone();
+                let start = format!("{name}{}", self.after_pattern(first));
+                self.write_between(
+                    [&start, if second == Term::HOLE { "" } else { "; " }, ""],
+                    first,
+                    second,
+                    paths,
+                );
+            }
+            Node::Field(name, _) => {
+                let binder = self.write_binder(name);
+                self.put(self.after_pattern(second));
+                self.write_under(binder, second, paths[1]);
+            }
+        }
+    }
+
+    fn after_pattern(&self, rest: Term) -> &'static str {
+        if let Node::Field(..) = self.printer.terms.node(rest) { " " } else { " => " }
+    }
+
+    fn write_between(&mut self, words: [&str; 3], first: Term, second: Term, paths: [Path; 2]) {
+        self.put(words[0]);
+        self.write(first, Level::Open, paths[0]);
+        self.put(words[1]);
+        if second != Term::HOLE {
+            self.write(second, Level::Open, paths[1]);
+        }
+        self.put(words[2]);
+    }
+
+    fn write_binder(&mut self, name: Name) -> (String, usize) {
+        let (number, Printer { terms, next_variant, .. }) = (self.binders, &mut *self.printer);
+        self.binders += 1;
+        let needs_name = name == terms.unnamed && self.uses.is_used(number);
+        let is_free = |text: &str| {
+            self.visible
+                .get(text)
+                .and_then(|referents| referents.last())
+                .is_none_or(|&outer| !self.uses.is_used_under(outer, number))
+        };
+        let text = vary(if needs_name { "x" } else { terms.text(name) }, next_variant, is_free);
+        self.put(&text);
+        (text, number)
+    }
+
+    fn write_under(&mut self, (name, number): (String, usize), body: Term, path: Path) {
+        self.visible.entry(name.clone()).or_default().push(Referent::Binder(number));
+        self.bound.push(name);
+        self.write(body, Level::Open, path);
+        self.bound.pop().and_then(|name| self.visible.get_mut(&name)?.pop());
+    }
+}

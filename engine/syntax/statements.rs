@@ -1,0 +1,189 @@
+//! The grammar of statements.
+
+use logos::Logos;
+use sortal_rules::Name;
+
+use super::lexer::{Token, unquote_string};
+use super::parser::Parsed;
+use super::{Kind, Parser, Surface};
+use crate::diagnostic::{Diagnostic, suggestion};
+use crate::source::{FileId, Span};
+
+const KEYWORDS: [&str; 8] = ["system", "import", "assume", "decl", "data", "assert", "fail", "show"];
+const MOST_FAILS: u32 = 100;
+
+#[derive(Clone, Debug)]
+pub struct Statement {
+    pub kind: StatementKind,
+    pub span: Span,
+}
+
+/// A name that is declared, with its type or its value.
+#[derive(Clone, Copy, Debug)]
+pub struct Named {
+    pub name: Name,
+    pub span: Span,
+    pub term: Surface,
+}
+
+#[derive(Clone, Debug)]
+pub enum StatementKind {
+    System(String),
+    Import(String),
+    Assume(Vec<Named>),
+    Define(Named),
+    /// Each term is a [`Kind::Fix`].
+    DefineRecursive(Vec<Named>),
+    Data(Named, Vec<Named>),
+    Assert(Claim, Vec<Hypothesis>),
+    /// With text that the rejection must hold.
+    Fail(Option<String>, Box<Statement>),
+    Show(Surface),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Claim {
+    /// An ascription.
+    Typing(Surface),
+    Equal(Surface, Surface),
+    Different(Surface, Surface),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Hypothesis {
+    Equation(Surface, Surface),
+    Proof(Surface),
+}
+
+/// The system that a program names first, read before there is a session to parse it in.
+pub fn system_line(text: &str, file: FileId) -> Option<(String, Span)> {
+    let mut lexer = Token::lexer(text);
+    let is_named = lexer.next() == Some(Ok(Token::Name))
+        && lexer.slice() == "system"
+        && lexer.next() == Some(Ok(Token::Text));
+    let name = is_named.then(|| unquote_string(lexer.slice()).ok()).flatten()?;
+    Some((name, Span { file, start: lexer.span().start as u32, end: lexer.span().end as u32 }))
+}
+
+impl Parser<'_> {
+    /// Every statement, or every syntax error: after one, reading resumes at the next statement.
+    pub fn program(mut self) -> Result<Vec<Statement>, Vec<Diagnostic>> {
+        let (mut statements, mut errors) = (Vec::new(), Vec::new());
+        while self.token != Token::End && errors.len() < 20 {
+            match self.statement(0) {
+                Ok(Statement { kind: StatementKind::System(_), span }) if !statements.is_empty() => {
+                    errors.push(Diagnostic::unusable("`system` must be the first statement").at(span));
+                }
+                Ok(statement) => statements.push(statement),
+                Err(error) => {
+                    let is_limit = error.message.contains("limit") || error.message.contains("never closed");
+                    errors.push(error);
+                    if is_limit {
+                        break;
+                    }
+                    self.skip_statement();
+                }
+            }
+        }
+        if errors.is_empty() { Ok(statements) } else { Err(errors) }
+    }
+
+    fn skip_statement(&mut self) {
+        self.reset();
+        while self.token != Token::End {
+            let ends = self.token == Token::Semicolon;
+            self.advance();
+            if ends && KEYWORDS.contains(&self.text()) {
+                break;
+            }
+        }
+    }
+
+    fn statement(&mut self, fails: u32) -> Parsed<Statement> {
+        let (start, keyword) = (self.start(), self.text());
+        if self.token != Token::Name || !KEYWORDS.contains(&keyword) || keyword == "system" && fails > 0 {
+            return Err(self
+                .unexpected("a statement, such as `decl` or `assert`")
+                .notes(suggestion(keyword, KEYWORDS).filter(|_| keyword != "system")));
+        }
+        self.advance();
+        let kind = match keyword {
+            "system" => StatementKind::System(self.string()?),
+            "import" => StatementKind::Import(self.string()?),
+            "assume" => self.assumption()?,
+            "decl" if !self.eat(Token::Rec) => StatementKind::Define(self.declaration(false)?),
+            "decl" if self.token == Token::OpenBrace => {
+                StatementKind::DefineRecursive(self.braced(|parser| parser.declaration(true))?)
+            }
+            "decl" => StatementKind::DefineRecursive(vec![self.declaration(true)?]),
+            "data" => {
+                let data = self.typed_name()?;
+                self.expect(Token::Is, "`=`")?;
+                StatementKind::Data(data, self.braced(Self::typed_name)?)
+            }
+            "assert" => self.assertion()?,
+            "show" => StatementKind::Show(self.judgment()?),
+            _ if fails == MOST_FAILS => {
+                return Err(Diagnostic::unusable(format!(
+                    "`fail` is nested deeper than the limit of {MOST_FAILS}"
+                ))
+                .at(self.span_from(start)));
+            }
+            _ => {
+                let reason = if self.token == Token::Text { Some(self.string()?) } else { None };
+                let kind = StatementKind::Fail(reason, Box::new(self.statement(fails + 1)?));
+                return Ok(Statement { kind, span: self.span_from(start) });
+            }
+        };
+        self.expect(Token::Semicolon, "`;`")?;
+        Ok(Statement { kind, span: self.span_from(start) })
+    }
+
+    fn declaration(&mut self, is_recursive: bool) -> Parsed<Named> {
+        let (span, name) = (self.here(), self.name()?);
+        Ok(Named { name, span, term: self.definition(name, is_recursive)? })
+    }
+
+    fn typed_name(&mut self) -> Parsed<Named> {
+        let (span, name) = (self.here(), self.name()?);
+        self.expect(Token::Colon, "`:`")?;
+        Ok(Named { name, span, term: self.term()? })
+    }
+
+    fn assumption(&mut self) -> Parsed<StatementKind> {
+        let mut names = vec![(self.here(), self.name()?)];
+        while self.token == Token::Name {
+            names.push((self.here(), self.name()?));
+        }
+        self.expect(Token::Colon, "`:`")?;
+        let term = self.term()?;
+        Ok(StatementKind::Assume(names.into_iter().map(|(span, name)| Named { name, span, term }).collect()))
+    }
+
+    fn assertion(&mut self) -> Parsed<StatementKind> {
+        let (start, left) = (self.start(), self.term()?);
+        let token = self.token;
+        let claim = match token {
+            Token::Colon => Claim::Typing(self.ascribed(start, left)?),
+            _ if self.eat(Token::Equal) => Claim::Equal(left, self.term()?),
+            _ if self.eat(Token::Different) => Claim::Different(left, self.term()?),
+            _ if matches!(self.tree.kind(left), Kind::Ascribe(..)) => Claim::Typing(left),
+            _ => return Err(self.unexpected("`:`, `==` or `!=`")),
+        };
+        let hypotheses = if self.eat(Token::Given) { self.hypotheses()? } else { Vec::new() };
+        Ok(StatementKind::Assert(claim, hypotheses))
+    }
+
+    pub fn hypotheses(&mut self) -> Parsed<Vec<Hypothesis>> {
+        let mut hypotheses = Vec::new();
+        while hypotheses.is_empty() || self.eat(Token::Comma) {
+            let left = self.term()?;
+            hypotheses.push(if self.eat(Token::Equal) {
+                Hypothesis::Equation(left, self.term()?)
+            } else {
+                Hypothesis::Proof(left)
+            });
+        }
+        Ok(hypotheses)
+    }
+}

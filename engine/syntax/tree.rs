@@ -1,0 +1,112 @@
+//! Terms as written. They have the shape of core terms, so one path leads through both.
+
+use sortal_rules::{Name, Term};
+
+use crate::source::{FileId, Span};
+
+/// A handle into a [`Tree`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Surface(u32);
+
+impl Surface {
+    /// A missing annotation, or the end of a chain of branches.
+    pub const HOLE: Surface = Surface(0);
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Hole,
+    /// With its ordinal among the declarations of that name, or 0 for the one in scope.
+    Name(Name, u32),
+    /// `?x` or `_`, in a pattern.
+    Unknown(Name),
+    Text(Term),
+    Auto,
+    /// The annotation of the binder just before, as in `\x y : A`.
+    Again(Surface),
+    Apply(Surface, Surface),
+    Lambda(Name, Surface, Surface),
+    Product(Name, Surface, Surface),
+    Let(Name, Surface, Surface),
+    Fix(Name, Surface, Surface),
+    Ascribe(Surface, Surface),
+    Case(Surface, Surface),
+    /// The constructor, the body under its fields, and the later branches.
+    Branch(Surface, Surface, Surface),
+    Field(Name, Surface),
+    Quote(Surface),
+    Normal(Surface),
+}
+
+pub struct Tree {
+    nodes: Vec<(Kind, u32, u32)>,
+    /// The first node of each run that comes from one file.
+    files: Vec<(Surface, FileId)>,
+}
+
+impl Default for Tree {
+    fn default() -> Self {
+        Tree { nodes: vec![(Kind::Hole, 0, 0)], files: Vec::new() }
+    }
+}
+
+impl Tree {
+    pub(super) fn begin(&mut self, file: FileId) {
+        self.files.push((self.next(), file));
+    }
+
+    #[inline]
+    pub(super) fn add(&mut self, kind: Kind, start: u32, end: u32) -> Surface {
+        self.nodes.push((kind, start, end));
+        Surface(self.nodes.len() as u32 - 1)
+    }
+
+    /// The handle that the next node will get.
+    pub fn next(&self) -> Surface {
+        Surface(self.nodes.len() as u32)
+    }
+
+    /// The nodes from `first` to `last`, which were parsed one after another.
+    pub fn between(&self, first: Surface, last: Surface) -> impl Iterator<Item = Surface> + use<> {
+        (first.0..=last.0).map(Surface)
+    }
+
+    #[inline]
+    pub fn kind(&self, node: Surface) -> Kind {
+        self.nodes[node.0 as usize].0
+    }
+
+    pub fn span(&self, node: Surface) -> Option<Span> {
+        let (_, start, end) = self.nodes[node.0 as usize];
+        let run = self.files.partition_point(|run| run.0 <= node).checked_sub(1)?;
+        Some(Span { file: self.files[run].1, start, end })
+    }
+
+    /// Moves the spans of the nodes from `first` on, for text that was parsed out of a string.
+    pub fn relocate(&mut self, first: Surface, moved: impl Fn(u32) -> u32) {
+        self.nodes[first.0 as usize..]
+            .iter_mut()
+            .for_each(|node| (node.1, node.2) = (moved(node.1), moved(node.2)));
+    }
+
+    /// The children, as a core term has them.
+    pub fn children(&self, node: Surface) -> Option<[Surface; 2]> {
+        let children = match self.kind(node) {
+            Kind::Apply(first, second)
+            | Kind::Lambda(_, first, second)
+            | Kind::Product(_, first, second)
+            | Kind::Let(_, first, second)
+            | Kind::Fix(_, first, second)
+            | Kind::Ascribe(first, second)
+            | Kind::Case(first, second)
+            | Kind::Branch(_, first, second) => [first, second],
+            Kind::Field(_, body) => [Surface::HOLE, body],
+            Kind::Quote(inner) | Kind::Normal(inner) => [inner, Surface::HOLE],
+            _ => return None,
+        };
+        Some(
+            children
+                .map(|child| if let Kind::Again(annotation) = self.kind(child) { annotation } else { child }),
+        )
+    }
+}
