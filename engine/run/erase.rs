@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use sortal_rules::admission::Proposal;
-use sortal_rules::reduction::{Primitive, Rewrite};
+use sortal_rules::reduction::{Pattern, Primitive, Rewrite};
 use sortal_rules::typing::{Demand, Derivation, Judgment, Question, Rule};
 use sortal_rules::{Context, Global, Meaning, Node, Term, recurse};
 
@@ -140,10 +140,11 @@ impl Eraser<'_> {
         self.dropped.clear();
         let Some(left) = self.term(rule.context, rule.left, Demand::Typed)? else { return Ok(rule) };
         let kernel = &mut self.session.kernel;
-        let inspected = self
-            .dropped
-            .iter()
-            .any(|&argument| !matches!(kernel.node(kernel.terms.head(argument)), Node::Local(_)));
+        let inspected = rule.arguments.iter().any(Pattern::has_path)
+            || self
+                .dropped
+                .iter()
+                .any(|&argument| !matches!(kernel.node(kernel.terms.head(argument)), Node::Local(_)));
         let proposal = Proposal {
             name: rule.name,
             left,

@@ -134,7 +134,7 @@ impl Session {
         match refusal {
             Refusal::BadHead(head) => Diagnostic::unusable(format!("its left side must be headed by a constant, and `{}` is not one that can compute", printer.brief(head))),
             Refusal::NotAPattern(part) => Diagnostic::unusable(format!("`{}` is not a pattern", printer.brief(part)))
-                .note("a pattern is made of constants, products, annotated functions, and `?x` applied to distinct bound variables"),
+                .note("a pattern is made of constants, products, annotated functions, paths `(f : A -> B) a`, and `?x` applied to distinct bound variables"),
             Refusal::NotLinear(variable) => Diagnostic::unusable(format!("its left side is not linear: `{}` occurs twice", printer.variable(variable)))
                 .note("use two variables; where typing makes them equal, the right side may rely on it"),
             Refusal::NotADomain(variable) => Diagnostic::unusable(format!("`when` names `{}`, which is not the domain of a product", printer.variable(variable))),
@@ -143,6 +143,9 @@ impl Session {
                 .note(format!("they make `{}` equal to `{}`", printer.brief(clash.left), printer.brief(clash.right)))
                 .note(format!("where {}", printer.context(context).join(", "))),
             Refusal::AmbiguousSorts => Diagnostic::unusable("the sorts in its right side depend on more than matching can tell").note("add a `when`"),
+            Refusal::PathWithSeveralTypes => Diagnostic::unusable("a path pattern needs a functional spec, in which a term has one type"),
+            Refusal::PathOverlap(other) => Diagnostic::unusable(format!("it may overlap `{}`, and one of them has a path pattern", printer.terms.text(other)))
+                .note("keep them apart by a constant in some argument, or by a `when` on the domain of the path's function"),
             Refusal::Overlap { other, term, results } => Diagnostic::unusable(format!("it overlaps `{}` with a different result", printer.terms.text(other)))
                 .note(format!("both fit `{}`", printer.brief(term)))
                 .note(format!("one gives `{}`", printer.brief(results[0])))

@@ -44,6 +44,10 @@ pub enum Refusal {
     },
     /// The right side's products differ in sort in ways that matching cannot tell apart.
     AmbiguousSorts,
+    /// A path pattern matches the type of a subterm, and in this spec there may be several.
+    PathWithSeveralTypes,
+    /// One of the two rewrites has a path pattern, and nothing keeps them apart.
+    PathOverlap(Name),
     Overlap {
         other: Name,
         term: Term,

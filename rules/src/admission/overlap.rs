@@ -3,7 +3,7 @@
 
 use super::Refusal;
 use crate::reduction::{Pattern, Rewrite};
-use crate::{Context, Entry, Kernel, Node, Origin, Outcome, Term};
+use crate::{Context, Entry, Kernel, Name, Node, Origin, Outcome, Term};
 
 impl Kernel {
     /// Checks the rewrite at this position against itself and each one before it.
@@ -24,8 +24,8 @@ impl Kernel {
                     .into_iter()
                     .filter(|&place| outer.name != inner.name || !std::ptr::eq(place, &whole))
                 {
-                    if let Some((term, results)) = self.disagreement(outer, &whole, inner, place)? {
-                        return Ok(Err(Refusal::Overlap { other: other.name, term, results }));
+                    if let Some(refusal) = self.disagreement(other.name, outer, &whole, inner, place)? {
+                        return Ok(Err(refusal));
                     }
                 }
             }
@@ -35,11 +35,12 @@ impl Kernel {
 
     fn disagreement(
         &mut self,
+        other: Name,
         outer: &Rewrite,
         whole: &Pattern,
         inner: &Rewrite,
         place: &Pattern,
-    ) -> Outcome<Option<(Term, [Term; 2])>> {
+    ) -> Outcome<Option<Refusal>> {
         let mut overlay = Overlay {
             kernel: self,
             inner,
@@ -48,10 +49,14 @@ impl Kernel {
             inner_scope: 0,
             variables: 0,
             inner_values: Vec::new(),
+            met_path: false,
         };
         let Some((term, by_inner)) = overlay.lay(Some(whole), None, &[]) else { return Ok(None) };
+        if overlay.met_path {
+            return Ok(Some(Refusal::PathOverlap(other)));
+        }
         let inner_values = overlay.inner_values;
-        let Some(values) = self.match_rule(outer, &self.terms.spine(term).1) else { return Ok(None) };
+        let Some(values) = self.match_rule(outer, &self.terms.spine(term).1)? else { return Ok(None) };
         let by_outer = self.terms.instantiate(outer.right, &values);
 
         // The term is well typed only if the equations of both left sides hold.
@@ -67,7 +72,8 @@ impl Kernel {
                 context = self.terms.extend(context, Entry::Equation(Origin::Given, left, right));
             }
         }
-        Ok((!self.equal(context, by_outer, by_inner)?).then_some((term, [by_outer, by_inner])))
+        let refusal = Refusal::Overlap { other, term, results: [by_outer, by_inner] };
+        Ok((!self.equal(context, by_outer, by_inner)?).then_some(refusal))
     }
 }
 
@@ -76,15 +82,7 @@ fn find_places<'a>(pattern: &'a Pattern, head: Term, arity: usize, places: &mut 
     if matches!(pattern, Pattern::Rigid(found, arguments) if *found == head && arguments.len() >= arity) {
         places.push(pattern);
     }
-    parts(pattern).iter().for_each(|part| find_places(part, head, arity, places));
-}
-
-fn parts(pattern: &Pattern) -> &[Pattern] {
-    match pattern {
-        Pattern::Variable { .. } => &[],
-        Pattern::Rigid(_, parts) | Pattern::Bound(_, parts) => parts,
-        Pattern::Product(_, parts) | Pattern::Lambda(parts) => &parts[..],
-    }
+    pattern.parts().iter().for_each(|part| find_places(part, head, arity, places));
 }
 
 struct Overlay<'a> {
@@ -98,6 +96,8 @@ struct Overlay<'a> {
     variables: usize,
     /// The inner rule's variables, unless the place is under a binder.
     inner_values: Vec<Term>,
+    /// No one term stands for every path, so such rules can only be shown to be apart.
+    met_path: bool,
 }
 
 impl<'a> Overlay<'a> {
@@ -125,9 +125,23 @@ impl<'a> Overlay<'a> {
             self.inner_scope = self.scope.len();
         }
         let (outer_parts, inner_parts) = (
-            outer.map_or(&[][..], parts),
-            if is_place { &self.inner.arguments } else { inner.map_or(&[][..], parts) },
+            outer.map_or(&[][..], Pattern::parts),
+            if is_place { &self.inner.arguments } else { inner.map_or(&[][..], Pattern::parts) },
         );
+        if let (path @ Pattern::Path(_), other) | (other, path @ Pattern::Path(_)) =
+            (model, inner.unwrap_or(model))
+        {
+            self.met_path = true;
+            let is_possible = match other {
+                Pattern::Path(_) => (0..path.parts().len()).all(|position| {
+                    self.lay(outer_parts.get(position), inner_parts.get(position), &banned).is_some()
+                }),
+                Pattern::Rigid(head, arguments) => self.kernel.starts_path(*head, arguments.len()),
+                Pattern::Bound(_, arguments) => !arguments.is_empty(),
+                _ => false,
+            };
+            return is_possible.then_some((Term::HOLE, Term::HOLE));
+        }
         let marks = self.common_marks(model, inner.unwrap_or(model))?;
         let head = match *model {
             Pattern::Rigid(head, _) => head,
@@ -155,15 +169,15 @@ impl<'a> Overlay<'a> {
                 return Some((bind(domain.0, body.0), bind(domain.1, body.1)));
             }
         };
-        let arguments = (0..parts(model).len())
+        let arguments = (0..model.parts().len())
             .map(|position| self.lay(outer_parts.get(position), inner_parts.get(position), &banned));
         let (before, after): (Vec<_>, Vec<_>) = arguments.collect::<Option<_>>()?;
         let term = self.kernel.terms.apply(head, &before);
-        if !is_place {
+        if !is_place || self.met_path {
             return Some((term, self.kernel.terms.apply(head, &after)));
         }
         let (used, rest) = before.split_at(self.inner.arguments.len());
-        let values = self.kernel.match_rule(self.inner, used)?;
+        let values = self.kernel.match_rule(self.inner, used).ok().flatten()?;
         let result = self.kernel.terms.instantiate(self.inner.right, &values);
         if self.scope.is_empty() {
             self.inner_values = values;
@@ -173,7 +187,7 @@ impl<'a> Overlay<'a> {
 
     /// `None` if no term fits the top of both patterns.
     fn common_marks(&self, first: &Pattern, second: &Pattern) -> Option<crate::SortMarks> {
-        let same_length = parts(first).len() == parts(second).len();
+        let same_length = first.parts().len() == second.parts().len();
         match (first, second) {
             (Pattern::Rigid(left, _), Pattern::Rigid(right, _)) => {
                 (left == right && same_length).then_some(0)
@@ -182,8 +196,9 @@ impl<'a> Overlay<'a> {
                 (left == right && same_length).then_some(0)
             }
             (Pattern::Lambda(_), Pattern::Lambda(_)) => Some(0),
+            // In a functional spec a rule has an instance for each marked sort that the domain can have.
             (Pattern::Product(left, _), Pattern::Product(right, _)) => {
-                Some(left | right).filter(|marks| !self.kernel.functional || marks.count_ones() <= 1)
+                (!self.kernel.functional || left == right).then_some(left | right)
             }
             _ => None,
         }

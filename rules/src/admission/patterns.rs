@@ -37,6 +37,19 @@ impl Reader<'_> {
 
     fn read(&mut self, term: Term) -> Result<Pattern, Refusal> {
         let terms = &self.kernel.terms;
+        if let Node::Apply(ascribed, argument) = terms.node(term)
+            && let Node::Ascribe(function, stated) = terms.node(ascribed)
+            && let Node::Product(..) = terms.node(stated)
+        {
+            if !self.kernel.functional {
+                return Err(Refusal::PathWithSeveralTypes);
+            }
+            return Ok(Pattern::Path(Box::new([
+                self.read(function)?,
+                self.read(stated)?,
+                self.read(argument)?,
+            ])));
+        }
         let (head, arguments) = terms.spine(term);
         Ok(match terms.node(head) {
             Node::Local(variable) => {

@@ -226,7 +226,26 @@ impl Reading<'_> {
                     Ok(reading.kernel.terms.open(codomain, variable))
                 })
             }
+            Pattern::Path(parts) => self.check_path(parts, written, expected),
         }
+    }
+
+    fn check_path(&mut self, parts: &mut [Pattern; 3], written: Term, expected: Term) -> Typed {
+        let children = |reading: &Self, term| reading.kernel.node(term).children().unwrap_or_default();
+        let (ascribed, argument) = children(self, written);
+        let (function, stated) = children(self, ascribed);
+        let stated = typed!(self.check(&mut parts[1], stated, Term::HOLE));
+        let (domain, codomain) = children(self, stated);
+        let function = typed!(self.check(&mut parts[0], function, stated));
+        let argument = typed!(self.check(&mut parts[2], argument, domain));
+        let of = self.kernel.terms.instantiate(codomain, &[argument]);
+        // Equal types have equal sorts, which rules out most ways to form the stated product.
+        if expected != Term::HOLE && self.kernel.differ_in_sort(of, expected)? {
+            return Ok(Err(written));
+        }
+        self.require(of, expected)?;
+        let ascribed = self.kernel.terms.make(Node::Ascribe(function, stated));
+        Ok(Ok(self.kernel.terms.apply(ascribed, &[argument])))
     }
 
     fn check_application(

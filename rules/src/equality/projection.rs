@@ -113,6 +113,9 @@ impl Kernel {
             let mut inspected =
                 rule.arguments.iter().enumerate().filter(|pair| !matches!(pair.1, Pattern::Variable { .. }));
             let (Some((subject, pattern)), None) = (inspected.next(), inspected.next()) else { continue };
+            if pattern.has_path() {
+                continue;
+            }
             let missing = if let Pattern::Rigid(_, patterns) = pattern {
                 patterns.len().saturating_sub(parts.len())
             } else {
@@ -123,7 +126,7 @@ impl Kernel {
             arguments.resize(rule.arguments.len(), Term::HOLE);
             arguments[subject..].rotate_right(1);
             arguments[subject] = self.terms.apply(term, &vec![Term::HOLE; missing]);
-            let Some(result) = self.rewrite(&rule, &arguments) else { continue };
+            let Ok(Some(result)) = self.rewrite(&rule, &arguments) else { continue };
             let (called, parts) = self.terms.spine(result);
             let analyser = Analyser::Constant { constant: rule.head, arity: arguments.len(), subject };
             let branch =

@@ -268,7 +268,7 @@ impl Machine {
                     _ => Match::No,
                 }
             }
-            (Pattern::Lambda(_), Cell::Closure(..)) => Match::NeedsTerms,
+            (Pattern::Lambda(_), Cell::Closure(..)) | (Pattern::Path(_), Cell::Atom(_)) => Match::NeedsTerms,
             _ => Match::No,
         }
     }

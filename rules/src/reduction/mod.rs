@@ -2,6 +2,7 @@
 
 mod head;
 mod normal;
+mod path;
 mod pattern;
 mod primitive;
 
@@ -66,10 +67,13 @@ impl Kernel {
                 .compute(primitive, &values)?
                 .map(|result| (result, Reduction::Primitive(global))));
         }
-        Ok(self.terms.declaration(global).rewrites.clone().into_iter().find_map(|number| {
+        for number in self.terms.declaration(global).rewrites.clone() {
             let rule = self.rewrites[number].clone();
-            Some((self.rewrite(&rule, &arguments)?, Reduction::Rewrite(number)))
-        }))
+            if let Some(result) = self.rewrite(&rule, &arguments)? {
+                return Ok(Some((result, Reduction::Rewrite(number))));
+            }
+        }
+        Ok(None)
     }
 
     /// The value of a name that is defined without recursion.

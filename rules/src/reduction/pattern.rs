@@ -17,6 +17,24 @@ pub enum Pattern {
     /// A product, whose domain must have the marked sorts.
     Product(SortMarks, Box<[Pattern; 2]>),
     Lambda(Box<[Pattern; 2]>),
+    /// `(f : T) a`, for an application whose head never computes or is bound by the pattern.
+    Path(Box<[Pattern; 3]>),
+}
+
+impl Pattern {
+    pub(crate) fn parts(&self) -> &[Pattern] {
+        match self {
+            Pattern::Variable { .. } => &[],
+            Pattern::Rigid(_, parts) | Pattern::Bound(_, parts) => parts,
+            Pattern::Product(_, parts) | Pattern::Lambda(parts) => &parts[..],
+            Pattern::Path(parts) => &parts[..],
+        }
+    }
+
+    /// Whether matching asks for the type of some subterm.
+    pub fn has_path(&self) -> bool {
+        matches!(self, Pattern::Path(_)) || self.parts().iter().any(Pattern::has_path)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -38,15 +56,15 @@ pub struct Rewrite {
 pub(crate) type Inspect<'a> = dyn FnMut(&mut Kernel, Term) -> Outcome<Term> + 'a;
 
 impl Kernel {
-    /// Rewrites `arguments` as they stand, with no reduction.
-    pub fn rewrite(&mut self, rule: &Rewrite, arguments: &[Term]) -> Option<Term> {
-        self.match_rule(rule, arguments).map(|values| self.terms.instantiate(rule.right, &values))
+    /// Rewrites `arguments` as they stand. Only the type of a path is reduced, so nothing else can halt.
+    pub fn rewrite(&mut self, rule: &Rewrite, arguments: &[Term]) -> Outcome<Option<Term>> {
+        Ok(self.match_rule(rule, arguments)?.map(|values| self.terms.instantiate(rule.right, &values)))
     }
 
     /// The values of the rule's variables, if `arguments` match as they stand.
-    pub(crate) fn match_rule(&mut self, rule: &Rewrite, arguments: &[Term]) -> Option<Vec<Term>> {
+    pub(crate) fn match_rule(&mut self, rule: &Rewrite, arguments: &[Term]) -> Outcome<Option<Vec<Term>>> {
         let mut values = vec![Term::HOLE; rule.variables.len()];
-        self.matches_all(&rule.arguments, arguments, &mut Vec::new(), &mut values).then_some(values)
+        Ok(self.matches_all(&rule.arguments, arguments, &mut Vec::new(), &mut values)?.then_some(values))
     }
 
     fn matches_all(
@@ -55,9 +73,16 @@ impl Kernel {
         terms: &[Term],
         scope: &mut Vec<Context>,
         values: &mut [Term],
-    ) -> bool {
-        patterns.len() == terms.len()
-            && patterns.iter().zip(terms).all(|(pattern, &term)| self.matches(pattern, term, scope, values))
+    ) -> Outcome<bool> {
+        if patterns.len() != terms.len() {
+            return Ok(false);
+        }
+        for (pattern, &term) in patterns.iter().zip(terms) {
+            if !self.matches(pattern, term, scope, values)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     fn matches(
@@ -66,8 +91,8 @@ impl Kernel {
         term: Term,
         scope: &mut Vec<Context>,
         values: &mut [Term],
-    ) -> bool {
-        match pattern {
+    ) -> Outcome<bool> {
+        Ok(match pattern {
             Pattern::Variable { number, bound } => {
                 let allowed: Vec<_> = bound.iter().map(|&index| from_end(scope, index)).collect();
                 values[*number] = self.terms.lambda(&allowed, term);
@@ -76,16 +101,20 @@ impl Kernel {
             Pattern::Rigid(_, patterns) | Pattern::Bound(_, patterns) => {
                 let (head, arguments) = self.terms.spine(term);
                 head == self.pattern_head(pattern, scope)
-                    && self.matches_all(patterns, &arguments, scope, values)
+                    && self.matches_all(patterns, &arguments, scope, values)?
             }
             Pattern::Product(_, parts) | Pattern::Lambda(parts) => {
                 let Some((variable, domain, body)) = self.enter_binder(pattern, term, scope) else {
-                    return false;
+                    return Ok(false);
                 };
-                self.matches(&parts[0], domain, scope, values)
-                    && under(scope, variable, |scope| self.matches(&parts[1], body, scope, values))
+                self.matches(&parts[0], domain, scope, values)?
+                    && under(scope, variable, |scope| self.matches(&parts[1], body, scope, values))?
             }
-        }
+            Pattern::Path(parts) => match self.split_path(&parts[1], term, scope)? {
+                Some(terms) => self.matches_all(&parts[..], &terms, scope, values)?,
+                None => false,
+            },
+        })
     }
 
     /// Applies `inspect` wherever `patterns` look into the arguments of `term`.
@@ -106,7 +135,7 @@ impl Kernel {
         Ok(Some(self.replace_children(term, None, function, argument)))
     }
 
-    fn expose_pattern(
+    pub(super) fn expose_pattern(
         &mut self,
         pattern: &Pattern,
         term: Term,
@@ -147,6 +176,17 @@ impl Kernel {
                 let body =
                     under(scope, variable, |scope| self.expose_pattern(&parts[1], body, scope, inspect))?;
                 Ok(body.map(|body| self.replace_children(term, Some(variable), domain, body)))
+            }
+            Pattern::Path(parts) => {
+                let term = inspect(self, term)?;
+                let Some([function, _, argument]) = self.split_path(&parts[1], term, scope)? else {
+                    return Ok(None);
+                };
+                let Some(function) = self.expose_pattern(&parts[0], function, scope, inspect)? else {
+                    return Ok(None);
+                };
+                let argument = self.expose_pattern(&parts[2], argument, scope, inspect)?;
+                Ok(argument.map(|argument| self.replace_children(term, None, function, argument)))
             }
         }
     }
