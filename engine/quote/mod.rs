@@ -2,12 +2,15 @@
 //! scheme says how each rule is represented. Nothing here is trusted: the result is checked.
 
 mod builder;
+mod cases;
 mod fold;
 mod fomega;
 mod indexed;
 mod level;
 mod scheme;
+mod scott;
 mod shallow;
+mod tagless;
 mod u;
 
 use std::rc::Rc;
@@ -27,6 +30,8 @@ pub fn quoter(import: &str, names: Names) -> Option<Rc<dyn Quoter>> {
         "self/shallow" => fold::quote::<shallow::Shallow>,
         "self/fomega" => fold::quote::<Indexed<fomega::Extensional>>,
         "self/u" => fold::quote::<Indexed<u::Intensional>>,
+        "self/scott" => fold::quote::<scott::Scott>,
+        "self/final" => fold::quote::<tagless::Tagless>,
         _ => return None,
     };
     Some(Rc::new(Library { names, fold }))
