@@ -179,4 +179,10 @@ pub struct Run {
     /// Show Church numerals and booleans as numbers and names
     #[arg(long)]
     pub church: bool,
+    /// Print the erased program that the value represents in the scheme `self/final`
+    #[arg(long, conflicts_with = "trace")]
+    pub residual: bool,
+    /// Run that program on this argument instead; repeat it for more. --steps counts that run alone
+    #[arg(long = "input", value_name = "TERM", requires = "residual")]
+    pub inputs: Vec<String>,
 }

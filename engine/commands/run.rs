@@ -32,10 +32,26 @@ pub fn run(session: &mut Session, arguments: &Run, format: Format) -> Checked<An
             _ => print(&format!("{:<12} {term}\n", format!("{rule}:"))),
         })?;
     }
-    let result = with_progress(session, |session| session.evaluate(typed.term, evaluation));
-    let (mut value, steps) = result?;
+    let inputs = arguments.inputs.iter().map(|input| parse_argument(session, input));
+    let inputs = inputs.collect::<Checked<Vec<_>>>()?;
+    let (mut value, steps, of) = with_progress(session, |session| {
+        if !arguments.residual {
+            return session
+                .evaluate(typed.term, evaluation)
+                .map(|(value, steps)| (value, steps, typed.types[0]));
+        }
+        // The strategy is that of the run whose steps are counted.
+        let specialising = if inputs.is_empty() { evaluation } else { Evaluation::default() };
+        let residual = session
+            .residual(&typed, specialising)
+            .map_err(|problem| problem.at(session.tree.span(written)))?;
+        if inputs.is_empty() {
+            return Ok((residual.program, residual.steps, residual.of));
+        }
+        session.run_residual(residual, &inputs, evaluation)
+    })?;
     if arguments.church {
-        value = session.decode_church(value, typed.types[0]);
+        value = session.decode_church(value, of);
     }
     let value = session.printer().term(value);
     if format == Format::Json {

@@ -2,6 +2,7 @@
 
 mod church;
 mod erase;
+mod residual;
 
 use sortal_rules::machine::{self, Machine};
 use sortal_rules::reduction::Reduction;

@@ -232,7 +232,10 @@ pub fn explain_stray(text: &str) -> (String, Option<String>) {
     let meant = match character {
         '{' => return ("this comment is never closed".into(), Some("close it with `-}`".into())),
         '"' => {
-            return ("this string is never closed".into(), Some("close it with `\"` on the same line".into()));
+            return (
+                "this string is never closed".into(),
+                Some("close it with `\"` on the same line".into()),
+            );
         }
         '“' | '”' | '„' | '‟' | '«' | '»' | '″' => "a straight quote, `\"`",
         '‘' | '’' | '′' | '`' | '´' => "a prime, `'`",
