@@ -42,6 +42,7 @@ impl Session {
             programs: FxHashMap::default(),
             mentioned: Vec::new(),
             dropped: Vec::new(),
+            obstacle: None,
         };
         let rewrites = eraser
             .session
@@ -85,6 +86,8 @@ struct Eraser<'a> {
     mentioned: Vec<Global>,
     /// The arguments dropped so far.
     dropped: Vec<Term>,
+    /// Why the term at hand cannot be erased after all.
+    obstacle: Option<&'static str>,
 }
 
 impl Eraser<'_> {
@@ -192,8 +195,29 @@ impl Eraser<'_> {
             types.extend(variables.into_iter().map(|variable| (variable, terms.binding(variable).1)));
         }
         self.classify(&types)?;
-        Ok(self.programs[&derivation[root].of]
-            .then(|| self.erase(&derivation, root, &mut FxHashMap::default())))
+        if !self.programs[&derivation[root].of] {
+            return Ok(None);
+        }
+        let erased = self.erase(&derivation, root, &mut FxHashMap::default());
+        self.obstacle.take().map_or(Ok(Some(erased)), |reason| Err(refusal(reason.into())))
+    }
+
+    /// For a virtual `case`, whose scrutinee is erased: the position of the branch that it stands for.
+    fn live_branch(&mut self, derivation: &Derivation, judgment: Judgment) -> usize {
+        let (terms, mut live) = (&self.session.kernel.terms, 0);
+        for (position, (_, fields)) in derivation.branches(terms, judgment).into_iter().enumerate() {
+            let body = derivation[derivation.premises(judgment)[3 + position]].term;
+            match terms.refuted(body).map(|evidence| terms.node(evidence)) {
+                None => live = position,
+                Some(Node::Local(_) | Node::Bound(_)) => {}
+                // It might be a loop, which is no proof that the branch is never taken.
+                Some(_) => self.obstacle = Some("the evidence in a dead branch is not a variable"),
+            }
+            if fields.iter().any(|&field| self.programs[&terms.binding(field).1]) {
+                self.obstacle = Some("a `case` takes a program out of a type");
+            }
+        }
+        live
     }
 
     fn classify(&mut self, types: &[(Context, Term)]) -> Checked<()> {
@@ -283,6 +307,10 @@ impl Eraser<'_> {
             Rule::Recursion => {
                 let body = premise(self, 1);
                 self.bind(conclusion.binds, body, |name, body| Node::Fix(name, Term::HOLE, body))
+            }
+            Rule::Case if premises.len() > 3 && !self.programs[&derivation[premises[0]].of] => {
+                let live = self.live_branch(derivation, judgment);
+                premise(self, 3 + live)
             }
             Rule::Case => {
                 let (scrutinee, mut chain) = (premise(self, 0), Term::HOLE);

@@ -149,6 +149,11 @@ impl Session {
                 let label = format!("the data's type has sort {}, and the result's {}", self.sort_name(data), self.sort_name(result));
                 reject(format!("illegal `case`: `{system}` has no {} among its `cases`", self.sort_tuple(&[data, result]))).label(label)
             }
+            Fault::TwoLiveBranches(first, second) => {
+                let [first, second] = [first, second].map(|name| self.kernel.terms.global_name(name));
+                reject(format!("illegal `case`: the branches for `{first}` and `{second}` are both live"))
+                    .note(format!("`{system}` allows it only if all but one are dead: `case x of {{}}`"))
+            }
             Fault::Mismatch { context, found, expected } => {
                 reject("type mismatch".into()).notes(self.describe_difference(context, [("expected", expected), ("found", found)]))
             }

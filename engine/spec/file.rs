@@ -33,6 +33,8 @@ pub struct SpecFile {
     #[serde(default)]
     pub cases: Vec<Tuple>,
     #[serde(default)]
+    pub virtual_cases: Vec<Tuple>,
+    #[serde(default)]
     pub features: Vec<Feature>,
 }
 

@@ -104,6 +104,10 @@ impl Spec {
             let sorts = self.sorts(case, 2, "an entry of `cases` has two sorts", sources)?;
             add(&mut self.system.cases, (sorts[0], sorts[1]));
         }
+        for case in &file.virtual_cases {
+            let sorts = self.sorts(case, 2, "an entry of `virtual_cases` has two sorts", sources)?;
+            add(&mut self.system.virtual_cases, (sorts[0], sorts[1]));
+        }
         for tested in file.rewrites.iter().flat_map(|rewrite| rewrite.when.values()) {
             let sort = self.sort(tested, sources)?;
             add(&mut self.system.tested_sorts, sort);

@@ -12,6 +12,8 @@ pub struct System {
     pub axioms: Vec<(Sort, Sort)>,
     pub rules: Vec<(Sort, Sort, Sort)>,
     pub cases: Vec<(Sort, Sort)>,
+    /// Where `case` is allowed only with one live branch at most, so that it need not run.
+    pub virtual_cases: Vec<(Sort, Sort)>,
     pub eta: bool,
     pub recursion: bool,
     /// The sorts that some rewrite's `when` asks about. Products are marked with these.

@@ -205,6 +205,11 @@ impl Terms {
         })
     }
 
+    /// `e`, if `body` is `case e of {}`. A branch with such a body is dead.
+    pub fn refuted(&self, body: Term) -> Option<Term> {
+        if let Node::Case(evidence, Term::HOLE) = self.node(body) { Some(evidence) } else { None }
+    }
+
     /// The names that a branch binds, and what lies under them.
     pub fn fields(&self, mut body: Term) -> (Vec<Name>, Term) {
         let mut names = Vec::new();

@@ -148,7 +148,19 @@ impl Deriver<'_> {
         let formed = self.as_type(analysis.goal, Place::Whole, result)?;
         let (data, result) = (self.sort_of(self.cases.analyses[analysis.number].data), self.sort_of(formed));
         if !self.kernel.system.cases.contains(&(data, result)) {
-            return self.fail(analysis.goal, Place::Whole, Fault::NoCase { data, result });
+            if !self.kernel.system.virtual_cases.contains(&(data, result)) {
+                return self.fail(analysis.goal, Place::Whole, Fault::NoCase { data, result });
+            }
+            let branches = self.cases.analyses[analysis.number].branches.iter();
+            let mut live = branches.filter(|branch| self.kernel.terms.refuted(branch.body).is_none());
+            if let (Some(first), Some(second)) = (live.next(), live.next()) {
+                let (first, second) = (first.constructor, second.constructor);
+                return self.fail(
+                    analysis.goal,
+                    Place::Branch(second),
+                    Fault::TwoLiveBranches(first, second),
+                );
+            }
         }
         Some(Progress { analysis, formed, checked: 0, last: 0 })
     }

@@ -55,6 +55,8 @@ pub enum Fault {
         data: Global,
     },
     RepeatedBranch(Global),
+    /// In a `case` that only `virtual_cases` allows.
+    TwoLiveBranches(Global, Global),
     WrongFieldCount {
         constructor: Global,
         wanted: usize,

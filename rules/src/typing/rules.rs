@@ -188,6 +188,7 @@ pub(super) fn run(deriver: &mut Deriver, roots: &[Goal]) {
         //  ────────────────────────────────────────────────────────────────────────────────────────── case
         //                            Γ ⊢ case e of { C x̄ => b; … } : R
         //
+        // A virtual case also serves, if every branch but one is dead: a `case` with no branches.
         // Where no `R` is expected, each branch proposes its own type.
         relation case_scrutinee(Goal, Goal);
         relation case_data(Goal, (Goal, Judgment));
