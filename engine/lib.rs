@@ -9,6 +9,7 @@ mod session;
 mod source;
 mod spec;
 mod syntax;
+mod translate;
 
 #[doc(hidden)]
 pub use commands::command_line;

@@ -83,6 +83,14 @@ pub enum Command {
     Explain(Explain),
     /// Evaluate `main`, or another term
     Run(Run),
+    /// Translate a program from li to lir, or from iterative lir to lu
+    Translate {
+        /// The target system
+        #[arg(long, value_name = "S")]
+        to: String,
+        /// A program, or - for standard input
+        file: PathBuf,
+    },
     /// Check a JSON certificate from `derive` or `explain`, without the engine
     Verify {
         /// The certificate, or - for standard input

@@ -4,6 +4,7 @@ mod arguments;
 mod check;
 mod output;
 mod run;
+mod translate;
 mod types;
 
 use std::path::Path;
@@ -63,6 +64,7 @@ fn execute(command: &Command, common: &Common) -> Verdict {
         Command::Query(query) => query.scope.file.as_deref(),
         Command::Explain(explain) => explain.scope.file.as_deref(),
         Command::Run(run) => Some(run.file.as_path()),
+        Command::Translate { file, .. } => Some(file.as_path()),
         _ => None,
     };
     let mut session = match open(file, &options) {
@@ -94,6 +96,7 @@ fn ask(session: &mut Session, command: &Command, format: Format) -> Checked<Answ
     match command {
         Command::Type(subject) => types::types(session, &subject.term, format),
         Command::Run(arguments) => run::run(session, arguments, format),
+        Command::Translate { to, .. } => translate::translate(session, to, format),
         _ => Err(Diagnostic::unusable("not yet")),
     }
 }
