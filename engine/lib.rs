@@ -2,6 +2,7 @@
 
 mod commands;
 mod diagnostic;
+mod editor;
 mod quote;
 mod report;
 mod run;

@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use sortal_rules::Budget;
 
 const STATUSES: &str = "Exit status: 0 accepted, derivable or equal; 1 rejected, underivable or different; \
                         2 unusable input; 3 gave up at the step or memory limit.";
@@ -30,12 +29,12 @@ pub struct Common {
     /// Print ASCII spellings
     #[arg(long, global = true)]
     pub ascii: bool,
-    /// The step limit, for each statement or question
-    #[arg(long, global = true, value_name = "N", default_value_t = Budget::DEFAULT_STEPS)]
-    pub fuel: u64,
-    /// The memory limit, in MiB
-    #[arg(long, global = true, value_name = "MIB", default_value_t = Budget::DEFAULT_MEGABYTES)]
-    pub memory: usize,
+    /// The step limit, for each statement or question [default: 1000000000]
+    #[arg(long, global = true, value_name = "N")]
+    pub fuel: Option<u64>,
+    /// The memory limit, in MiB [default: 1800]
+    #[arg(long, global = true, value_name = "MIB")]
+    pub memory: Option<usize>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
@@ -110,6 +109,22 @@ pub enum Command {
     },
     /// Print completions for a shell
     Completions { shell: clap_complete::Shell },
+}
+
+impl Command {
+    /// The program that a question is asked of.
+    pub fn file(&self) -> Option<&std::path::Path> {
+        match self {
+            Command::Type(subject) | Command::Derive { subject, .. } | Command::Which(subject) => {
+                subject.scope.file.as_deref()
+            }
+            Command::Query(Query { scope, .. }) | Command::Explain(Explain { scope, .. }) => {
+                scope.file.as_deref()
+            }
+            Command::Run(run) => Some(&run.file),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Args)]

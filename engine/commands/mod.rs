@@ -2,10 +2,17 @@
 
 mod arguments;
 mod check;
+mod derive;
+mod explain;
+mod matching;
 mod output;
+mod query;
+mod repl;
 mod run;
+mod spec;
 mod translate;
 mod types;
+mod which;
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -13,6 +20,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use crate::diagnostic::{Diagnostic, Verdict};
+use crate::editor;
 use crate::session::{Checked, DEFAULT_SYSTEM, Failure, Options, Session};
 use crate::source::{Source, Sources};
 use crate::syntax::{Spelling, Surface};
@@ -32,8 +40,8 @@ impl Common {
         let spelling = if self.ascii { Spelling::Ascii } else { Spelling::Unicode };
         Options {
             system: self.system.clone(),
-            steps: self.fuel,
-            megabytes: self.memory,
+            steps: self.fuel.unwrap_or(Options::default().steps),
+            megabytes: self.memory.unwrap_or(Options::default().megabytes),
             spelling,
             ..Options::default()
         }
@@ -41,38 +49,44 @@ impl Common {
 }
 
 fn execute(command: &Command, common: &Common) -> Verdict {
-    let (options, format) = (common.options(), common.format);
-    let refuse = |problem| output::deliver(Err(vec![problem]), &Sources::default(), format);
+    let (mut options, format) = (common.options(), common.format);
+    let tell = |answer: Checked<Answer>| {
+        output::deliver(answer.map_err(|problem| vec![problem]), &Sources::default(), format)
+    };
     if !matches!(format, Format::Text | Format::Json)
         && !matches!(command, Command::Derive { .. } | Command::Explain(_))
     {
-        return refuse(Diagnostic::unusable(
+        return tell(Err(Diagnostic::unusable(
             "only `derive` and `explain` have that format; the others have `text` and `json`",
-        ));
+        )));
     }
-    let file = match command {
+    match command {
         Command::Check { files } => return check::check_files(files, &options, format),
+        Command::Repl { file } => return repl::repl(file.as_deref(), &options),
+        Command::Lsp { .. } => {
+            let (steps, megabytes) =
+                (common.fuel.unwrap_or(editor::STEPS), common.memory.unwrap_or(editor::MEGABYTES));
+            return editor::serve(&Options { steps, megabytes, ..options });
+        }
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "sortal", &mut script);
-            output::print(&String::from_utf8_lossy(&script));
-            return Verdict::Accepted;
+            return tell(Ok(Answer::text(Verdict::Accepted, String::from_utf8_lossy(&script).into_owned())));
         }
-        Command::Type(subject) | Command::Derive { subject, .. } | Command::Which(subject) => {
-            subject.scope.file.as_deref()
-        }
-        Command::Query(query) => query.scope.file.as_deref(),
-        Command::Explain(explain) => explain.scope.file.as_deref(),
-        Command::Run(run) => Some(run.file.as_path()),
-        Command::Translate { file, .. } => Some(file.as_path()),
-        _ => None,
-    };
-    let mut session = match open(file, &options) {
+        Command::Spec { name: None, .. } if options.system.is_none() => return tell(Ok(spec::list(format))),
+        Command::Spec { name: Some(name), source: true } => return tell(spec::source(name, format)),
+        Command::Spec { name, .. } => options.system = name.clone().or(options.system),
+        _ => {}
+    }
+    let mut session = match open(command.file(), &options) {
         Ok(session) => session,
         Err(failure) => return output::deliver(Err(failure.problems), &failure.sources, format),
     };
+    // These two have something to say about a file that is rejected.
+    let asks_why = matches!(command, Command::Derive { .. } | Command::Which(_));
     let answer = match session.verdict() {
         Verdict::Accepted => ask(&mut session, command, format).map_err(|problem| vec![problem]),
+        Verdict::Rejected if asks_why => ask(&mut session, command, format).map_err(|problem| vec![problem]),
         _ => Err(std::mem::take(&mut session.problems)),
     };
     let verdict = output::deliver(answer, &session.sources, format);
@@ -97,7 +111,12 @@ fn ask(session: &mut Session, command: &Command, format: Format) -> Checked<Answ
         Command::Type(subject) => types::types(session, &subject.term, format),
         Command::Run(arguments) => run::run(session, arguments, format),
         Command::Translate { to, .. } => translate::translate(session, to, format),
-        _ => Err(Diagnostic::unusable("not yet")),
+        Command::Derive { subject, depth } => derive::derive(session, &subject.term, *depth, format),
+        Command::Explain(arguments) => explain::explain(session, arguments, format),
+        Command::Query(arguments) => query::query(session, arguments, format),
+        Command::Which(subject) => which::which(session, &subject.term, format),
+        Command::Spec { .. } => Ok(spec::describe(session, format)),
+        _ => Err(Diagnostic::unusable("that command asks nothing of a session")),
     }
 }
 

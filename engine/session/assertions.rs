@@ -121,17 +121,12 @@ impl Session {
     }
 
     pub(super) fn expect_rejection(&mut self, reason: Option<&str>, statement: &Statement) -> Checked<()> {
-        let outer = (std::mem::take(&mut self.problems), self.quoter, self.import_failed);
-        let lengths =
-            (self.scope.mark(), self.items.len(), self.shown.len(), self.imported.len(), self.places.len());
+        let (outer, checkpoint, shown) =
+            (std::mem::take(&mut self.problems), self.checkpoint(), self.shown.len());
         self.run(statement);
-        let problems = std::mem::replace(&mut self.problems, outer.0);
-        (self.quoter, self.import_failed) = (outer.1, outer.2);
-        self.scope.restore(lengths.0);
-        self.items.truncate(lengths.1);
-        self.shown.truncate(lengths.2);
-        self.imported.truncate(lengths.3);
-        self.places.truncate(lengths.4);
+        let problems = std::mem::replace(&mut self.problems, outer);
+        self.return_to(checkpoint);
+        self.shown.truncate(shown);
         match (problems.iter().max_by_key(|problem| problem.verdict), reason) {
             (None, _) => Err(Diagnostic::rejected("this statement was expected to fail, but it is accepted")
                 .at(statement.span)),

@@ -65,6 +65,8 @@ impl Session {
     ) -> Checked<()> {
         let typed = typed.inspect_err(|problem| {
             self.give_up_on(global);
+            let name = self.kernel.terms.declaration(global).term;
+            self.rejected_values.extend((value != Term::HOLE).then_some((name, (value, named.term))));
             // Its stated type may still serve to check what comes later.
             if let (Node::Ascribe(_, stated), Verdict::Rejected) = (self.kernel.node(value), problem.verdict)
                 && let Ok(derivation) = self.derive(Context::EMPTY, stated, Demand::Type)

@@ -1,7 +1,7 @@
 //! Wording what the kernel refused, or gave up on.
 
 use sortal_rules::typing::{Blame, Fault, Place};
-use sortal_rules::{Global, Halt, Meaning, Node, Sort, Term};
+use sortal_rules::{Global, Halt, Node, Sort, Term};
 
 use super::Session;
 use super::locate::Cursor;
@@ -85,41 +85,14 @@ impl Session {
         problem
     }
 
-    /// Whether unfolding `terms` leads to a name whose declaration was rejected.
-    pub(super) fn rests_on_failure(&self, terms: &[Term]) -> bool {
-        let (mut pending, mut seen) = (terms.to_vec(), rustc_hash::FxHashSet::default());
-        while let Some(term) = pending.pop().filter(|_| !self.failed.is_empty()) {
-            if self.failed.contains(&term) {
-                return true;
-            }
-            if seen.insert(term) {
-                pending.extend(
-                    self.kernel
-                        .node(term)
-                        .children()
-                        .into_iter()
-                        .flat_map(<[Term; 2]>::from)
-                        .chain(self.kernel.definition(term)),
-                );
-                pending.extend(
-                    if let Some(Meaning::Recursive { body, .. }) = self.kernel.terms.meaning(term) {
-                        Some(body)
-                    } else {
-                        None
-                    },
-                );
-            }
-        }
-        false
-    }
-
     pub fn sort_name(&mut self, sort: Sort) -> String {
         let term = self.kernel.terms.make(Node::Sort(sort));
         self.printer().term(term)
     }
 
-    /// `(s1, s2)`, and so on.
+    /// `(s1, s2)`, which is also how the rule `(s1, s2, s2)` is written.
     pub fn sort_tuple(&mut self, sorts: &[Sort]) -> String {
+        let sorts = if sorts.len() == 3 && sorts[1] == sorts[2] { &sorts[..2] } else { sorts };
         format!("({})", sorts.iter().map(|&sort| self.sort_name(sort)).collect::<Vec<_>>().join(", "))
     }
 

@@ -1,5 +1,7 @@
 //! `import`: each file is checked once, under the importer's system.
 
+use sortal_rules::{Name, Term};
+
 use super::{Checked, Session};
 use crate::diagnostic::Diagnostic;
 use crate::source::bundled::Shelf;
@@ -7,38 +9,62 @@ use crate::source::{Identity, Source, Span};
 
 const DEEPEST_IMPORT: usize = 1000;
 
+/// A file that has been checked, and what it brings to each that imports it.
+pub(super) struct Library {
+    identity: Identity,
+    names: Vec<(Name, Term)>,
+    quoter: Option<u32>,
+}
+
 impl Session {
     pub(super) fn import(&mut self, name: &str, span: Span) -> Checked<()> {
         let source = self.find_import(name, span).inspect_err(|_| self.import_failed = true)?;
-        if let Some(&(_, quoter)) = self.imported.iter().find(|known| known.0 == source.identity) {
-            self.quoter = quoter.or(self.quoter);
-            return Ok(());
-        }
-        let (identity, problems, outer_quoter) = (source.identity.clone(), self.problems.len(), self.quoter);
-        sortal_rules::recurse(|| self.extend(source));
-        if let Identity::Bundled(..) = identity
-            && self.problems.len() > problems
-        {
-            // The first fault in a library says it all: it is not meant for this system.
-            let mut cause =
-                self.problems.drain(problems..).next().unwrap_or_else(|| Diagnostic::rejected(""));
-            if let Some(inside) = cause.span.replace(span) {
-                let place =
-                    format!("at {}:{}", self.sources.get(inside.file).name, self.sources.position(inside).0);
-                cause.notes.insert(0, place);
-            }
-            cause.label.clear();
-            if !cause.message.starts_with("the library") {
-                cause.message = format!(
-                    "the library `{name}` does not check under `{}`: {}",
-                    self.spec.name, cause.message
-                );
-            }
-            self.problems.push(cause);
-        }
-        self.adopt_quoter(&identity);
-        self.imported.push((identity, self.quoter.filter(|_| self.quoter != outer_quoter)));
+        let position =
+            self.imported.iter().position(|known| known.identity == source.identity).unwrap_or_else(|| {
+                let library = sortal_rules::recurse(|| self.check_library(source, span));
+                self.imported.push(library);
+                self.imported.len() - 1
+            });
+        self.imported[position].names.iter().for_each(|&(name, term)| self.scope.bind(name, term));
+        self.quoter = self.imported[position].quoter.or(self.quoter);
         Ok(())
+    }
+
+    /// The file sees nothing of its importer, so it means the same to all of them.
+    fn check_library(&mut self, source: Source, span: Span) -> Library {
+        let (identity, problems) = (source.identity.clone(), self.problems.len());
+        let outer = (std::mem::replace(&mut self.scope, self.spec_scope.clone()), self.quoter.take());
+        self.extend(source);
+        if let Identity::Bundled(_, name) = &identity {
+            self.adopt_quoter(name);
+            // The first fault in a bundled library says it all: it is not meant for this system.
+            let cause = self
+                .problems
+                .split_off(problems)
+                .into_iter()
+                .next()
+                .map(|cause| self.unsuited(name, cause, span));
+            self.problems.extend(cause);
+        }
+        let library =
+            Library { identity, names: self.scope.since(self.spec_scope.mark()), quoter: self.quoter };
+        (self.scope, self.quoter) = outer;
+        library
+    }
+
+    fn unsuited(&self, name: &str, mut cause: Diagnostic, import: Span) -> Diagnostic {
+        if let Some(inside) = cause.span.replace(import) {
+            cause.notes.insert(
+                0,
+                format!("at {}:{}", self.sources.get(inside.file).name, self.sources.position(inside).0),
+            );
+        }
+        cause.label.clear();
+        if !cause.message.starts_with("the library") {
+            cause.message =
+                format!("the library `{name}` does not check under `{}`: {}", self.spec.name, cause.message);
+        }
+        cause
     }
 
     fn find_import(&self, name: &str, span: Span) -> Checked<Source> {
@@ -60,8 +86,7 @@ impl Session {
     }
 
     /// A bundled library may define a scheme for `[e]`, which keeps the names that are in scope now.
-    fn adopt_quoter(&mut self, library: &Identity) {
-        let Identity::Bundled(_, name) = library else { return };
+    fn adopt_quoter(&mut self, name: &str) {
         let names = self
             .scope
             .entries()

@@ -2,11 +2,13 @@
 
 mod assertions;
 mod batch;
+mod checkpoint;
 mod declarations;
 mod faults;
 mod imports;
 mod locate;
 mod mismatch;
+mod occurrences;
 mod resolve;
 mod scope;
 
@@ -14,10 +16,11 @@ use std::path::Path;
 use std::rc::Rc;
 use std::sync::atomic::AtomicBool;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sortal_rules::typing::{Demand, Derivation};
 use sortal_rules::{Budget, Context, Global, Kernel, Node, Outcome, Term};
 
+pub use occurrences::Occurrence;
 pub use resolve::Unknowns;
 pub use scope::Scope;
 
@@ -42,6 +45,8 @@ pub struct Options {
     pub megabytes: usize,
     pub spelling: Spelling,
     pub interrupt: Option<&'static AtomicBool>,
+    /// Skips `assert`, `fail` and `show`.
+    pub only_declarations: bool,
 }
 
 impl Default for Options {
@@ -52,6 +57,7 @@ impl Default for Options {
             megabytes: Budget::DEFAULT_MEGABYTES,
             spelling: Spelling::default(),
             interrupt: None,
+            only_declarations: false,
         }
     }
 }
@@ -94,6 +100,12 @@ pub enum ItemKind {
     Shown,
 }
 
+impl ItemKind {
+    pub fn global(self) -> Option<Global> {
+        if let ItemKind::Declared(global) | ItemKind::Defined(global) = self { Some(global) } else { None }
+    }
+}
+
 pub struct Session {
     pub kernel: Kernel,
     pub spec: Rc<Spec>,
@@ -103,6 +115,10 @@ pub struct Session {
     pub options: Options,
     /// The program that it was opened on.
     pub main_file: Option<FileId>,
+    /// The statements that were accepted after it, as in the REPL.
+    pub later_sources: Vec<Source>,
+    /// The value of each definition that was rejected, for `derive` to say why.
+    pub rejected_values: FxHashMap<Term, (Term, Surface)>,
     pub items: Vec<Item>,
     pub problems: Vec<Diagnostic>,
     /// The normal form and the types, for each `show`.
@@ -111,8 +127,9 @@ pub struct Session {
     pub places: Vec<(Global, Span)>,
     /// The number of the quoter that `[e]` uses.
     quoter: Option<u32>,
-    /// Each finished import, with the quoter that it brings.
-    imported: Vec<(Identity, Option<u32>)>,
+    /// The spec's own names, which are all that an imported file starts with.
+    spec_scope: Scope,
+    imported: Vec<imports::Library>,
     importing: Vec<(Identity, String)>,
     import_failed: bool,
     /// Names whose declarations were rejected. What goes wrong because of them is not reported again.
@@ -147,11 +164,14 @@ impl Session {
             tree: Tree::default(),
             options: options.clone(),
             main_file: None,
+            later_sources: Vec::new(),
+            rejected_values: FxHashMap::default(),
             items: Vec::new(),
             problems: Vec::new(),
             shown: Vec::new(),
             places: Vec::new(),
             quoter: None,
+            spec_scope: Scope::default(),
             imported: Vec::new(),
             importing: Vec::new(),
             import_failed: false,
@@ -160,7 +180,10 @@ impl Session {
             bound_levels: Vec::new(),
         };
         match session.install_spec() {
-            Ok(()) => session.kernel.budget.step_limit = options.steps,
+            Ok(()) => {
+                (session.kernel.budget.step_limit, session.spec_scope) =
+                    (options.steps, session.scope.clone())
+            }
             Err(problem) => return Err(Failure { problems: vec![problem], sources: session.sources }),
         }
         Ok(session)
@@ -170,7 +193,7 @@ impl Session {
     pub fn open(source: Source, options: &Options) -> Result<Session, Failure> {
         let mut sources = Sources::default();
         let (text, folder, file) = (source.text.clone(), source.folder.clone(), sources.add(source));
-        let named = system_line(&text, file);
+        let named = system_line(&text);
         let spec = match (&options.system, &named) {
             (None, Some((name, span))) => {
                 Spec::find(name, &folder, &mut sources).map_err(|problem| problem.at(*span))
@@ -199,6 +222,23 @@ impl Session {
         let file = self.sources.add(source);
         let statements = self.parse_program(file);
         self.run_file(file, &statements);
+    }
+
+    /// Runs more statements, and keeps what they declare only if all are accepted.
+    pub fn extend_or_undo(&mut self, source: Source) {
+        let (checkpoint, problems, shown) = (self.checkpoint(), self.problems.len(), self.shown.len());
+        self.extend(source.clone());
+        if self.problems.len() > problems {
+            self.return_to(checkpoint);
+        } else if self.items.len() - checkpoint.items > self.shown.len() - shown
+            || self.imported.len() > checkpoint.imported
+        {
+            self.later_sources.push(source);
+        }
+    }
+
+    pub fn is_imported(&self, file: FileId) -> bool {
+        self.main_file != Some(file) && self.sources.get(file).identity != Identity::Unsaved
     }
 
     pub fn verdict(&self) -> Verdict {
@@ -236,6 +276,11 @@ impl Session {
         self.kernel.budget.refill();
         let result = match &statement.kind {
             StatementKind::System(_) => Ok(()),
+            StatementKind::Assert(..) | StatementKind::Fail(..) | StatementKind::Show(_)
+                if self.options.only_declarations =>
+            {
+                Ok(())
+            }
             StatementKind::Import(name) => self.import(name, statement.span),
             StatementKind::Assume(names) => self.assume(names),
             StatementKind::Define(named) => self.define(named),

@@ -12,7 +12,7 @@ pub struct Scope {
     current: Vec<Term>,
     /// The earlier meanings of a name, oldest first. `x@1` is the first.
     hidden: FxHashMap<Name, Vec<Term>>,
-    bound: Vec<Name>,
+    bound: Vec<(Name, Term)>,
     /// For sorts and constants: the name, then its aliases.
     spellings: FxHashMap<Term, Vec<Name>>,
 }
@@ -35,7 +35,7 @@ impl Scope {
             None => self.current.resize(self.current.len().max(name.into_usize() + 1), Term::HOLE),
         }
         self.current[name.into_usize()] = term;
-        self.bound.push(name);
+        self.bound.push((name, term));
     }
 
     pub fn add_spelling(&mut self, term: Term, name: Name) {
@@ -46,9 +46,18 @@ impl Scope {
         self.bound.len()
     }
 
+    /// The bindings made since `mark`, in order, each only where it was made last.
+    pub fn since(&self, mark: usize) -> Vec<(Name, Term)> {
+        let mut seen = rustc_hash::FxHashSet::default();
+        let mut bindings: Vec<_> =
+            self.bound[mark..].iter().rev().copied().filter(|&binding| seen.insert(binding)).collect();
+        bindings.reverse();
+        bindings
+    }
+
     /// Undoes every binding made since `mark`.
     pub fn restore(&mut self, mark: usize) {
-        for name in self.bound.drain(mark..).rev() {
+        for (name, _) in self.bound.drain(mark..).rev() {
             self.current[name.into_usize()] =
                 self.hidden.get_mut(&name).and_then(Vec::pop).unwrap_or_default();
         }

@@ -14,8 +14,13 @@ use bundled::Shelf;
 
 pub const LARGEST_FILE: usize = 256 << 20;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FileId(u32);
+
+impl FileId {
+    /// The program or the spec that was opened.
+    pub const FIRST: FileId = FileId(0);
+}
 
 /// A range of bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -136,9 +141,7 @@ impl Sources {
 
     /// The line and the column in characters, both from 1.
     pub fn position(&self, span: Span) -> (usize, usize) {
-        let before = &self.get(span.file).text[..span.start as usize];
-        let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
-        (before.bytes().filter(|&byte| byte == b'\n').count() + 1, before[line_start..].chars().count() + 1)
+        Lines::default().position(self, span)
     }
 
     /// The span of `length` bytes that a parser borrowed from one of these texts.
@@ -149,5 +152,23 @@ impl Sources {
                 .filter(|&start| start < source.text.len())?;
             Some(Span { file: FileId(file), start: start as u32, end: (start + length) as u32 })
         })
+    }
+}
+
+/// Finds the lines and columns of many spans in one pass, if they come in order.
+#[derive(Default)]
+pub struct Lines {
+    last: Option<(Span, (usize, usize))>,
+}
+
+impl Lines {
+    pub fn position(&mut self, sources: &Sources, span: Span) -> (usize, usize) {
+        let last = self.last.filter(|last| last.0.file == span.file && last.0.start <= span.start);
+        let (start, from) = last.map_or((0, (1, 1)), |last| (last.0.start, last.1));
+        let advance =
+            |(line, column), character| if character == '\n' { (line + 1, 1) } else { (line, column + 1) };
+        let position = sources.text(Span { start, end: span.start, ..span }).chars().fold(from, advance);
+        self.last = Some((span, position));
+        position
     }
 }

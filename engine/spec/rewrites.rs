@@ -141,7 +141,7 @@ impl Session {
             Refusal::NeverTyped(part) => Diagnostic::unusable(format!("its left side can never be typed, because of `{}`", printer.brief(part))),
             Refusal::Contradictory(context, clash) => Diagnostic::unusable("its left side can never be typed: the equations that it needs are contradictory")
                 .note(format!("they make `{}` equal to `{}`", printer.brief(clash.left), printer.brief(clash.right)))
-                .note(format!("where {}", printer.context(context).join(", "))),
+                .note(format!("where {}", printer.context(context, usize::MAX))),
             Refusal::AmbiguousSorts => Diagnostic::unusable("the sorts in its right side depend on more than matching can tell").note("add a `when`"),
             Refusal::PathWithSeveralTypes => Diagnostic::unusable("a path pattern needs a functional spec, in which a term has one type"),
             Refusal::PathOverlap(other) => Diagnostic::unusable(format!("it may overlap `{}`, and one of them has a path pattern", printer.terms.text(other)))
@@ -151,7 +151,7 @@ impl Session {
                 .note(format!("one gives `{}`", printer.brief(results[0])))
                 .note(format!("the other gives `{}`", printer.brief(results[1]))),
             Refusal::ChangesType { context, left, of, blame } => {
-                let notes = [format!("the left side `{}` has type `{}`", printer.brief(left), printer.brief(of)), format!("where {}", printer.context(context).join(", "))];
+                let notes = [format!("the left side `{}` has type `{}`", printer.brief(left), printer.brief(of)), format!("where {}", printer.context(context, usize::MAX))];
                 let mut problem = self.describe_blame(&blame, right).notes(notes);
                 problem.message = format!("its right side can have another type than its left: {}", problem.message);
                 problem

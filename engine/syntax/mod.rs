@@ -11,5 +11,7 @@ mod tree;
 pub use lexer::{canonical_name, is_name, quote_string};
 pub use parser::Parser;
 pub use printer::{Printer, Spelling};
-pub use statements::{Claim, Hypothesis, Named, Statement, StatementKind, system_line};
+pub use statements::{
+    Claim, Hypothesis, KEYWORDS, Named, Statement, StatementKind, is_unfinished, system_line,
+};
 pub use tree::{Kind, Surface, Tree};

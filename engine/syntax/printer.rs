@@ -52,12 +52,14 @@ impl<'a> Printer<'a> {
 
     /// Cut short if it is long, so it is for messages only.
     pub fn brief(&mut self, term: Term) -> String {
-        let mut room = LONGEST_BRIEF / 3;
-        let term = if usize::from(self.terms.size(term)) > LONGEST_BRIEF {
-            self.prune(term, &mut room)
-        } else {
-            term
-        };
+        self.brief_in(Context::EMPTY, term)
+    }
+
+    /// As [`brief`](Self::brief), for a term whose loose indices name the variables of `context`.
+    pub fn brief_in(&mut self, context: Context, term: Term) -> String {
+        let is_long = usize::from(self.terms.size(term)) > LONGEST_BRIEF;
+        let term = if is_long { self.prune(term, &mut (LONGEST_BRIEF / 8)) } else { term };
+        let term = self.terms.close(context, term);
         self.term(term)
     }
 
@@ -149,12 +151,15 @@ impl<'a> Printer<'a> {
         }
     }
 
-    /// The entries of a context, oldest first. Of a long one, only the newest.
-    pub fn context(&mut self, context: Context) -> Vec<String> {
-        let entries: Vec<_> = self.terms.ancestors(context).take(NAMESAKE_DISTANCE).collect();
+    /// The newest `most` entries of a context, oldest first.
+    pub fn context(&mut self, context: Context, most: usize) -> String {
+        let entries: Vec<_> = self.terms.ancestors(context).take(most).collect();
         let is_cut = entries.last().is_some_and(|&oldest| self.terms.parent(oldest) != Context::EMPTY);
         let dots = is_cut.then(|| self.spelling.choose("…", "...").to_owned());
-        dots.into_iter().chain(entries.into_iter().rev().map(|entry| self.entry(entry))).collect()
+        dots.into_iter()
+            .chain(entries.into_iter().rev().map(|entry| self.entry(entry)))
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 }
 

@@ -9,7 +9,7 @@ use super::{Kind, Parser, Surface};
 use crate::diagnostic::{Diagnostic, suggestion};
 use crate::source::{FileId, Span};
 
-const KEYWORDS: [&str; 8] = ["system", "import", "assume", "decl", "data", "assert", "fail", "show"];
+pub const KEYWORDS: [&str; 8] = ["system", "import", "assume", "decl", "data", "assert", "fail", "show"];
 const MOST_FAILS: u32 = 100;
 
 #[derive(Clone, Debug)]
@@ -56,13 +56,31 @@ pub enum Hypothesis {
 }
 
 /// The system that a program names first, read before there is a session to parse it in.
-pub fn system_line(text: &str, file: FileId) -> Option<(String, Span)> {
+pub fn system_line(text: &str) -> Option<(String, Span)> {
     let mut lexer = Token::lexer(text);
     let is_named = lexer.next() == Some(Ok(Token::Name))
         && lexer.slice() == "system"
         && lexer.next() == Some(Ok(Token::Text));
     let name = is_named.then(|| unquote_string(lexer.slice()).ok()).flatten()?;
-    Some((name, Span { file, start: lexer.span().start as u32, end: lexer.span().end as u32 }))
+    Some((name, Span { file: FileId::FIRST, start: lexer.span().start as u32, end: lexer.span().end as u32 }))
+}
+
+/// Whether input that is typed line by line surely goes on.
+pub fn is_unfinished(text: &str) -> bool {
+    let (mut lexer, mut depth, mut last) = (Token::lexer(text), 0, None);
+    let is_statement = text.split_whitespace().next().is_some_and(|word| KEYWORDS.contains(&word));
+    while let Some(token) = lexer.next() {
+        match token {
+            Ok(Token::Open | Token::OpenBrace | Token::OpenQuote) => depth += 1,
+            Ok(Token::Close | Token::CloseBrace | Token::CloseQuote) => depth -= 1,
+            Err(()) if lexer.slice().starts_with("{-") => return true,
+            _ => {}
+        }
+        last = token.ok();
+    }
+    let dangles =
+        matches!(last, Some(Token::Dot | Token::Arrow | Token::Gives | Token::Is | Token::In | Token::Of));
+    depth > 0 || if is_statement { last != Some(Token::Semicolon) } else { dangles }
 }
 
 impl Parser<'_> {

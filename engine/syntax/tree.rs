@@ -66,6 +66,10 @@ impl Tree {
         Surface(self.nodes.len() as u32)
     }
 
+    pub fn all(&self) -> impl Iterator<Item = Surface> + use<> {
+        (1..self.nodes.len() as u32).map(Surface)
+    }
+
     /// The nodes from `first` to `last`, which were parsed one after another.
     pub fn between(&self, first: Surface, last: Surface) -> impl Iterator<Item = Surface> + use<> {
         (first.0..=last.0).map(Surface)

@@ -37,6 +37,8 @@ pub struct Kernel {
     pub(crate) functional: bool,
     pub(crate) rewrites: Vec<Rc<Rewrite>>,
     pub(crate) has_equirecursion: bool,
+    /// Some rewrite puts in a function, for a `?T X`, that the system's rules cannot type.
+    pub(crate) has_untypable_redexes: bool,
     pub(crate) head_forms: FxHashMap<Term, Term>,
     pub(crate) known_equal: FxHashSet<(Context, Term, Term)>,
     /// What reduction has found and the e-graph has yet to hear.
@@ -78,7 +80,7 @@ impl Kernel {
         self.head_forms.clear();
     }
 
-    pub(crate) fn memory(&self) -> usize {
+    pub fn memory(&self) -> usize {
         self.terms.memory()
             + self.head_forms.capacity() * 9
             + self.depth * BYTES_PER_LEVEL

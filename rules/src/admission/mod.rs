@@ -63,6 +63,11 @@ impl Kernel {
             Err(refusal) => return Ok(Err(refusal)),
         };
         for rule in instances {
+            for &variable in &rule.variables {
+                let of = self.terms.binding(variable).1;
+                let is_function = matches!(self.node(of), crate::Node::Product(..));
+                self.has_untypable_redexes |= is_function && self.sorts_of(rule.context, of)?.is_empty();
+            }
             let declaration = self.terms.declaration_mut(rule.head);
             let longest = if let Meaning::Computing { arity } = declaration.meaning { arity } else { 0 };
             declaration.meaning = Meaning::Computing { arity: longest.max(rule.arguments.len() as u32) };

@@ -9,6 +9,7 @@ mod difference;
 mod explanation;
 mod graph;
 mod leibniz;
+mod picture;
 mod projection;
 mod search;
 mod solver;
@@ -20,6 +21,7 @@ use std::rc::Rc;
 pub use difference::{Difference, Parting};
 pub use explanation::{Chain, ChainId, Explanation, Ground, Link, Reason};
 pub use leibniz::{Leibniz, NoProof};
+pub use picture::Class;
 pub use steps::{Descent, Step};
 
 use crate::machine::Machine;

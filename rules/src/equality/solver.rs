@@ -93,6 +93,14 @@ impl<'a> Solver<'a> {
         Ok(met.then_some(self.graph))
     }
 
+    /// As much of the e-graph as `steps` will build, whatever the aim comes to.
+    pub fn explore_for(mut self, steps: u64) -> Graph {
+        let outer = self.kernel.budget.start_turn(steps);
+        let _ = self.saturate();
+        self.kernel.budget.end_turn(outer);
+        self.graph
+    }
+
     fn saturate(&mut self) -> Outcome<bool> {
         let (mut sides, mut scrutinees) = (self.aim.subjects(), Vec::new());
         for (entry, origin, left, right) in self.kernel.terms.equations(self.hypotheses) {

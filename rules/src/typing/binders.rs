@@ -92,9 +92,20 @@ impl Deriver<'_> {
     fn expected_product(&mut self, goal: Goal) -> Term {
         let (context, expected) = (self.context(goal), self.expected(goal));
         if expected == Term::HOLE || is_product(self.kernel, expected) {
-            return expected;
+            return self.typable(expected);
         }
-        self.attempt(|kernel| kernel.expose(context, expected, is_product)).flatten().unwrap_or(Term::HOLE)
+        let product = self.attempt(|kernel| kernel.expose(context, expected, is_product)).flatten();
+        self.typable(product.unwrap_or(Term::HOLE))
+    }
+
+    /// A type that is about to be checked, without what a rewrite may have left in it.
+    #[inline]
+    fn typable(&mut self, of: Term) -> Term {
+        if self.kernel.has_untypable_redexes {
+            self.attempt(|kernel| kernel.without_redexes(of)).unwrap_or(of)
+        } else {
+            of
+        }
     }
 
     /// The expected product, if the λ has no annotation or just repeats its domain.
@@ -156,7 +167,7 @@ impl Deriver<'_> {
 
     /// In a non-functional spec the normal form of the body's type may have more sorts than it has.
     pub fn ask_function_types(&mut self, scope: Scope, body: Judgment) -> Few<Goal> {
-        let result = self.type_of(body);
+        let result = self.typable(self.type_of(body));
         let product = if scope.product == Term::HOLE {
             self.kernel.terms.product(&[scope.variable], result)
         } else {
@@ -177,6 +188,7 @@ impl Deriver<'_> {
     /// The body at the codomain of `product`, which may be the normal form of its type.
     pub fn at_codomain(&mut self, scope: Scope, body: Judgment, product: Judgment) -> Option<Judgment> {
         if self.kernel.functional
+            && !self.kernel.has_untypable_redexes
             && self.kernel.terms.identical(self.subject(product), self.term(self.derivation[product].goal))
         {
             return Some(body);

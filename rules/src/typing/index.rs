@@ -74,6 +74,7 @@ impl<Row> Unkept<Row> {
 
     pub fn push(&mut self, _: Row) {}
 
+    #[expect(dead_code, reason = "ascent's generated code names it, but never gets there")]
     pub fn iter(&self) -> std::slice::Iter<'_, Row> {
         [].iter()
     }

@@ -1,0 +1,111 @@
+//! Graphviz drawings: a derivation as a graph, and the e-graph behind an equation.
+
+use sortal_rules::equality::Class;
+use sortal_rules::{Node, Term};
+
+use super::steps::Account;
+use super::text::TOO_LONG;
+use super::tree::ProofTree;
+use crate::syntax::Printer;
+
+const LONGEST_LINE: usize = 70;
+/// Graphviz cannot read a much longer string.
+const LONGEST_LABEL: usize = 3000;
+const NODES: &str =
+    "  node [shape=box, style=\"rounded,filled\", fillcolor=white, fontname=\"DejaVu Sans\", fontsize=11];\n";
+
+/// A quoted string that Graphviz shows as it is, with each line set to the left.
+fn label(text: &str) -> String {
+    let (mut label, mut column) = (String::from("\""), 0);
+    for character in crate::diagnostic::printable(text).chars().take(LONGEST_LABEL) {
+        let breaks = character == '\n' || character == ' ' && column > LONGEST_LINE;
+        column = if breaks { 0 } else { column + 1 };
+        match character {
+            _ if breaks => label.push_str("\\l"),
+            '"' | '\\' => label.extend(['\\', character]),
+            '&' => label.push_str("&amp;"),
+            _ => label.push(character),
+        }
+    }
+    label + if text.chars().nth(LONGEST_LABEL).is_some() { "…\\l\"" } else { "\\l\"" }
+}
+
+fn steps(account: &Account) -> String {
+    let chain = &account.chains[0];
+    chain.steps.iter().fold(format!("   {}", chain.left), |text, step| {
+        format!("{text}\n= {}    ({})", step.after, step.reason())
+    })
+}
+
+pub fn derivation(title: &str, tree: &ProofTree) -> String {
+    let mut dot =
+        format!("digraph derivation {{\n  label={};\n  fontname=\"DejaVu Sans\";\n{NODES}", label(title));
+    for (number, inference) in tree.inferences.iter().enumerate() {
+        let text = format!(
+            "{}\n{}{}",
+            tree.judgment(number),
+            inference.rule,
+            if inference.is_trimmed { " …" } else { "" }
+        );
+        dot += &format!(
+            "  j{number} [label={}{}];\n",
+            label(&text),
+            if tree.roots.contains(&number) { ", penwidth=2" } else { "" }
+        );
+        dot.extend(inference.premises.iter().map(|premise| format!("  j{premise} -> j{number};\n")));
+        for (position, (heading, account)) in inference.accounts.iter().enumerate() {
+            let text = label(&format!("{heading}:\n{}", account.as_ref().map_or(TOO_LONG.to_owned(), steps)));
+            dot += &format!(
+                "  e{number}_{position} [shape=note, fillcolor=lightyellow, label={text}];\n  e{number}_{position} -> j{number} [style=dashed];\n"
+            );
+        }
+    }
+    dot + "}\n"
+}
+
+/// A dashed box for each class. A round node is a mirrored layer, which points at its children's classes.
+pub fn egraph(
+    title: &str,
+    printer: &mut Printer,
+    classes: &[Class],
+    sides: [Term; 2],
+    account: Option<&Account>,
+) -> String {
+    let caption = account.map_or(title.to_owned(), |account| format!("{title}\n{}", steps(account)));
+    let mut dot = format!(
+        "digraph egraph {{\n  compound=true;\n  label={};\n  fontname=\"DejaVu Sans\";\n{NODES}",
+        label(&caption)
+    );
+    let mut edges = String::new();
+    for (number, class) in classes.iter().enumerate() {
+        dot += &format!("  subgraph cluster_{number} {{\n    label=\"\";\n    style=\"dashed,rounded\";\n");
+        for (position, &term) in class.terms.iter().enumerate() {
+            let is_side = sides.iter().any(|&side| printer.terms.identical(side, term));
+            dot += &format!(
+                "    t{number}_{position} [label={}{}];\n",
+                label(&printer.brief(term)),
+                if is_side { ", fillcolor=gold" } else { "" }
+            );
+        }
+        for (position, (node, children)) in class.layers.iter().enumerate() {
+            let name = match node {
+                Node::Apply(..) => "apply",
+                Node::Product(..) => "product",
+                Node::Lambda(..) => "function",
+                Node::Case(..) | Node::Branch(..) | Node::Field(..) => "case",
+                Node::Ascribe(..) => "ascription",
+                _ => "let",
+            };
+            dot += &format!(
+                "    n{number}_{position} [shape=ellipse, fillcolor=lightblue, label=\"{name}\"];\n"
+            );
+            for (&child, port) in children.iter().zip(["sw", "se"]) {
+                let target =
+                    if child == number { String::new() } else { format!(" [lhead=cluster_{child}]") };
+                edges += &format!("  n{number}_{position}:{port} -> t{child}_0{target};\n");
+            }
+        }
+        dot += "  }\n";
+    }
+    dot + &edges + "}\n"
+}
