@@ -9,6 +9,8 @@ use super::{Conclusion, Demand, Derivation, Fault, Goal, Judgment, Place, Questi
 use crate::{Context, Halt, Kernel, Literal, Node, Outcome, Term};
 
 const BYTES_PER_GOAL: usize = 140;
+/// Checking a smaller function again is cheaper than keeping track of it.
+const LARGE_FUNCTION: u16 = 1000;
 
 pub(super) type Few<T> = SmallVec<[T; 1]>;
 
@@ -17,6 +19,8 @@ pub(super) struct Deriver<'a> {
     pub derivation: Derivation,
     pub cases: Cases,
     goals: FxHashMap<(Context, Term, Term), Goal>,
+    /// Where each large function with loose indices was first met.
+    first_contexts: FxHashMap<Term, Context>,
     /// All judgments but the first of a goal, which only a non-functional spec has.
     further: FxHashMap<Goal, Vec<Judgment>>,
     /// Once this is set no rule concludes anything, so the run soon ends.
@@ -30,6 +34,7 @@ impl<'a> Deriver<'a> {
             derivation: Derivation::default(),
             cases: Cases::default(),
             goals: FxHashMap::default(),
+            first_contexts: FxHashMap::default(),
             further: FxHashMap::default(),
             halt: None,
         }
@@ -135,6 +140,13 @@ impl<'a> Deriver<'a> {
     ) -> Goal {
         let terms = &mut self.kernel.terms;
         match terms.node(term) {
+            // A quotation can share one function among exponentially many contexts. With its
+            // variables named, they are all cut down to the same one below.
+            Node::Lambda(..) if terms.loose(term) > 0 && terms.size(term) >= LARGE_FUNCTION => {
+                if *self.first_contexts.entry(term).or_insert(context) != context {
+                    term = terms.close(context, term);
+                }
+            }
             Node::Lambda(..) | Node::Let(..) | Node::Case(..) | Node::Auto => {}
             Node::Bound(index) => (term, expected) = (terms.look_up(context, index), Term::HOLE),
             Node::Product(..) => (term, expected) = (terms.close(context, term), Term::HOLE),
