@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use sortal_rules::typing::{Conclusion, Demand, Derivation, Judgment, Rule};
-use sortal_rules::{Context, Meaning, Node, Term, recurse};
+use sortal_rules::{Context, Kernel, Meaning, Node, Term, recurse};
 
 use super::DEPENDENT;
 use super::builder::Builder;
@@ -13,6 +13,7 @@ const STEPS_PER_JUDGMENT: u64 = 16;
 
 /// `[subject]` in the scheme `S`.
 pub fn quote<S: Scheme>(mut builder: Builder, context: Context, subject: Term) -> Quoted<Term> {
+    let subject = inline_lets(builder.kernel, subject, &mut FxHashMap::default());
     let mut scheme = S::start(&mut builder)?;
     match level(builder.kernel, subject) {
         Level::Kind => refuse("this is a kind, and no scheme represents kinds"),
@@ -34,15 +35,34 @@ pub fn quote<S: Scheme>(mut builder: Builder, context: Context, subject: Term) -
     }
 }
 
+/// Inlines the `let`s around a quotation. Later they could not be told from those inside it,
+/// as two `let`s with one name and value may share their variable.
+fn inline_lets(kernel: &mut Kernel, subject: Term, done: &mut FxHashMap<Term, Term>) -> Term {
+    let terms = &kernel.terms;
+    let open = terms.subterms(subject, |term| terms.scope(term) != Context::EMPTY);
+    let definitions: Vec<_> = open.filter_map(|name| Some((name, kernel.definition(name)?))).collect();
+    for (name, value) in definitions {
+        if !done.contains_key(&name) {
+            let inlined = recurse(|| inline_lets(kernel, value, done));
+            done.insert(name, inlined);
+        }
+    }
+    kernel.terms.replace(
+        subject,
+        |terms, term, _| terms.scope(term) == Context::EMPTY,
+        |_, name, _| done.get(&name).copied().unwrap_or(name),
+    )
+}
+
 struct Fold<'a, S> {
     scheme: S,
     builder: Builder<'a>,
     operators: Vec<(Term, usize)>,
     /// The variable that represents each term variable.
     stand_ins: FxHashMap<Context, Context>,
-    /// The representation of each defined name.
+    /// The representation of each global definition.
     definitions: FxHashMap<Term, Term>,
-    /// Those of global names. They mention only the scheme's variables, so binders can pass them by.
+    /// The same representations. They mention only the scheme's variables, so binders can pass them by.
     closed: FxHashSet<Term>,
 }
 
@@ -111,37 +131,30 @@ impl<S: Scheme> Fold<'_, S> {
     }
 
     fn name(&mut self, Conclusion { term: name, of, .. }: Conclusion) -> Quoted<Term> {
-        if let Some(&known) = self.definitions.get(&name) {
-            return Ok(known);
-        }
-        let kernel = &*self.builder.kernel;
-        let context = kernel.terms.scope(name);
-        // A `let` inside the quotation has a stand-in by now. One outside is inlined.
-        let Some(value) = kernel.definition(name).filter(|_| !self.stand_ins.contains_key(&context)) else {
-            return self.undefined_name(name);
-        };
-        let representation = self.term(context, value, Demand::Against(of))?;
-        self.definitions.insert(name, representation);
-        if context == Context::EMPTY {
-            self.closed.insert(representation);
-        }
-        Ok(representation)
-    }
-
-    fn undefined_name(&mut self, name: Term) -> Quoted<Term> {
         let terms = &self.builder.kernel.terms;
         let Node::Global(global) = terms.node(name) else {
             let stand_in = self.stand_in(terms.scope(name))?;
             return Ok(self.builder.term(stand_in));
         };
         let text = terms.global_name(global);
-        refuse(match terms.declaration(global).meaning {
-            Meaning::Assumed => free(text),
+        match terms.declaration(global).meaning {
+            Meaning::Defined(value) => self.definition(name, value, of),
+            Meaning::Assumed => refuse(free(text)),
             Meaning::Recursive { .. } => {
-                format!("`{text}` is defined by primitive `rec`, which no scheme represents")
+                refuse(format!("`{text}` is defined by primitive `rec`, which no scheme represents"))
             }
-            _ => format!("`{text}` is a constant that this scheme does not represent"),
-        })
+            _ => refuse(format!("`{text}` is a constant that this scheme does not represent")),
+        }
+    }
+
+    fn definition(&mut self, name: Term, value: Term, of: Term) -> Quoted<Term> {
+        if let Some(&known) = self.definitions.get(&name) {
+            return Ok(known);
+        }
+        let representation = self.term(Context::EMPTY, value, Demand::Against(of))?;
+        self.definitions.insert(name, representation);
+        self.closed.insert(representation);
+        Ok(representation)
     }
 
     fn stand_in(&mut self, variable: Context) -> Quoted<Context> {
@@ -264,7 +277,7 @@ impl<S: Scheme> Fold<'_, S> {
                     function
                 }
                 Node::Ascribe(inner, _) => inner,
-                Node::Local(variable) if self.stand_ins.contains_key(&variable) => return None,
+                Node::Local(_) => return None,
                 _ => match self.operators.iter().find(|&&(operator, _)| operator == term) {
                     Some(&(operator, count)) => return Some((operator, count, arguments)),
                     None => kernel.definition(term)?,
