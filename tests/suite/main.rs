@@ -1,5 +1,7 @@
 //! The tests that use Sortal as its users do. They are one binary, so that they link once.
 
+mod generator;
 mod programs;
+mod representation;
 mod support;
 mod transcripts;
