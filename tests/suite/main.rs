@@ -1,6 +1,7 @@
 //! The tests that use Sortal as its users do. They are one binary, so that they link once.
 
 mod generator;
+mod polykinded;
 mod programs;
 mod representation;
 mod support;
