@@ -37,13 +37,20 @@ pub struct Common {
     pub memory: Option<usize>,
 }
 
+/// How a report is written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+#[non_exhaustive]
 pub enum Format {
+    /// For a terminal
     #[default]
     Text,
+    /// One object; for `derive` and `explain`, a certificate
     Json,
+    /// A document for pdflatex
     Latex,
+    /// A Graphviz graph
     Dot,
+    /// One self-contained page
     Html,
 }
 

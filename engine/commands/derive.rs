@@ -107,12 +107,18 @@ fn why_not(
             &format!("{role}: {}", format!("{context} {turnstile} {term}").trim_start()),
         );
     }
-    let text = format!("{}\n{}\n", page.finish(), problem.render(&session.sources));
-    if format == Format::Text {
-        return Answer::text(Verdict::Rejected, text);
+    let (path, title) = (page.finish(), "No derivation");
+    let notes = [path.clone(), problem.to_string()];
+    let text = match format {
+        Format::Latex => latex::notes(title, &notes),
+        Format::Html => html::notes(title, &notes),
+        Format::Dot => dot::notes(&notes),
+        Format::Text | Format::Json => format!("{path}\n{}\n", problem.render(&session.sources)),
+    };
+    Answer {
+        problems: Some(problem).into_iter().filter(|_| format != Format::Text).collect(),
+        ..Answer::text(Verdict::Rejected, text)
     }
-    super::output::warn(&text);
-    Answer::text(Verdict::Rejected, String::new())
 }
 
 /// For each goal on the way: what it is to the one before, its context and its term.

@@ -26,6 +26,9 @@ use crate::source::{Source, Sources};
 use crate::syntax::{Spelling, Surface};
 pub use arguments::Format;
 use arguments::{Arguments, Command, Common};
+pub use arguments::{Explain, InFile};
+pub use derive::derive;
+pub use explain::explain;
 pub use output::Answer;
 
 /// Runs the `sortal` command on the process's arguments. It is not part of the library's interface.

@@ -153,8 +153,9 @@ fn needs(session: &mut Session, written: Surface) -> Checked<Needs> {
     let mut used = [Rule::Axiom, Rule::Product, Rule::Case].map(|rule| (rule, BTreeSet::new()));
     for derivation in &derivations {
         for judgment in derivation.reachable(&derivation.answers(0)[..derivation.answers(0).len().min(1)]) {
-            let sorts = used.iter_mut().find(|kind| kind.0 == derivation[judgment].rule);
-            sorts.into_iter().for_each(|kind| drop(kind.1.insert(session.sorts_used(derivation, judgment))));
+            if let Some((_, entries)) = used.iter_mut().find(|kind| kind.0 == derivation[judgment].rule) {
+                entries.insert(session.sorts_used(derivation, judgment));
+            }
         }
     }
     let [axioms, rules, cases] =

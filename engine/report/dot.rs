@@ -37,6 +37,11 @@ fn steps(account: &Account) -> String {
     })
 }
 
+/// A result that is only words.
+pub fn notes(notes: &[String]) -> String {
+    format!("digraph notes {{\n{NODES}  notes [label={}];\n}}\n", label(&notes.join("\n")))
+}
+
 pub fn derivation(title: &str, tree: &ProofTree) -> String {
     let mut dot =
         format!("digraph derivation {{\n  label={};\n  fontname=\"DejaVu Sans\";\n{NODES}", label(title));

@@ -275,7 +275,7 @@ impl Session {
         self.flush();
         self.kernel.budget.refill();
         let result = match &statement.kind {
-            StatementKind::System(_) => Ok(()),
+            StatementKind::System => Ok(()),
             StatementKind::Assert(..) | StatementKind::Fail(..) | StatementKind::Show(_)
                 if self.options.only_declarations =>
             {

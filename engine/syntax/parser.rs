@@ -27,7 +27,8 @@ pub struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub fn new(text: &'a str, file: FileId, tree: &'a mut Tree, terms: &'a mut Terms) -> Self {
-        tree.begin(file);
+        tree.begin(file, text.len());
+        terms.reserve(text.len().min(1 << 24));
         let mut parser = Parser {
             lexer: Token::lexer(text),
             token: Token::End,

@@ -28,7 +28,8 @@ pub struct Named {
 
 #[derive(Clone, Debug)]
 pub enum StatementKind {
-    System(String),
+    /// Its name is read by [`system_line`].
+    System,
     Import(String),
     Assume(Vec<Named>),
     Define(Named),
@@ -89,7 +90,7 @@ impl Parser<'_> {
         let (mut statements, mut errors) = (Vec::new(), Vec::new());
         while self.token != Token::End && errors.len() < 20 {
             match self.statement(0) {
-                Ok(Statement { kind: StatementKind::System(_), span }) if !statements.is_empty() => {
+                Ok(Statement { kind: StatementKind::System, span }) if !statements.is_empty() => {
                     errors.push(Diagnostic::unusable("`system` must be the first statement").at(span));
                 }
                 Ok(statement) => statements.push(statement),
@@ -126,7 +127,7 @@ impl Parser<'_> {
         }
         self.advance();
         let kind = match keyword {
-            "system" => StatementKind::System(self.string()?),
+            "system" => self.string().map(|_| StatementKind::System)?,
             "import" => StatementKind::Import(self.string()?),
             "assume" => self.assumption()?,
             "decl" if !self.eat(Token::Rec) => StatementKind::Define(self.declaration(false)?),

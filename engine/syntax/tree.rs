@@ -51,7 +51,8 @@ impl Default for Tree {
 }
 
 impl Tree {
-    pub(super) fn begin(&mut self, file: FileId) {
+    pub(super) fn begin(&mut self, file: FileId, bytes: usize) {
+        let _ = self.nodes.try_reserve(bytes.min(1 << 24));
         self.files.push((self.next(), file));
     }
 

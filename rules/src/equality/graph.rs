@@ -14,6 +14,11 @@ use crate::{Context, Kernel, Meaning, Node, Outcome, Term, Terms};
 /// Causes are kept beside the e-graph, so egg needs only one name for them all.
 static CAUSE: LazyLock<Symbol> = LazyLock::new(|| Symbol::from("cause"));
 
+thread_local! {
+    /// egg times each rebuild for its log, and the real clock spins for milliseconds on first use.
+    static STOPPED_CLOCK: quanta::Clock = quanta::Clock::mock().0;
+}
+
 const BYTES_PER_NODE: usize = 500;
 const STEPS_PER_NODE: u64 = 40;
 
@@ -184,7 +189,8 @@ impl Graph {
     }
 
     pub fn rebuild(&mut self) {
-        self.with_stack(|graph| graph.egraph.rebuild());
+        STOPPED_CLOCK
+            .with(|clock| quanta::with_clock(clock, || self.with_stack(|graph| graph.egraph.rebuild())));
     }
 
     /// egg recurses along its proofs, which may be as long as the graph is large.

@@ -1,4 +1,4 @@
-//! What the machine does at a head that is not a λ: `case`, recursion, primitives and rewrites.
+//! What the machine does at a head that is not a λ: `case`, primitives and rewrites.
 
 use smallvec::SmallVec;
 
@@ -6,7 +6,7 @@ use super::{Address, Cell, Frame, Machine, Strategy};
 use crate::reduction::{Pattern, Primitive};
 use crate::{Global, Kernel, Meaning, Node, Outcome};
 
-type Arguments = SmallVec<[Address; 8]>;
+pub(super) type Arguments = SmallVec<[Address; 8]>;
 
 enum Match {
     Yes,
@@ -44,7 +44,7 @@ impl Machine {
             return Ok(Cell::Apply(address, argument));
         }
         let application = self.heap.allocate(Cell::Partial(address, argument));
-        self.try_redex(kernel, application)
+        self.small_arithmetic(kernel, application).map_or_else(|| self.try_redex(kernel, application), Ok)
     }
 
     fn spine(&self, mut value: Cell) -> (Cell, Arguments) {
@@ -57,7 +57,7 @@ impl Machine {
         (value, arguments)
     }
 
-    fn bind(&mut self, environment: Address, values: &[Address]) -> Address {
+    pub(super) fn bind(&mut self, environment: Address, values: &[Address]) -> Address {
         values.iter().fold(environment, |rest, &value| self.heap.allocate(Cell::Link(value, rest)))
     }
 
@@ -104,33 +104,7 @@ impl Machine {
         }))
     }
 
-    fn call(&mut self, kernel: &Kernel, call: Address, head: Cell, arguments: &[Address]) -> Cell {
-        self.met_recursion = true;
-        // Only the latest of a chain of tail calls can stay folded, so the one before is dropped.
-        match self.stack[self.stack.len().saturating_sub(3)..] {
-            [Frame::Update(outer), Frame::Fold(_), Frame::Update(inner)] => {
-                self.heap.set(inner, Cell::Same(outer));
-                self.stack.truncate(self.stack.len() - 2);
-            }
-            [.., Frame::Fold(_), Frame::Update(_)] => drop(self.stack.swap_remove(self.stack.len() - 2)),
-            [.., Frame::Fold(_)] => drop(self.stack.pop()),
-            _ => {}
-        }
-        self.stack.push(Frame::Fold(call));
-        self.stack.extend(arguments.iter().rev().map(|&argument| Frame::Argument(argument)));
-        match head {
-            Cell::Closure(fix, environment) if let Node::Fix(_, _, body) = kernel.node(fix) => {
-                let itself = self.heap.allocate(Cell::Thunk(fix, environment));
-                Cell::Thunk(body, self.bind(environment, &[itself]))
-            }
-            Cell::Atom(name) if let Some(Meaning::Recursive { body, .. }) = kernel.terms.meaning(name) => {
-                Cell::Thunk(body, Address::EMPTY)
-            }
-            _ => head,
-        }
-    }
-
-    fn evaluate_subject(&mut self, application: Address, subject: Address) -> Cell {
+    pub(super) fn evaluate_subject(&mut self, application: Address, subject: Address) -> Cell {
         self.stack.push(Frame::Retry(application));
         self.enter_and_update(subject)
     }
@@ -150,20 +124,6 @@ impl Machine {
                 value if let Some(small) = value.as_integer() => Node::Integer(small),
                 _ => return Ok(None),
             });
-        }
-        if let [Node::Integer(left), Node::Integer(right)] = operands[..] {
-            let choose = |test, yes, no| Some(Cell::Thunk(if test { yes } else { no }, Address::EMPTY));
-            let small = match primitive {
-                Primitive::Add => left.checked_add(right).map(Cell::integer),
-                Primitive::Subtract => left.checked_sub(right).map(Cell::integer),
-                Primitive::Multiply => left.checked_mul(right).map(Cell::integer),
-                Primitive::Equal(yes, no) => choose(left == right, yes, no),
-                Primitive::Less(yes, no) => choose(left < right, yes, no),
-                Primitive::Append | Primitive::Show => None,
-            };
-            if small.is_some() {
-                return Ok(small);
-            }
         }
         Ok(kernel.compute(primitive, &operands)?.map(|result| Cell::Thunk(result, Address::EMPTY)))
     }

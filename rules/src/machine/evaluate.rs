@@ -110,6 +110,9 @@ impl Machine {
                 Meaning::Recursive { arity: 0, .. } | Meaning::Computing { .. } => {
                     self.try_later(Cell::Atom(term))
                 }
+                meaning @ (Meaning::Recursive { .. } | Meaning::Primitive(_)) => {
+                    self.enter_call(kernel, term, meaning)
+                }
                 _ => Cell::Atom(term),
             },
             Node::Local(variable) => match (terms.last_entry(variable), self.levels.get(&variable)) {
@@ -150,9 +153,13 @@ impl Machine {
         environment: Address,
         steps: &mut u64,
     ) -> Address {
-        if let Node::Bound(index) = terms.node(term) {
-            *steps += u64::from(index / 4);
-            return self.heap.look_up(environment, index);
+        match terms.node(term) {
+            Node::Bound(index) => {
+                *steps += u64::from(index / 4);
+                return self.heap.look_up(environment, index);
+            }
+            Node::Integer(value) => return self.heap.allocate(Cell::integer(value)),
+            _ => {}
         }
         *steps += 1;
         // A closed term keeps no environment alive.
@@ -217,7 +224,10 @@ impl Machine {
                 self.heap.get(function)
             }
             Frame::Select(branches) => self.select(kernel, value, branches),
-            Frame::Retry(application) => self.try_redex(kernel, application)?,
+            Frame::Retry(application) => match self.small_arithmetic(kernel, application) {
+                Some(next) => next,
+                None => self.try_redex(kernel, application)?,
+            },
             Frame::Fold(call) => match (value, self.heap.get(call)) {
                 (Cell::Case(..) | Cell::Blocked(..), Cell::Partial(function, argument)) => {
                     Cell::Apply(function, argument)

@@ -3,6 +3,7 @@
 //! It is Sestoft's lazy machine ("Deriving a lazy abstract machine", 1997), run under binders too.
 //! All of its state is on the heap, so it needs no call stack and can resume after its turn ends.
 
+mod calls;
 mod compare;
 mod constants;
 mod evaluate;

@@ -52,7 +52,11 @@ impl Kernel {
         let (mut parameters, mut result) = (Vec::new(), self.head_form(function)?);
         while let Node::Product(name, _, domain, codomain) = self.node(result) {
             self.spend(100)?;
-            let name = if name == self.terms.unnamed { self.terms.intern("a") } else { name };
+            let name = if name == self.terms.unnamed {
+                self.terms.intern(&char::from(b'a' + (parameters.len() % 26) as u8).to_string())
+            } else {
+                name
+            };
             context = self.terms.fresh_variable(context, name, domain);
             parameters.push(context);
             let codomain = self.terms.open(codomain, context);

@@ -92,6 +92,11 @@ impl Terms {
         self.names.get_or_intern(text)
     }
 
+    /// Room that is never touched costs nothing, while growing copies everything.
+    pub fn reserve(&mut self, terms: usize) {
+        let _ = self.records.try_reserve(terms);
+    }
+
     pub fn find_name(&self, text: &str) -> Option<Name> {
         self.names.get(text)
     }

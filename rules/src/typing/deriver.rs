@@ -28,12 +28,25 @@ pub(super) struct Deriver<'a> {
 }
 
 impl<'a> Deriver<'a> {
-    pub fn new(kernel: &'a mut Kernel) -> Self {
+    pub fn new(kernel: &'a mut Kernel, questions: &[Question]) -> Self {
+        // Growing the tables is a good part of the work, and sharing makes goals fewer than nodes.
+        let room = questions
+            .iter()
+            .map(|question| usize::from(kernel.terms.size(question.term)))
+            .sum::<usize>()
+            .min(1 << 16);
+        let derivation = Derivation {
+            goals: Vec::with_capacity(room),
+            conclusions: Vec::with_capacity(room),
+            premises: Vec::with_capacity(2 * room),
+            requests: Vec::with_capacity(2 * room),
+            ..Derivation::default()
+        };
         Deriver {
             kernel,
-            derivation: Derivation::default(),
+            derivation,
             cases: Cases::default(),
-            goals: FxHashMap::default(),
+            goals: FxHashMap::with_capacity_and_hasher(room, Default::default()),
             first_contexts: FxHashMap::default(),
             further: FxHashMap::default(),
             halt: None,

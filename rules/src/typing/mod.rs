@@ -38,7 +38,7 @@ impl Kernel {
     /// Runs the rules on a batch of questions, which share their common premises.
     pub fn derive(&mut self, questions: &[Question]) -> Outcome<Derivation> {
         self.recording(false, |kernel| {
-            let mut deriver = Deriver::new(kernel);
+            let mut deriver = Deriver::new(kernel, questions);
             let asked: Vec<_> = questions.iter().map(|&question| deriver.ask_question(question)).collect();
             let mut roots: Vec<_> = asked.iter().map(|&(_, root)| root).collect();
             roots.sort_unstable();
