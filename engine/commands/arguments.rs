@@ -129,6 +129,7 @@ impl Command {
                 scope.file.as_deref()
             }
             Command::Run(run) => Some(&run.file),
+            Command::Translate { file, .. } => Some(file),
             _ => None,
         }
     }

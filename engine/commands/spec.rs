@@ -60,7 +60,8 @@ pub fn describe(session: &mut Session, format: Format) -> Answer {
         let mut fields = json!({
             "name": spec.name, "about": spec.about, "sorts": sorts, "axioms": pairs(&spec.system.axioms),
             "rules": spec.system.rules.iter().map(|rule| names(&[rule.0, rule.1, rule.2])).collect::<Vec<_>>(),
-            "cases": pairs(&spec.system.cases), "features": spec.features.iter().map(|feature| format!("{feature:?}")).collect::<Vec<_>>(),
+            "cases": pairs(&spec.system.cases), "virtual_cases": pairs(&spec.system.virtual_cases),
+            "features": spec.features.iter().map(|feature| format!("{feature:?}")).collect::<Vec<_>>(),
             "constants": constants, "rewrites": rewrites,
             "inference_rules": rules.iter().map(|(name, premises, conclusion)| json!({"name": name, "premises": premises, "conclusion": conclusion})).collect::<Vec<_>>(),
             "cube": corner, "normalises": normalisation.0, "normalisation": normalisation.1,
@@ -152,16 +153,18 @@ fn inference_rules(session: &mut Session) -> Vec<(String, Vec<String>, String)> 
     if system.recursion {
         add("recursion".into(), &["Γ ⊢ A : s", "Γ, f : A ⊢ e : A"], "Γ ⊢ let rec f : A = e in f : A");
     }
-    for sorts in system.cases.iter().map(|case| [case.0, case.1]) {
+    for case in system.cases.iter().chain(&system.virtual_cases) {
+        let (sorts, is_virtual) = ([case.0, case.1], !system.cases.contains(case));
         let [data, result] = sorts.map(|sort| session.sort_name(sort));
         let premises = [
             &format!("Γ ⊢ e : D : {data}"),
             &format!("Γ ⊢ R : {result}"),
             "Γ, xs, D' == D, e == C xs ⊢ b : R for each C : ∀xs. D'",
+            "every b but one is case x of {}",
         ];
         add(
-            format!("case {}", session.sort_tuple(&sorts)),
-            &premises,
+            format!("{}case {}", if is_virtual { "virtual " } else { "" }, session.sort_tuple(&sorts)),
+            &premises[..3 + usize::from(is_virtual)],
             "Γ ⊢ case e of { C xs => b; ... } : R",
         );
     }
@@ -227,7 +230,7 @@ fn corner(system: &System) -> Option<&'static str> {
 /// Of the pure part: "yes", "no" or "unknown", and why.
 fn normalisation(session: &mut Session) -> (&'static str, String) {
     let spec = session.spec.clone();
-    let is_pure = spec.constants.is_empty() && spec.system.cases.is_empty() && !spec.system.recursion;
+    let is_pure = spec.constants.is_empty() && !spec.system.has_data() && !spec.system.recursion;
     let subject = if is_pure { "it" } else { "its pure part (not its constants, data or recursion)" };
     if properties::morphism(&spec.system, &bundled("coc").system).is_some() {
         ("yes", format!("{subject} maps into the calculus of constructions"))

@@ -94,6 +94,11 @@ fn is_within(weaker: &Spec, stronger: &Spec) -> bool {
     weaker.features.iter().all(|feature| stronger.features.contains(feature))
         && weaker.system.cases.iter().all(|case| stronger.system.cases.contains(case))
         && weaker
+            .system
+            .virtual_cases
+            .iter()
+            .all(|case| stronger.system.cases.contains(case) || stronger.system.virtual_cases.contains(case))
+        && weaker
             .constants
             .iter()
             .all(|constant| stronger.constants.iter().any(|other| other.name.value == constant.name.value))

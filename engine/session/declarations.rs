@@ -172,7 +172,7 @@ impl Session {
     }
 
     fn data_kind(&mut self, data: &Named) -> Checked<(Term, sortal_rules::Sort)> {
-        if self.kernel.system.cases.is_empty() && self.kernel.system.virtual_cases.is_empty() {
+        if !self.kernel.system.has_data() {
             return Err(Diagnostic::rejected(format!(
                 "`{}` has no `data`, since its spec has no `cases`",
                 self.spec.name

@@ -162,7 +162,8 @@ impl Translator<'_> {
 
     fn declare_representation(&mut self, global: Global) -> Checked<()> {
         let declaration = self.source.kernel.terms.declaration(global).clone();
-        if self.level(declaration.term)? != Level::Constructor {
+        let can_be_mentioned = declaration.name != self.source.kernel.terms.unnamed;
+        if !can_be_mentioned || self.level(declaration.term)? != Level::Constructor {
             return Ok(());
         }
         let stem = self.source.kernel.terms.global_name(global);

@@ -42,6 +42,10 @@ impl System {
         !self.axioms.iter().any(|&(lower, upper)| upper == sort && lower != sort)
     }
 
+    pub fn has_data(&self) -> bool {
+        !self.cases.is_empty() || !self.virtual_cases.is_empty()
+    }
+
     /// Whether every term has at most one type.
     pub fn is_functional(&self) -> bool {
         self.axioms.iter().all(|axiom| self.sorts_above(axiom.0).count() == 1)

@@ -6,3 +6,4 @@ mod programs;
 mod representation;
 mod support;
 mod transcripts;
+mod type_analysis;
