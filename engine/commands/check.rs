@@ -55,7 +55,10 @@ fn check_file(file: &Path, options: &Options, is_last: bool) -> Outcome {
         Err(failure) => (&failure.problems, &failure.sources, None),
     };
     let verdict = problems.iter().map(|problem| problem.verdict).max().unwrap_or(Verdict::Accepted);
-    let (name, system) = (file.display().to_string(), session.map(|session| &session.spec.name));
+    let (name, system) = (
+        file.display().to_string(),
+        session.map(|session| &session.spec.name).filter(|_| verdict != Verdict::Unusable),
+    );
     let shown = session.map_or(&[][..], |session| &session.shown);
     let under =
         system.map_or(String::new(), |system| format!(" under {}", crate::diagnostic::printable(system)));

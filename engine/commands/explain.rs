@@ -138,6 +138,7 @@ pub fn proof(session: &mut Session, context: Context, [left, right]: [Term; 2]) 
         let mut problem = session.describe_blame(&derivation.blame(&session.kernel.terms, 0), Surface::HOLE);
         (problem.message, problem.label) =
             (format!("the terms are equal, but there is no proof term: {}", problem.message), String::new());
+        problem.notes.retain(|note| note != "at `auto`");
         return Err(problem);
     };
     Ok(unstated(&mut session.kernel.terms, derivation[checked].term))

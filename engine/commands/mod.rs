@@ -69,7 +69,12 @@ fn execute(command: &Command, common: &Common) -> Verdict {
         Command::Lsp { .. } => {
             let (steps, megabytes) =
                 (common.fuel.unwrap_or(editor::STEPS), common.memory.unwrap_or(editor::MEGABYTES));
-            return editor::serve(&Options { steps, megabytes, ..options });
+            return editor::serve(&Options {
+                steps,
+                megabytes,
+                checks_around_syntax_errors: true,
+                ..options
+            });
         }
         Command::Completions { shell } => {
             let mut script = Vec::new();

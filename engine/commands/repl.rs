@@ -37,6 +37,8 @@ struct Repl {
     session: Session,
     file: Option<PathBuf>,
     options: Options,
+    /// Each statement that was accepted when typed, even if the present system rejects it.
+    typed: Vec<Source>,
 }
 
 pub fn repl(file: Option<&Path>, options: &Options) -> Verdict {
@@ -46,7 +48,7 @@ pub fn repl(file: Option<&Path>, options: &Options) -> Verdict {
     else {
         return Verdict::Unusable;
     };
-    let mut repl = Repl { session, file: file.map(Path::to_owned), options };
+    let mut repl = Repl { session, file: file.map(Path::to_owned), options, typed: Vec::new() };
     let is_terminal = std::io::IsTerminal::is_terminal(&std::io::stdin());
     let history = std::env::home_dir().filter(|_| is_terminal).map(|home| home.join(".sortal_history"));
     history.iter().for_each(|path| drop(editor.load_history(path)));
@@ -65,6 +67,11 @@ pub fn repl(file: Option<&Path>, options: &Options) -> Verdict {
             }
             Err(_) => (String::new(), true),
         };
+        // A command is never part of a term, so it gets the user out of an unfinished one.
+        if line.strip_prefix(':').is_some_and(|rest| COMMANDS.iter().any(|command| rest.starts_with(command)))
+        {
+            input.clear();
+        }
         input = format!("{input}{line}\n");
         if is_unfinished(&input) && !is_last {
             continue;
@@ -106,6 +113,7 @@ impl Repl {
             Some("quit" | "q") => return false,
             Some("help" | "h" | "?") => print(HELP),
             Some("reload" | "r") => self.restart(self.file.clone(), self.options.system.clone(), true),
+            Some("load" | "l") if rest.is_empty() => warn("`:load` needs a file\n"),
             Some("load" | "l") => {
                 self.restart(Some(rest.trim_matches('"').into()), self.options.system.clone(), false)
             }
@@ -132,19 +140,22 @@ impl Repl {
         if let Some((system, _)) = system_line(input) {
             self.restart(self.file.clone(), Some(system), true);
         }
+        let earlier = self.session.later_sources.len();
         self.session.extend_or_undo(Source::unsaved("<input>", input));
+        self.typed.extend_from_slice(&self.session.later_sources[earlier..]);
         tell(&mut self.session);
     }
 
     fn restart(&mut self, file: Option<PathBuf>, system: Option<String>, keeps_typed: bool) {
         let options = Options { system, ..self.options.clone() };
         let Some(mut session) = open(file.as_deref(), &options) else { return };
-        for source in self.session.later_sources.iter().filter(|_| keeps_typed) {
+        let typed = if keeps_typed { std::mem::take(&mut self.typed) } else { Vec::new() };
+        for source in &typed {
             session.extend_or_undo(source.clone());
             session.shown.clear();
             tell(&mut session);
         }
-        *self = Repl { session, file, options };
+        *self = Repl { session, file, options, typed };
     }
 
     fn command(&mut self, name: &str, rest: &str) {
@@ -177,7 +188,11 @@ impl Repl {
 /// A term needs no quotes here: it runs up to the first option. Quoted words are split as a shell would.
 fn command_words(name: &str, rest: &str) -> Option<Vec<String>> {
     let (subject, options) = rest.split_at(rest.find(" --").unwrap_or(rest.len()));
-    let is_quoted = rest.starts_with(['\'', '-']) || name == "explain" && !subject.contains("==");
+    let is_quoted = rest.starts_with('\'')
+        || rest.starts_with("--")
+        || rest.starts_with("-f ")
+        || rest.starts_with("-e ")
+        || name == "explain" && !subject.contains("==");
     let mut words = match name {
         "check" | "verify" | "spec" => return shlex::split(rest),
         "run" if is_quoted => return Some([vec!["-".to_owned()], shlex::split(rest)?].concat()),

@@ -12,7 +12,7 @@ use crate::diagnostic::Verdict;
 use crate::session::Options;
 use document::Document;
 
-/// Requests wait while a file is checked, so by default a check gives up within about a second.
+/// Requests wait while a file is checked, so by default a check gives up within a second or two.
 pub const STEPS: u64 = 100_000_000;
 pub const MEGABYTES: usize = 600;
 
@@ -58,12 +58,9 @@ impl Server<'_> {
             }
             // While the user types, only the latest text is worth checking.
             if self.connection.receiver.is_empty() {
-                self.documents
-                    .keys()
-                    .cloned()
-                    .collect::<Vec<_>>()
-                    .iter()
-                    .for_each(|uri| drop(self.checked(uri)));
+                for uri in self.documents.keys().cloned().collect::<Vec<_>>() {
+                    self.checked(&uri);
+                }
             }
         }
         false

@@ -16,12 +16,15 @@ const NODES: &str =
 
 /// A quoted string that Graphviz shows as it is, with each line set to the left.
 fn label(text: &str) -> String {
-    let (mut label, mut column) = (String::from("\""), 0);
+    // A line that starts in a right-to-left script would be drawn mirrored.
+    let is_mirrored = text.contains(|character| ('\u{590}'..='\u{8ff}').contains(&character));
+    let direction = if is_mirrored { "\u{200e}" } else { "" };
+    let (mut label, mut column) = (format!("\"{direction}"), 0);
     for character in crate::diagnostic::printable(text).chars().take(LONGEST_LABEL) {
         let breaks = character == '\n' || character == ' ' && column > LONGEST_LINE;
         column = if breaks { 0 } else { column + 1 };
         match character {
-            _ if breaks => label.push_str("\\l"),
+            _ if breaks => label.extend(["\\l", direction]),
             '"' | '\\' => label.extend(['\\', character]),
             '&' => label.push_str("&amp;"),
             _ => label.push(character),
@@ -104,10 +107,10 @@ pub fn egraph(
             dot += &format!(
                 "    n{number}_{position} [shape=ellipse, fillcolor=lightblue, label=\"{name}\"];\n"
             );
-            for (&child, port) in children.iter().zip(["sw", "se"]) {
-                let target =
-                    if child == number { String::new() } else { format!(" [lhead=cluster_{child}]") };
-                edges += &format!("  n{number}_{position}:{port} -> t{child}_0{target};\n");
+            for (&child, place) in children.iter().zip(["1", "2"]) {
+                let target = if child == number { String::new() } else { format!(", lhead=cluster_{child}") };
+                edges +=
+                    &format!("  n{number}_{position} -> t{child}_0 [label={place}, fontsize=9{target}];\n");
             }
         }
         dot += "  }\n";

@@ -23,7 +23,7 @@ const PREAMBLE: &str = r"\documentclass{article}
 \begin{document}
 ";
 
-const SYMBOLS: &str = r"λ\lambda ∀\forall →\to ⊢\vdash □\square △\triangle *\ast …\ldots '{}' <{<} >{>} |{|} \\backslash ~\sim ^\wedge
+const SYMBOLS: &str = r"λ\lambda ∀\forall →\to ⊢\vdash □\square △\triangle *\ast …\ldots '{}' <{<} >{>} |{|} \\backslash ~\sim ^\hat{~}
     α\alpha β\beta γ\gamma δ\delta ε\varepsilon ζ\zeta η\eta θ\theta ι\iota κ\kappa μ\mu ν\nu ξ\xi οo π\pi ρ\rho σ\sigma ς\varsigma
     τ\tau υ\upsilon φ\varphi χ\chi ψ\psi ω\omega Γ\Gamma Δ\Delta Θ\Theta Λ\Lambda Ξ\Xi Π\Pi Σ\Sigma Φ\Phi Ψ\Psi Ω\Omega
     ℕ\mathbb{N} ℤ\mathbb{Z} ℝ\mathbb{R} 𝔹\mathbb{B} ₀{}_0 ₁{}_1 ₂{}_2 ₃{}_3";

@@ -9,7 +9,7 @@ pub(super) struct Checkpoint {
     pub imported: usize,
     places: usize,
     quoter: Option<u32>,
-    import_failed: bool,
+    names_are_missing: bool,
 }
 
 impl Session {
@@ -20,7 +20,7 @@ impl Session {
             imported: self.imported.len(),
             places: self.places.len(),
             quoter: self.quoter,
-            import_failed: self.import_failed,
+            names_are_missing: self.names_are_missing,
         }
     }
 
@@ -29,6 +29,6 @@ impl Session {
         self.items.truncate(checkpoint.items);
         self.imported.truncate(checkpoint.imported);
         self.places.truncate(checkpoint.places);
-        (self.quoter, self.import_failed) = (checkpoint.quoter, checkpoint.import_failed);
+        (self.quoter, self.names_are_missing) = (checkpoint.quoter, checkpoint.names_are_missing);
     }
 }

@@ -164,7 +164,7 @@ impl Session {
                 let problem = reject(format!("`auto` cannot prove `{} == {}`", printer.brief(left), printer.brief(right)));
                 let problem = problem.note(self.describe_equations("its hypotheses are", failure.hypotheses).unwrap_or("it has no hypotheses".into()));
                 match failure.inexpressible {
-                    true => problem.note(format!("the equation follows, but by injectivity or coinduction that `{system}` cannot express as a term")),
+                    true => problem.note(format!("the equation follows, but by injectivity or coinduction that `auto` cannot express as a term of `{system}`")),
                     false => problem.notes(self.describe_difference(failure.hypotheses, [("left", left), ("right", right)]).into_iter().skip(1).take(1)),
                 }
             }

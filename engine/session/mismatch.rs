@@ -73,7 +73,16 @@ fn describe_parting(printer: &mut Printer, parting: Parting, parts: [Term; 2]) -
     match parting {
         Parting::Heads => {
             let [left, right] = parts.map(|part| describe_head(printer, part));
-            if left == right {
+            let is_variable = |part| {
+                matches!(printer.terms.node(printer.terms.head(part)), Node::Local(_))
+                    || printer.terms.meaning(printer.terms.head(part)) == Some(sortal_rules::Meaning::Assumed)
+            };
+            if left != right && parts.into_iter().all(is_variable) {
+                format!("different heads, and nothing makes the variables {left} and {right} equal")
+            } else if left != right && parts.iter().all(|&part| printer.terms.node(part).children().is_none())
+            {
+                "different heads".to_owned()
+            } else if left == right {
                 format!("both have {left} as their head, but not the same parts")
             } else {
                 format!("different heads, {left} and {right}")

@@ -47,6 +47,8 @@ pub struct Options {
     pub interrupt: Option<&'static AtomicBool>,
     /// Skips `assert`, `fail` and `show`.
     pub only_declarations: bool,
+    /// For an editor, where a file is seldom whole.
+    pub checks_around_syntax_errors: bool,
 }
 
 impl Default for Options {
@@ -58,6 +60,7 @@ impl Default for Options {
             spelling: Spelling::default(),
             interrupt: None,
             only_declarations: false,
+            checks_around_syntax_errors: false,
         }
     }
 }
@@ -131,7 +134,8 @@ pub struct Session {
     spec_scope: Scope,
     imported: Vec<imports::Library>,
     importing: Vec<(Identity, String)>,
-    import_failed: bool,
+    /// Some text could not be read, so an unknown name may have been declared there.
+    names_are_missing: bool,
     /// Names whose declarations were rejected. What goes wrong because of them is not reported again.
     failed: FxHashSet<Term>,
     batch: Batch,
@@ -174,7 +178,7 @@ impl Session {
             spec_scope: Scope::default(),
             imported: Vec::new(),
             importing: Vec::new(),
-            import_failed: false,
+            names_are_missing: false,
             failed: FxHashSet::default(),
             batch: Batch::default(),
             bound_levels: Vec::new(),
@@ -247,11 +251,11 @@ impl Session {
 
     fn parse_program(&mut self, file: FileId) -> Vec<Statement> {
         let text = self.sources.get(file).text.clone();
-        Parser::new(&text, file, &mut self.tree, &mut self.kernel.terms).program().unwrap_or_else(|errors| {
-            self.problems.extend(errors);
-            self.import_failed |= !self.importing.is_empty();
-            Vec::new()
-        })
+        let (statements, errors) = Parser::new(&text, file, &mut self.tree, &mut self.kernel.terms).program();
+        let is_usable = errors.is_empty() || self.options.checks_around_syntax_errors;
+        self.names_are_missing |= !errors.is_empty();
+        self.problems.extend(errors);
+        if is_usable { statements } else { Vec::new() }
     }
 
     fn run_file(&mut self, file: FileId, statements: &[Statement]) {

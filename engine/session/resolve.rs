@@ -217,7 +217,7 @@ impl Resolver<'_> {
             _ => suggestion(&plain, bound.map(|name| terms.text(name)).chain(session.scope.names(terms))),
         };
         let mut problem = Diagnostic::rejected(format!("unknown name `{text}`")).at(span).notes(advice);
-        problem.follows = session.import_failed;
+        problem.follows = session.names_are_missing;
         Err(problem)
     }
 }

@@ -107,9 +107,16 @@ impl Source {
         if let Some(source) = shelf.get(name) {
             return Ok(source);
         }
+        if name == "-" {
+            return Source::read(Path::new(name));
+        }
         let spellings = [name.to_owned(), format!("{name}.{}", shelf.extension()), name.nfd().collect()];
-        match spellings.iter().map(|spelling| folder.join(spelling)).find(|path| path.is_file()) {
-            Some(path) => Source::read(&Path::new(if path == Path::new("-") { "." } else { "" }).join(path)),
+        match spellings
+            .iter()
+            .map(|spelling| folder.join(spelling))
+            .find(|path| path.exists() && !path.is_dir())
+        {
+            Some(path) => Source::read(&path),
             None if name.contains('.') || folder.join(name).is_dir() => Source::read(&folder.join(name)),
             None => {
                 let unknown = Diagnostic::unusable(format!(

@@ -135,6 +135,8 @@ impl Session {
             Refusal::BadHead(head) => Diagnostic::unusable(format!("its left side must be headed by a constant, and `{}` is not one that can compute", printer.brief(head))),
             Refusal::NotAPattern(part) => Diagnostic::unusable(format!("`{}` is not a pattern", printer.brief(part)))
                 .note("a pattern is made of constants, products, annotated functions, paths `(f : A -> B) a`, and `?x` applied to distinct bound variables"),
+            Refusal::UnstableUnderEta(part) => Diagnostic::unusable(format!("`{}` is not a pattern in a spec with `Eta`", printer.brief(part)))
+                .note("a function, or a constant that computes, may equal terms of other shapes; a plain `?f` matches them all"),
             Refusal::NotLinear(variable) => Diagnostic::unusable(format!("its left side is not linear: `{}` occurs twice", printer.variable(variable)))
                 .note("use two variables; where typing makes them equal, the right side may rely on it"),
             Refusal::NotADomain(variable) => Diagnostic::unusable(format!("`when` names `{}`, which is not the domain of a product", printer.variable(variable))),

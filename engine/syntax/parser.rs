@@ -285,6 +285,11 @@ impl<'a> Parser<'a> {
             if parser.token != Token::Name {
                 return Err(parser.unexpected("a constructor"));
             }
+            if parser.text() == "_" {
+                return Err(parser
+                    .unexpected("a constructor")
+                    .note("a `case` has no default branch: name each constructor"));
+            }
             let constructor = parser.reference();
             while parser.token == Token::Name {
                 fields.push((parser.start(), parser.name()?));

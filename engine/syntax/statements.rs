@@ -85,8 +85,8 @@ pub fn is_unfinished(text: &str) -> bool {
 }
 
 impl Parser<'_> {
-    /// Every statement, or every syntax error: after one, reading resumes at the next statement.
-    pub fn program(mut self) -> Result<Vec<Statement>, Vec<Diagnostic>> {
+    /// The statements and the syntax errors. After an error, reading resumes at the next statement.
+    pub fn program(mut self) -> (Vec<Statement>, Vec<Diagnostic>) {
         let (mut statements, mut errors) = (Vec::new(), Vec::new());
         while self.token != Token::End && errors.len() < 20 {
             match self.statement(0) {
@@ -104,7 +104,7 @@ impl Parser<'_> {
                 }
             }
         }
-        if errors.is_empty() { Ok(statements) } else { Err(errors) }
+        (statements, errors)
     }
 
     fn skip_statement(&mut self) {

@@ -29,6 +29,8 @@ pub enum Refusal {
     /// The head of the left side is not a constant that may compute.
     BadHead(Term),
     NotAPattern(Term),
+    /// With η, this part of a pattern equals terms of other shapes.
+    UnstableUnderEta(Term),
     NotLinear(Context),
     /// `when` names a variable that is no product's domain.
     NotADomain(Context),

@@ -9,7 +9,8 @@ impl Kernel {
     /// Checks the rewrite at this position against itself and each one before it.
     pub fn check_overlaps(&mut self, position: usize) -> Outcome<Result<(), Refusal>> {
         let rule = self.rewrites[position].clone();
-        for other in self.rewrites[..=position].to_vec() {
+        for earlier in 0..=position {
+            let other = self.rewrites[earlier].clone();
             for (outer, inner) in [(&rule, &other), (&other, &rule)] {
                 let whole = Pattern::Rigid(self.terms.declaration(outer.head).term, outer.arguments.clone());
                 let mut places = Vec::new();

@@ -72,11 +72,21 @@ impl Reader<'_> {
                 Pattern::Variable { number, bound }
             }
             Node::Bound(index) => Pattern::Bound(index, self.read_all(&arguments)?),
-            // Matching sees head forms, in which no definition or recursive type is left.
+            // These compute by themselves, so what fits the pattern now might not after a step.
             Node::Global(_)
-                if matches!(terms.meaning(head), Some(Meaning::Defined(_) | Meaning::Equirecursive)) =>
+                if matches!(
+                    terms.meaning(head),
+                    Some(Meaning::Defined(_) | Meaning::Equirecursive | Meaning::Primitive(_))
+                ) =>
             {
                 return Err(Refusal::NotAPattern(head));
+            }
+            Node::Lambda(..) if self.kernel.system.eta => return Err(Refusal::UnstableUnderEta(term)),
+            Node::Global(_)
+                if self.kernel.system.eta
+                    && matches!(terms.meaning(head), Some(Meaning::Computing { .. })) =>
+            {
+                return Err(Refusal::UnstableUnderEta(term));
             }
             Node::Global(_) | Node::Sort(_) | Node::Integer(_) | Node::Literal(_) => {
                 Pattern::Rigid(head, self.read_all(&arguments)?)

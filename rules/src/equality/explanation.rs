@@ -6,7 +6,7 @@ use egg::TreeTerm;
 use rustc_hash::FxHashMap;
 
 use super::graph::{Graph, Layer};
-use super::{Cause, Clash, Supposed};
+use super::{Cause, Clash, Supposed, Way};
 use crate::reduction::Reduction;
 use crate::{Context, Kernel, Outcome, Term, Terms};
 
@@ -161,8 +161,12 @@ impl Reader<'_> {
                     (current, at_leaf) = (term, true);
                     left.get_or_insert(term);
                 }
-                Layer::Branching { .. } if entry.forward_rule.or(entry.backward_rule).is_some() => {
-                    at_leaf = false
+                _ if entry.forward_rule.or(entry.backward_rule).is_some() => at_leaf = false,
+                Layer::Frame(number, _) => {
+                    let part = crate::recurse(|| self.chain(&entry.child_proofs[0], seen))?;
+                    let framed = self.framed(current, &self.graph.frames[number].clone(), part);
+                    links.extend(self.chains[framed].links.clone());
+                    current = self.chains[framed].right;
                 }
                 Layer::Branching { variable, .. } => {
                     let parts = match seen.get(&Rc::as_ptr(entry)) {
@@ -188,6 +192,28 @@ impl Reader<'_> {
         }
         self.chains.push(Chain { left: left.unwrap_or(current), right: current, links });
         Ok(self.chains.len() - 1)
+    }
+
+    /// The chain `part`, carried out at the end of `way` in `whole`.
+    fn framed(&mut self, mut whole: Term, way: &Way, part: ChainId) -> ChainId {
+        let (terms, mut layers) = (&mut self.kernel.terms, Vec::new());
+        for &(child, variable) in way.iter() {
+            let children = terms.children_at(whole, variable);
+            layers.push((std::mem::replace(&mut whole, children[child]), children[1 - child]));
+        }
+        layers.into_iter().zip(way.iter()).rev().fold(part, |inner, ((from, sibling), &(child, variable))| {
+            self.chains.push(Chain { left: sibling, right: sibling, links: Vec::new() });
+            let mut parts = [self.chains.len() - 1; 2];
+            parts[child] = inner;
+            let to =
+                terms.reassemble(from, variable, self.chains[parts[0]].right, self.chains[parts[1]].right);
+            self.chains.push(Chain {
+                left: from,
+                right: to,
+                links: vec![Link::Inside { from, to, variable, parts }],
+            });
+            self.chains.len() - 1
+        })
     }
 
     fn step(&mut self, from: Term, to: Term) -> Outcome<Link> {

@@ -8,7 +8,7 @@ use std::sync::LazyLock;
 use egg::{Analysis, DidMerge, EGraph, Id, Language, Symbol};
 use rustc_hash::FxHashMap;
 
-use super::{Cause, Clash, Fact};
+use super::{Cause, Clash, Fact, Way};
 use crate::{Context, Kernel, Meaning, Node, Outcome, Term, Terms};
 
 /// Causes are kept beside the e-graph, so egg needs only one name for them all.
@@ -25,7 +25,13 @@ const STEPS_PER_NODE: u64 = 40;
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) enum Layer {
     Opaque(Term, Role),
-    Branching { shape: (u8, u64), variable: Option<Context>, children: [Id; 2] },
+    Branching {
+        shape: (u8, u64),
+        variable: Option<Context>,
+        children: [Id; 2],
+    },
+    /// Many layers at once, around one child. The number is a position in [`Graph::frames`].
+    Frame(usize, Id),
 }
 
 impl Language for Layer {
@@ -41,16 +47,25 @@ impl Language for Layer {
                 Layer::Branching { shape, variable, .. },
                 Layer::Branching { shape: same, variable: alike, .. },
             ) => (shape, variable) == (same, alike),
+            (Layer::Frame(number, _), Layer::Frame(same, _)) => number == same,
             _ => self == other,
         }
     }
 
     fn children(&self) -> &[Id] {
-        if let Layer::Branching { children, .. } = self { children } else { &[] }
+        match self {
+            Layer::Opaque(..) => &[],
+            Layer::Branching { children, .. } => children,
+            Layer::Frame(_, child) => std::slice::from_ref(child),
+        }
     }
 
     fn children_mut(&mut self) -> &mut [Id] {
-        if let Layer::Branching { children, .. } = self { children } else { &mut [] }
+        match self {
+            Layer::Opaque(..) => &mut [],
+            Layer::Branching { children, .. } => children,
+            Layer::Frame(_, child) => std::slice::from_mut(child),
+        }
     }
 }
 
@@ -121,6 +136,7 @@ pub(super) struct Graph {
     leaves: FxHashMap<Term, Id>,
     /// By the nameless sides, in the direction in which the cause reads. Kept only for explanations.
     pub causes: FxHashMap<(Term, Term), Cause>,
+    pub frames: Vec<Way>,
     pub clash: Option<Clash>,
     explains: bool,
     tracks_values: bool,
@@ -139,6 +155,7 @@ impl Graph {
             egraph,
             leaves: FxHashMap::default(),
             causes: FxHashMap::default(),
+            frames: Vec::new(),
             clash: None,
             explains,
             tracks_values,
@@ -163,9 +180,7 @@ impl Graph {
 
     /// Adds the top layer of `term`, with its body opened at `variable`.
     pub fn mirror(&mut self, kernel: &mut Kernel, term: Term, variable: Option<Context>) {
-        let Some((first, second)) = kernel.node(term).children() else { return };
-        let second = variable.map_or(second, |variable| kernel.terms.open(second, variable));
-        let children = [self.leaf(kernel, first), self.leaf(kernel, second)];
+        let children = kernel.terms.children_at(term, variable).map(|child| self.leaf(kernel, child));
         let layer = self.egraph.add_uncanonical(Layer::Branching {
             shape: kernel.node(term).shape(),
             variable,
@@ -211,6 +226,14 @@ impl Graph {
             facts.into_iter().try_for_each(|fact| {
                 match fact {
                     Fact::Equal(left, right, cause) => self.union(kernel, left, right, cause),
+                    Fact::Framed { wholes, way, parts } => {
+                        for (whole, part) in wholes.into_iter().zip(parts) {
+                            let (whole, part) = (self.leaf(kernel, whole), self.leaf(kernel, part));
+                            let frame = self.egraph.add_uncanonical(Layer::Frame(self.frames.len(), part));
+                            self.join(frame, whole);
+                        }
+                        self.frames.push(way);
+                    }
                     Fact::Alike(left, right, variable) => {
                         self.mirror(kernel, left, variable);
                         self.mirror(kernel, right, variable);

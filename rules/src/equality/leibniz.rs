@@ -35,6 +35,9 @@ pub(super) struct Motive {
     pub body: Term,
 }
 
+/// A motive as a function. Unlike [`Motive`], it may put its argument under binders that capture.
+pub(super) type Frame<'a> = dyn Fn(&mut Kernel, Term) -> Term + 'a;
+
 impl Kernel {
     pub fn as_leibniz(&mut self, proposition: Term) -> Outcome<Option<Leibniz>> {
         let proposition = self.head_form(proposition)?;
@@ -123,7 +126,8 @@ impl Kernel {
             let needs_proof =
                 explanation.rests_on(|entry| kinds.binary_search_by_key(&entry, |kind| kind.0).is_ok());
             let builder = Builder { explanation: &explanation, needs_proof, kinds, sort: goal.sort, context };
-            body = builder.carry(self, explanation.root, false, motive, self.terms.variable(evidence))?;
+            let motive = |kernel: &mut Kernel, term| kernel.fill(motive, term);
+            body = builder.carry(self, explanation.root, false, &motive, self.terms.variable(evidence))?;
         }
         let Some(body) = body else { return failure(true) };
         let proof =
@@ -136,10 +140,16 @@ impl Kernel {
         let solve = |kernel: &mut Kernel, injectivity| {
             kernel.solve(kernel.hypotheses(hypotheses), aim, injectivity, true)
         };
-        let graph = match self.within(5_000_000, |kernel| solve(kernel, Injectivity::Never))?.flatten() {
-            None => solve(self, Injectivity::Expressible)?,
-            found => found,
-        };
+        // The less injectivity a proof uses, the shorter it is and the surer to be expressible.
+        let mut graph = None;
+        for injectivity in [Injectivity::Never, Injectivity::OfParts] {
+            if graph.is_none() {
+                graph = self.within(5_000_000, |kernel| solve(kernel, injectivity))?.flatten();
+            }
+        }
+        if graph.is_none() {
+            graph = solve(self, Injectivity::OfBodiesToo)?;
+        }
         let wanted = std::mem::replace(&mut self.wants_shortest, true);
         let explanation = graph.map(|graph| Explanation::read(self, graph, goal.left, goal.right));
         self.wants_shortest = wanted;
@@ -190,7 +200,7 @@ impl Builder<'_> {
         kernel: &mut Kernel,
         chain: ChainId,
         backwards: bool,
-        motive: Motive,
+        motive: &Frame,
         mut value: Term,
     ) -> Outcome<Option<Term>> {
         let mut steps = self.explanation.steps(kernel, chain)?;
@@ -213,13 +223,13 @@ impl Builder<'_> {
         &self,
         kernel: &mut Kernel,
         step: &Step,
-        outer: Motive,
+        outer: &Frame,
         value: Term,
     ) -> Outcome<Option<Term>> {
         // The motive with `term` in the place that this step changes.
         let at = |kernel: &mut Kernel, term| {
             let whole = kernel.terms.plug(&step.path, term);
-            kernel.fill(outer, whole)
+            outer(kernel, whole)
         };
         if let Reason::Hypothesis(entry) = step.reason
             && let Ok(position) = self.kinds.binary_search_by_key(&entry, |kind| kind.0)
@@ -244,18 +254,29 @@ impl Builder<'_> {
         if !step.reason.premises().into_iter().any(|premise| self.needs_proof[premise]) {
             return Ok(Some(value));
         }
-        let (premise, motive) = match step.reason {
-            Reason::Injectivity { premise, part, .. } => {
-                let whole = &self.explanation.chains[premise];
-                (premise, kernel.projection((whole.left, whole.right), part, self.sort, step.from, &at)?)
+        let (premise, motive, is_inside) = match step.reason {
+            Reason::Injectivity { premise, part, variable } => {
+                let whole = (self.explanation.chains[premise].left, self.explanation.chains[premise].right);
+                if kernel.can_project(whole.0, whole.1, part) {
+                    let (motive, is_inside) =
+                        kernel.projection(whole, part, self.sort, step.from, &at)?.unzip();
+                    (premise, motive, is_inside == Some(true))
+                } else {
+                    (premise, kernel.under_quantifier(whole.0, variable, self.sort, &at)?, false)
+                }
             }
             Reason::Contradiction { premise, clash } => {
                 let ends = if step.reversed { [step.to, step.from] } else { [step.from, step.to] };
                 let results = ends.map(|end| at(kernel, end));
-                (premise, kernel.discriminator(clash.left, clash.right, self.sort, results)?)
+                (premise, kernel.discriminator(clash.left, clash.right, self.sort, results)?, false)
             }
             _ => return Ok(None),
         };
-        motive.map_or(Ok(None), |motive| self.carry(kernel, premise, step.reversed, motive, value))
+        let Some(motive) = motive else { return Ok(None) };
+        let motive = |kernel: &mut Kernel, term| {
+            let filled = kernel.fill(motive, term);
+            if is_inside { at(kernel, filled) } else { filled }
+        };
+        self.carry(kernel, premise, step.reversed, &motive, value)
     }
 }

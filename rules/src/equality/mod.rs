@@ -37,7 +37,16 @@ pub(crate) enum Fact {
     Equal(Term, Term, Cause),
     /// Two terms with one shape, whose children (opened at this variable) may turn out equal.
     Alike(Term, Term, Option<Context>),
+    /// Two terms that are the same but for these two parts, at the end of a long way down.
+    Framed {
+        wholes: [Term; 2],
+        way: Way,
+        parts: [Term; 2],
+    },
 }
+
+/// Which child to take at each node, and the variable that a body is opened at.
+pub(crate) type Way = Rc<[(usize, Option<Context>)]>;
 
 /// Why the e-graph was told that two terms are equal.
 #[derive(Clone, Debug)]

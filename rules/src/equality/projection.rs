@@ -1,7 +1,8 @@
 //! Functions that look into a term, found among the spec's rewrites or built from `case`.
 //! They are how a Leibniz proof says "injective" and "distinct".
 
-use super::leibniz::Motive;
+use super::Descent;
+use super::leibniz::{Frame, Motive};
 use crate::reduction::Pattern;
 use crate::{Context, Global, Kernel, Meaning, Node, Outcome, Sort, Term};
 
@@ -18,8 +19,10 @@ enum Analyser {
 }
 
 /// What an analyser does with one term.
-struct Analysis {
+pub(super) struct Analysis {
     analyser: Analyser,
+    /// What stood for the arguments of a constant.
+    arguments: Vec<Term>,
     branch: usize,
     parts: Vec<Term>,
     /// How many more arguments the term needs before it can be analysed.
@@ -38,15 +41,15 @@ impl Kernel {
         self.analyse_both(left, right).iter().any(|(left, right)| left.branch != right.branch)
     }
 
-    /// A motive that, on either side of `whole`, computes to `at` of that side's part.
+    /// A motive that computes to `at` of the part of either side of `whole`; or (`true`) to just that part.
     pub(super) fn projection(
         &mut self,
         whole: (Term, Term),
         part: usize,
         sort: Sort,
         example: Term,
-        at: &dyn Fn(&mut Kernel, Term) -> Term,
-    ) -> Outcome<Option<Motive>> {
+        at: &Frame,
+    ) -> Outcome<Option<(Motive, bool)>> {
         let Some((analysis, position)) = self.find_projection(whole.0, whole.1, part) else {
             return Ok(None);
         };
@@ -60,8 +63,82 @@ impl Kernel {
             };
             if is_result { part } else { at(kernel, part) }
         })?;
-        Ok(motive
-            .map(|motive| if is_result { Motive { body: at(self, motive.body), ..motive } } else { motive }))
+        Ok(motive.map(|motive| (motive, is_result)))
+    }
+
+    /// An analysis that turns `forall X:K. T` into `Out (forall X:K. In T)`, and the position of `In`.
+    pub(super) fn find_body_map(&mut self, quantifier: Term) -> Option<(Analysis, usize)> {
+        let Node::Product(.., body) = self.node(quantifier) else { return None };
+        self.analyse(quantifier).into_iter().find_map(|analysis| {
+            let Node::Product(.., mapped) = self.node(*analysis.parts.first()?) else { return None };
+            let Node::Apply(function, argument) = self.node(mapped) else { return None };
+            let Node::Apply(abstracted, _) = self.node(argument) else { return None };
+            let keeps_body = self
+                .node(abstracted)
+                .children()
+                .is_some_and(|children| self.terms.identical(children.1, body));
+            let position = analysis
+                .arguments
+                .iter()
+                .position(|&argument| argument == function)
+                .filter(|_| keeps_body)?;
+            Some((analysis, position))
+        })
+    }
+
+    /// Where `at` puts its argument under a quantifier like this one, a motive that does the same
+    /// with the body of the quantifier in its hole. `variable` is what that body was opened at.
+    pub(super) fn under_quantifier(
+        &mut self,
+        quantifier: Term,
+        variable: Option<Context>,
+        sort: Sort,
+        at: &Frame,
+    ) -> Outcome<Option<Motive>> {
+        let Some((analysis, inside)) = self.find_body_map(quantifier) else { return Ok(None) };
+        let (domain, _) = self.node(quantifier).children().unwrap_or_default();
+        let hole = self.named_variable(Context::EMPTY, "t", Term::HOLE);
+        let marker = self.terms.apply(
+            self.terms.variable(hole),
+            &[variable.map_or(Term::HOLE, |variable| self.terms.variable(variable))],
+        );
+        let (mut place, mut path) = (at(self, marker), Vec::new());
+        while self.terms.head(place) != self.terms.variable(hole) {
+            let (node, Some((first, _))) = (self.node(place), self.node(place).children()) else {
+                return Ok(None);
+            };
+            let variable = node.binder().map(|name| self.terms.fresh_variable(Context::EMPTY, name, first));
+            let child = usize::from(!self.terms.mentions(first, hole));
+            path.push(Descent { parent: place, child, variable });
+            place = self.terms.children_at(place, variable)[child];
+        }
+        let bound = self.node(place).children().map(|children| self.terms.scope(children.1));
+        let is_like = |descent: &Descent| {
+            descent.child == 1
+                && matches!(self.node(descent.parent), Node::Product(_, _, other, _) if self.terms.identical(other, domain))
+        };
+        let binder = path
+            .iter()
+            .position(|descent| descent.variable == bound)
+            .or_else(|| path.iter().rposition(is_like));
+        let Some(binder) = binder.filter(|&binder| is_like(&path[binder])) else { return Ok(None) };
+        let (above, below) = (&path[..binder], &path[binder + 1..]);
+        let body = self.terms.plug(below, Term::HOLE);
+        if path[binder].variable.is_some_and(|variable| self.terms.mentions(body, variable)) {
+            return Ok(None);
+        }
+        let motive =
+            self.analysing(
+                &analysis,
+                quantifier,
+                sort,
+                &mut |kernel, branch, parameters| match parameters {
+                    [body] if branch == inside => kernel.terms.plug(below, *body),
+                    [whole] if branch == analysis.branch => *whole,
+                    _ => quantifier,
+                },
+            )?;
+        Ok(motive.map(|motive| Motive { body: self.terms.plug(above, motive.body), ..motive }))
     }
 
     /// A motive that computes to one result on `left`, and to the other on `right`.
@@ -133,6 +210,7 @@ impl Kernel {
                 arguments.iter().position(|&argument| argument == called).filter(|&branch| branch != subject);
             analyses.extend(branch.map(|branch| Analysis {
                 analyser,
+                arguments,
                 branch,
                 parts: parts.to_vec(),
                 missing,
@@ -152,6 +230,7 @@ impl Kernel {
                 .filter(|_| self.system.cases.iter().any(|case| !self.system.is_lowest(case.1)));
             analyses.extend(analyser.map(|analyser| Analysis {
                 analyser,
+                arguments: Vec::new(),
                 branch: constructor.index(),
                 parts: parts.to_vec(),
                 missing,

@@ -10,11 +10,16 @@ use crate::{Context, Kernel, Node, Outcome, Term};
 /// How many folded calls may be opened inside each other. Opening always would never end.
 const MOST_FORCED: u8 = 2;
 
+/// An explanation needs several e-nodes for each layer, which a frame this deep is not worth.
+const SHALLOWEST_FRAME: usize = 1000;
+
 #[derive(Default)]
 pub(super) struct Search {
     verdicts: FxHashMap<(Term, Term), bool>,
     speculating: bool,
     forced: u8,
+    /// Set once a frame has led nowhere, since looking again at each layer would be quadratic.
+    avoids_frames: bool,
 }
 
 impl Search {
@@ -75,6 +80,9 @@ impl Search {
         if kernel.terms.identical(left, right) {
             return Ok(true);
         }
+        if kernel.tracing && !self.avoids_frames && self.compare_in_frame(kernel, [left, right])? {
+            return Ok(true);
+        }
         let (left, right) = kernel.eta_align(left, right);
         let Some(opened) = kernel.terms.open_pair(left, right, Context::EMPTY) else { return Ok(false) };
         let [first, second] = opened.pairs;
@@ -87,6 +95,27 @@ impl Search {
         if agree {
             kernel.facts.push(Fact::Alike(left, right, opened.variable));
         }
+        Ok(agree)
+    }
+
+    /// Goes straight down to the one place where two very deep terms differ.
+    fn compare_in_frame(&mut self, kernel: &mut Kernel, wholes: [Term; 2]) -> Outcome<bool> {
+        let (mut way, mut parts) = (Vec::new(), wholes);
+        while parts.iter().all(|&part| usize::from(kernel.terms.size(part)) > SHALLOWEST_FRAME)
+            && let Some(opened) = kernel.terms.open_pair(parts[0], parts[1], Context::EMPTY)
+            && let Some(same) = opened.pairs.iter().position(|pair| kernel.terms.identical(pair.0, pair.1))
+        {
+            kernel.spend(4)?;
+            way.push((1 - same, opened.variable));
+            parts = opened.pairs[1 - same].into();
+        }
+        if way.len() < SHALLOWEST_FRAME {
+            return Ok(false);
+        }
+        self.avoids_frames = true;
+        let agree = self.compare(kernel, parts[0], parts[1])?;
+        self.avoids_frames = !agree;
+        kernel.facts.extend(agree.then(|| Fact::Framed { wholes, way: way.into(), parts }));
         Ok(agree)
     }
 

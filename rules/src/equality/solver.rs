@@ -24,8 +24,10 @@ pub(super) enum Aim {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Injectivity {
     All,
-    /// Those that a Leibniz proof can express in this system.
-    Expressible,
+    /// Those of `OfParts`, and of a quantifier's body, which is of use only under a like quantifier.
+    OfBodiesToo,
+    /// Those that a Leibniz proof can express anywhere, in this system.
+    OfParts,
     Never,
 }
 
@@ -252,8 +254,12 @@ impl<'a> Solver<'a> {
             }
         };
         for (part, (first, second)) in parts.into_iter().enumerate() {
+            let takes_body = part == 1 && self.injectivity == Injectivity::OfBodiesToo;
             if !self.graph.same(&self.kernel.terms, first, second)
-                && self.allows(|kernel| kernel.can_project(left, right, part))
+                && self.allows(|kernel| {
+                    kernel.can_project(left, right, part)
+                        || takes_body && kernel.find_body_map(left).is_some()
+                })
             {
                 self.graph.union(
                     self.kernel,
@@ -269,7 +275,7 @@ impl<'a> Solver<'a> {
 
     fn allows(&mut self, expressible: impl FnOnce(&mut Kernel) -> bool) -> bool {
         self.injectivity == Injectivity::All
-            || self.injectivity == Injectivity::Expressible && expressible(self.kernel)
+            || self.injectivity != Injectivity::Never && expressible(self.kernel)
     }
 
     /// Equal functions agree on a fresh variable.

@@ -98,12 +98,7 @@ impl Layout<'_> {
                         .into_iter()
                         .filter(|&child| !self.explanation.chains[parts[child]].links.is_empty())
                     {
-                        let (first, second) = kernel.node(current).children().unwrap_or_default();
-                        let part = match (child, variable) {
-                            (0, _) => first,
-                            (_, Some(variable)) => kernel.terms.open(second, variable),
-                            (_, None) => second,
-                        };
+                        let part = kernel.terms.children_at(current, variable)[child];
                         let descent = Descent { parent: current, child, variable };
                         self.path.push(descent);
                         let part = kernel.nested(|kernel| self.add(kernel, parts[child], part))?;

@@ -229,6 +229,7 @@ impl Machine {
                 }
             }
             (Pattern::Lambda(_), Cell::Closure(..)) | (Pattern::Path(_), Cell::Atom(_)) => Match::NeedsTerms,
+            (_, Cell::Closure(..)) if kernel.system.eta => Match::NeedsTerms,
             _ => Match::No,
         }
     }

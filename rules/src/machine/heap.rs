@@ -132,6 +132,8 @@ impl Heap {
     pub(super) fn collect(&mut self, roots: impl FnOnce(&mut Heap) -> usize) {
         std::mem::swap(&mut self.cells, &mut self.old);
         self.cells.clear();
+        // Room that is never touched costs nothing, while growing holds two copies at once.
+        let _ = self.cells.try_reserve(3 * self.old.len());
         self.keep(&mut { Address::EMPTY });
         let root_count = roots(self);
         let mut scanned = 0;
@@ -153,6 +155,7 @@ impl Heap {
             scanned += 1;
         }
         self.collect_at = SMALLEST_HEAP.max(3 * self.cells.len() + root_count);
+        let _ = self.cells.try_reserve(self.collect_at + SMALLEST_HEAP - self.cells.len());
         if self.old.len() > 64 * SMALLEST_HEAP {
             self.old = Vec::new();
         }

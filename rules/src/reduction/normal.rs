@@ -31,10 +31,9 @@ impl Kernel {
         let mut share = 40_000;
         loop {
             // Substitution keeps all that it builds, so it stops while the machine still has room.
-            if self.memory() < self.budget.memory_limit / 2 || share == 40_000 {
-                if let Some(answer) = self.within(share, &mut first)? {
-                    return Ok(answer);
-                }
+            let has_room = self.memory() < self.budget.memory_limit / 2 || share == 40_000;
+            if has_room && let Some(answer) = self.within(share, &mut first)? {
+                return Ok(answer);
             }
             match self.within(share.saturating_mul(8), &mut second)? {
                 Some(Some(answer)) => return Ok(answer),

@@ -158,7 +158,10 @@ impl Kernel {
                 Ok((!escapes(self, normal)).then_some(normal))
             }
             Pattern::Rigid(_, patterns) | Pattern::Bound(_, patterns) => {
-                let term = inspect(self, term)?;
+                let mut term = inspect(self, term)?;
+                if self.system.eta && matches!(self.node(term), Node::Lambda(..)) {
+                    term = self.normalise_by_substitution(term, &mut Default::default())?;
+                }
                 let (head, arguments) = self.terms.spine(term);
                 if head != self.pattern_head(pattern, scope) || arguments.len() != patterns.len() {
                     return Ok(None);

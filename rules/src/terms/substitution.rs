@@ -192,6 +192,12 @@ impl Terms {
         Some(opened)
     }
 
+    /// The children of a node, with the second opened at `variable`.
+    pub fn children_at(&mut self, term: Term, variable: Option<Context>) -> [Term; 2] {
+        let (first, second) = self.node(term).children().unwrap_or_default();
+        [first, variable.map_or(second, |variable| self.open(second, variable))]
+    }
+
     /// The inverse of [`open_pair`](Self::open_pair) for one term.
     pub fn reassemble(&mut self, term: Term, variable: Option<Context>, first: Term, second: Term) -> Term {
         let second = self.abstract_over(variable.as_slice(), second);

@@ -20,7 +20,7 @@ use crate::{Context, Node, Term};
     clippy::let_unit_value
 )]
 pub(super) fn run(deriver: &mut Deriver, roots: &[Goal]) {
-    ascent_run! {
+    let _ = ascent_run! {
         #![ds(super::index)]
 
         relation asks(Goal);
@@ -222,7 +222,7 @@ pub(super) fn run(deriver: &mut Deriver, roots: &[Goal]) {
             case_result(premise, analysis), has(premise, found),
             if let Some(progress) = deriver.begin_branches(*analysis, *found);
         asks(branch), case_branch(branch, *progress) <--
-            case_so_far(_, progress),
+            case_so_far(_goal, progress),
             if let Some(branch) = deriver.ask_next_branch(*progress);
         case_so_far(progress.analysis.goal, next) <--
             case_branch(premise, progress), has(premise, found),
