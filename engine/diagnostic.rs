@@ -133,7 +133,11 @@ impl Diagnostic {
         }
         let notes =
             clipped_at.iter().chain(&self.notes).map(|note| Level::NOTE.no_name().message(printable(note)));
-        Renderer::styled().render(&[group.elements(notes)])
+        let rendered = Renderer::styled().render(&[group.elements(notes)]);
+        // With no place to show, the renderer still draws the margin of one.
+        let is_margin =
+            |line: &&str| self.span.is_none() && anstream::adapter::strip_str(line).to_string().trim() == "|";
+        rendered.lines().filter(|line| !is_margin(line)).collect::<Vec<_>>().join("\n")
     }
 
     pub fn to_json(&self, sources: &Sources) -> Value {

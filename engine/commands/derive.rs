@@ -148,7 +148,13 @@ fn describe_path(session: &mut Session, blame: &Blame) -> Vec<(String, String, S
             } else {
                 role
             };
-            lines.push((role, printer.context(context, PATH_ENDS), printer.brief_in(context, term)));
+            let term = match printer.terms.node(term) {
+                Node::Ascribe(term, stated) => {
+                    format!("{} : {}", printer.brief_in(context, term), printer.brief_in(context, stated))
+                }
+                _ => printer.brief_in(context, term),
+            };
+            lines.push((role, printer.context(context, PATH_ENDS), term));
         }
     }
     lines

@@ -126,7 +126,7 @@ impl Repl {
             None if KEYWORDS.contains(&word) || input.starts_with("--") || input.starts_with("{-") => {
                 self.statements(input)
             }
-            None => self.statements(&format!("show {}\n;", input.trim_end_matches(';'))),
+            None => self.show(input.trim_end_matches(';')),
         }
         // What a computation has built stays in memory, so the session is rebuilt without it.
         if self.session.kernel.memory() > self.session.kernel.budget.memory_limit / 3 {
@@ -134,6 +134,15 @@ impl Repl {
             self.restart(self.file.clone(), self.options.system.clone(), true);
         }
         true
+    }
+
+    fn show(&mut self, term: &str) {
+        let (items, session) = (self.session.items.len(), &mut self.session);
+        session.kernel.budget.refill();
+        let shown = session.parse_term("<input>", term).and_then(|written| session.show(written));
+        session.problems.extend(shown.err());
+        session.items.truncate(items);
+        tell(session);
     }
 
     fn statements(&mut self, input: &str) {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use serde_json::{Map, Value, json};
-use sortal_rules::{Sort, System};
+use sortal_rules::{Context, Entry, Node, Sort, System};
 use unicode_width::UnicodeWidthStr;
 
 use super::{Answer, Format};
@@ -181,11 +181,17 @@ fn signature(session: &mut Session) -> (Vec<String>, Vec<String>) {
         .take_while(|&global| first_item.is_none_or(|first| global < first))
         .filter_map(|global| {
             let declaration = printer.terms.declaration(global).clone();
-            Some(format!(
-                "{} : {}",
-                printer.term(declaration.term),
-                printer.term(*declaration.types.first()?)
-            ))
+            let (mut of, mut heading, mut context) =
+                (*declaration.types.first()?, printer.term(declaration.term), Context::EMPTY);
+            for _ in 0..printer.terms.missing_parameters(declaration.term) {
+                let Node::Product(name, _, domain, codomain) = printer.terms.node(of) else { break };
+                context = printer.terms.extend(context, Entry::Variable(name, domain));
+                (of, heading) = (
+                    printer.terms.open(codomain, context),
+                    format!("{heading} ({})", printer.entry(context)),
+                );
+            }
+            Some(format!("{heading} : {}", printer.term(of)))
         });
     let one_line = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
     let rewrites = spec.rewrites.iter().map(|rewrite| {

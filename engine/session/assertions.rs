@@ -142,19 +142,20 @@ impl Session {
         }
     }
 
-    pub(super) fn show(&mut self, written: Surface, span: Span) -> Checked<()> {
+    pub fn show(&mut self, written: Surface) -> Checked<()> {
         let typed = self.check(Context::EMPTY, written, Demand::Typed)?;
         let normal: Term = self.attempt(|kernel| kernel.normal_form(typed.term))?;
         let types: Vec<_> = typed.types.iter().map(|&of| self.tidy(of)).collect();
         let mut printer = self.printer();
         let shown = (printer.term(normal), types.into_iter().map(|of| printer.term(of)).collect());
         self.shown.push(shown);
-        self.items.push(Item {
+        let terms = smallvec![(typed.term, written)];
+        self.items.extend(self.tree.span(written).map(|span| Item {
             kind: ItemKind::Shown,
             span,
             context: Context::EMPTY,
-            terms: smallvec![(typed.term, written)],
-        });
+            terms,
+        }));
         Ok(())
     }
 

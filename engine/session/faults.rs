@@ -37,8 +37,10 @@ impl Session {
             blame.fault,
             Fault::NotAConstructor { .. } | Fault::RepeatedBranch(_) | Fault::WrongFieldCount { .. }
         );
-        for place in blame.path.iter().map(|goal| goal.0).chain(Some(blame.place).filter(|_| !in_pattern)) {
-            match self.follow(cursor, place).filter(|_| is_written) {
+        let places =
+            blame.path.iter().skip(1).map(|goal| goal.0).chain(Some(blame.place).filter(|_| !in_pattern));
+        for (&(_, _, term), place) in blame.path.iter().zip(places) {
+            match self.follow(cursor, term, place).filter(|_| is_written) {
                 Some(next) => cursor = next,
                 None => is_written = false,
             }

@@ -1,6 +1,7 @@
 //! From a place in a derivation to the text that it was written as.
 
 use sortal_rules::typing::Place;
+use sortal_rules::{Node, Term};
 
 use super::Session;
 use crate::syntax::{Kind, Surface};
@@ -21,10 +22,15 @@ impl Cursor {
 }
 
 impl Session {
-    /// The part at `place`, unless it is not written anywhere.
-    pub fn follow(&self, cursor: Cursor, place: Place) -> Option<Cursor> {
+    /// The part at `place` of `term`, which is written at `cursor`, unless that part is not written.
+    pub fn follow(&self, cursor: Cursor, term: Term, place: Place) -> Option<Cursor> {
         let node = cursor.surface();
-        if place == Place::Whole {
+        let is_added = matches!(self.kernel.node(term), Node::Ascribe(..))
+            && !matches!(self.tree.kind(node), Kind::Ascribe(..));
+        if is_added && place == Place::Second {
+            return None;
+        }
+        if place == Place::Whole || is_added && place == Place::First {
             return Some(cursor);
         }
         let [first, second] = self.tree.children(node)?;

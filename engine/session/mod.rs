@@ -292,7 +292,7 @@ impl Session {
             StatementKind::Data(data, constructors) => self.declare_data(data, constructors),
             StatementKind::Assert(claim, hypotheses) => self.assert(*claim, hypotheses, statement.span),
             StatementKind::Fail(reason, inner) => self.expect_rejection(reason.as_deref(), inner),
-            StatementKind::Show(term) => self.show(*term, statement.span),
+            StatementKind::Show(term) => self.show(*term),
         };
         self.report(result, statement.span);
     }

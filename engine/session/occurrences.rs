@@ -92,7 +92,9 @@ impl Session {
                 .collect(),
         };
         for (premise, place, added) in parts {
-            let (Some(part), length) = (self.follow(cursor, place), entries.len()) else { continue };
+            let (Some(part), length) = (self.follow(cursor, conclusion.term, place), entries.len()) else {
+                continue;
+            };
             entries.extend(added);
             recurse(|| self.visit(derivation, premise, part, entries, visitor))?;
             entries.truncate(length);

@@ -108,7 +108,7 @@ impl Type {
             (Rec(body), 0..=2) => body.with(self, 0),
             (Rec(body), 3) => Rec(Box::new(body.shifted(1, 1).with(body, 0))),
             (Redex(body, argument), 0..=2) => body.with(argument, 0),
-            (Free(_), 0 | 1) if typo => Free(random.usize(..VARIABLES)),
+            (Free(_), 0..=4) if typo => Free(random.usize(..VARIABLES)),
             (_, 5) => Redex(Box::new(Bound(0)), Box::new(self.clone())),
             _ => self.map(&mut |part, _| part.disguised(random, typo)),
         }
@@ -228,6 +228,8 @@ impl World {
                 _ => {}
             }
         }
+        let wrapped = |side: &Type| Forall(Box::new(arrow(&Bound(0), &Domain(Box::new(side.clone())))));
+        world.questions.extend(world.hypotheses.iter().map(|(left, right)| (wrapped(right), wrapped(left))));
         world.questions.extend(
             (1..VARIABLES).flat_map(|second| (0..second).map(move |first| (Free(first), Free(second)))),
         );

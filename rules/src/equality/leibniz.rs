@@ -125,7 +125,14 @@ impl Kernel {
             let Some(explanation) = self.explain_expressibly(hypotheses, goal)? else { return failure(true) };
             let needs_proof =
                 explanation.rests_on(|entry| kinds.binary_search_by_key(&entry, |kind| kind.0).is_ok());
-            let builder = Builder { explanation: &explanation, needs_proof, kinds, sort: goal.sort, context };
+            let builder = Builder {
+                explanation: &explanation,
+                needs_proof,
+                kinds,
+                sort: goal.sort,
+                context,
+                filler: premise,
+            };
             let motive = |kernel: &mut Kernel, term| kernel.fill(motive, term);
             body = builder.carry(self, explanation.root, false, &motive, self.terms.variable(evidence))?;
         }
@@ -191,6 +198,8 @@ struct Builder<'a> {
     kinds: Vec<(Context, Term)>,
     sort: Sort,
     context: Context,
+    /// Some type of that sort, for branches that are never taken.
+    filler: Term,
 }
 
 impl Builder<'_> {
@@ -257,9 +266,12 @@ impl Builder<'_> {
         let (premise, motive, is_inside) = match step.reason {
             Reason::Injectivity { premise, part, variable } => {
                 let whole = (self.explanation.chains[premise].left, self.explanation.chains[premise].right);
+                // A variable from under a binder would tie the motive to that binder.
+                let filler =
+                    if kernel.terms.scope(step.from) > self.context { self.filler } else { step.from };
                 if kernel.can_project(whole.0, whole.1, part) {
                     let (motive, is_inside) =
-                        kernel.projection(whole, part, self.sort, step.from, &at)?.unzip();
+                        kernel.projection(whole, part, self.sort, [step.from, filler], &at)?.unzip();
                     (premise, motive, is_inside == Some(true))
                 } else {
                     (premise, kernel.under_quantifier(whole.0, variable, self.sort, &at)?, false)

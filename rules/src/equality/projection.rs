@@ -47,7 +47,7 @@ impl Kernel {
         whole: (Term, Term),
         part: usize,
         sort: Sort,
-        example: Term,
+        [example, filler]: [Term; 2],
         at: &Frame,
     ) -> Outcome<Option<(Motive, bool)>> {
         let Some((analysis, position)) = self.find_projection(whole.0, whole.1, part) else {
@@ -56,12 +56,8 @@ impl Kernel {
         // A part of a higher kind cannot be a result, so the motive moves into the branch instead.
         let is_result = self.sorts_outright(example)?.contains(&sort);
         let motive = self.analysing(&analysis, whole.0, sort, &mut |kernel, branch, parameters| {
-            let part = if branch == analysis.branch {
-                parameters.get(position).copied().unwrap_or(example)
-            } else {
-                example
-            };
-            if is_result { part } else { at(kernel, part) }
+            let part = parameters.get(position).copied().filter(|_| branch == analysis.branch);
+            if is_result { part.unwrap_or(filler) } else { at(kernel, part.unwrap_or(example)) }
         })?;
         Ok(motive.map(|motive| (motive, is_result)))
     }

@@ -377,7 +377,13 @@ impl<'a> Deriver<'a> {
     /// The child as the judgment has it. Where checking changed nothing, it keeps its loose indices.
     #[inline]
     pub fn checked_child(&self, goal: Goal, place: Place, judgment: Judgment) -> Term {
-        if self.is_unchanged(judgment) { self.child(goal, place) } else { self.subject(judgment) }
+        let is_ascribed = matches!(self.kernel.node(self.subject(judgment)), Node::Ascribe(..));
+        let is_written = || matches!(self.kernel.node(self.child(goal, place)), Node::Ascribe(..));
+        if self.is_unchanged(judgment) && (!is_ascribed || is_written()) {
+            self.child(goal, place)
+        } else {
+            self.subject(judgment)
+        }
     }
 
     #[inline]

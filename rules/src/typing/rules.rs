@@ -108,7 +108,7 @@ pub(super) fn run(deriver: &mut Deriver, roots: &[Goal]) {
         asks(argument), application_argument(argument, (*goal, function)) <--
             application_function(premise, goal), has(premise, found),
             if let Some(function) = deriver.as_function(*goal, *found),
-            let argument = deriver.ask_child(*goal, Place::Second, deriver.domain(function));
+            let argument = deriver.ask_argument(*goal, function);
         has(goal, judgment) <--
             application_argument(premise, known), has(premise, found),
             let (goal, function) = *known,
