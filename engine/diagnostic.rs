@@ -113,7 +113,7 @@ impl Diagnostic {
         let level =
             if self.verdict == Verdict::Unknown { Level::ERROR.with_name("unknown") } else { Level::ERROR };
         let mut group = Group::with_title(level.primary_title(&self.message));
-        let mut clipped_at = None;
+        let mut remarks = Vec::new();
         if let Some(span) = self.span {
             let (source, (line, column)) = (sources.get(span.file), sources.position(span));
             let (text, start) = (source.text.as_str(), span.start as usize);
@@ -128,11 +128,17 @@ impl Diagnostic {
                 mark.label(Some(&self.label).filter(|label| !label.is_empty()).map(String::as_str)),
             );
             // The renderer counts columns from the start of what it is given.
-            clipped_at = (first > line_start).then(|| format!("at {}:{line}:{column}", source.name));
-            group = group.element(if clipped_at.is_some() { snippet } else { snippet.path(&source.name) });
+            remarks.extend((first > line_start).then(|| format!("at {}:{line}:{column}", source.name)));
+            if source.is_guessed && !text[first..last].is_ascii() {
+                remarks.push(
+                    "this file is not valid UTF-8, so it was read as Windows-1252: save it as UTF-8"
+                        .to_owned(),
+                );
+            }
+            group = group.element(if first > line_start { snippet } else { snippet.path(&source.name) });
         }
         let notes =
-            clipped_at.iter().chain(&self.notes).map(|note| Level::NOTE.no_name().message(printable(note)));
+            remarks.iter().chain(&self.notes).map(|note| Level::NOTE.no_name().message(printable(note)));
         let rendered = Renderer::styled().render(&[group.elements(notes)]);
         // With no place to show, the renderer still draws the margin of one.
         let is_margin =

@@ -37,6 +37,7 @@ impl Shelf {
             text,
             identity: Identity::Bundled(self, name.to_owned()),
             folder: PathBuf::new(),
+            is_guessed: false,
         })
     }
 

@@ -3,15 +3,19 @@
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use unicode_normalization::UnicodeNormalization;
 
-pub fn decode(bytes: Vec<u8>) -> String {
+/// The text, and whether it had bytes whose meaning had to be guessed.
+pub fn decode(bytes: Vec<u8>) -> (String, bool) {
+    let mut is_guessed = false;
     let text =
         match Encoding::for_bom(&bytes).map(|(encoding, _)| encoding).or_else(|| unmarked_utf16(&bytes)) {
             Some(encoding) if encoding != encoding_rs::UTF_8 => {
                 encoding.decode_with_bom_removal(&bytes).0.into_owned()
             }
-            _ => String::from_utf8(bytes).unwrap_or_else(|error| with_latin1(error.as_bytes())),
+            _ => String::from_utf8(bytes)
+                .inspect_err(|_| is_guessed = true)
+                .unwrap_or_else(|error| with_latin1(error.as_bytes())),
         };
-    normalise(text)
+    (normalise(text), is_guessed)
 }
 
 /// Programs are mostly ASCII, so UTF-16 shows as a zero in every other byte.

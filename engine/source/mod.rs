@@ -47,13 +47,21 @@ pub struct Source {
     pub identity: Identity,
     /// Where the paths that it names start from.
     pub folder: PathBuf,
+    /// It is not valid UTF-8, and was read as Windows-1252 where it is not.
+    pub is_guessed: bool,
 }
 
 impl Source {
     /// Text that is in no file, such as an argument.
     pub fn unsaved(name: &str, text: &str) -> Source {
         let text = Arc::new(decode::normalise(text.to_owned()));
-        Source { name: name.to_owned(), text, identity: Identity::Unsaved, folder: PathBuf::new() }
+        Source {
+            name: name.to_owned(),
+            text,
+            identity: Identity::Unsaved,
+            folder: PathBuf::new(),
+            is_guessed: false,
+        }
     }
 
     /// Reads a file, or standard input for `-`.
@@ -81,12 +89,10 @@ impl Source {
             Err(error) => Err(unreadable(&error.kind().to_string())),
             Ok(length) if length > LARGEST_FILE => Err(too_large()),
             Ok(_) => {
-                let text = Arc::new(decode::decode(bytes));
-                Ok(if is_input {
-                    Source { text, ..Source::unsaved(&name, "") }
-                } else {
-                    Source::at(path, text)
-                })
+                let (text, is_guessed) = decode::decode(bytes);
+                let place =
+                    if is_input { Source::unsaved(&name, "") } else { Source::at(path, Arc::default()) };
+                Ok(Source { text: Arc::new(text), is_guessed, ..place })
             }
         }
     }
@@ -99,6 +105,7 @@ impl Source {
             text,
             identity,
             folder: path.parent().unwrap_or(path).to_owned(),
+            is_guessed: false,
         }
     }
 

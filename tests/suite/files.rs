@@ -52,6 +52,7 @@ fn text_pasted_from_a_paper_works_or_is_explained() {
         .with_status(0);
     check("system “coc”;").with_status(2).saying("U+201C").saying("straight quote");
     check("system \"coc\"; assume A : *; assume f : A –> A;").with_status(2).saying("U+2013").saying("`->`");
+    check(b"system \"f\"; assume K : \x81\xa0;").with_status(2).saying("not valid UTF-8");
     let folder = folder_with(&[("spec.ron", "Spec(name: “mine”)".as_bytes())]);
     sortal_in(&folder, &["spec", "spec.ron"]).with_status(2).saying("curly quote");
 }

@@ -15,6 +15,7 @@ use crate::typing::Blame;
 use crate::{Context, Kernel, Meaning, Name, Outcome, Sort, Term};
 
 /// A rewrite as its spec gives it. Each `?x` is a free variable that has no type yet.
+#[derive(Clone)]
 pub struct Proposal {
     pub name: Name,
     pub left: Term,
@@ -60,7 +61,8 @@ pub enum Refusal {
 impl Kernel {
     /// Checks a rewrite, and puts it in force.
     pub fn admit_rewrite(&mut self, proposal: &Proposal) -> Outcome<Result<(), Refusal>> {
-        let instances = match self.typed_instances(proposal)? {
+        let left = if self.system.eta { self.eta_short(proposal.left) } else { proposal.left };
+        let instances = match self.typed_instances(&Proposal { left, ..proposal.clone() })? {
             Ok(instances) => instances,
             Err(refusal) => return Ok(Err(refusal)),
         };
@@ -78,6 +80,14 @@ impl Kernel {
         }
         self.forget_reductions();
         Ok(Ok(()))
+    }
+
+    /// A pattern with each `λx:A. f x` written as `f`, unless `A` holds a pattern variable.
+    fn eta_short(&mut self, pattern: Term) -> Term {
+        let Some((first, second)) = self.node(pattern).children() else { return pattern };
+        let (first, second) = (self.eta_short(first), self.eta_short(second));
+        let pattern = self.terms.rebuild(pattern, first, second);
+        if self.terms.scope(first) == Context::EMPTY { self.terms.eta_step(pattern) } else { pattern }
     }
 
     pub fn make_equirecursive(&mut self, constant: crate::Global) {

@@ -105,8 +105,7 @@ impl Solver<'_> {
     fn conclude_coinduction(&mut self, pairs: Vec<Supposed>) -> Outcome<()> {
         // What the pairs rest on must be in the graph first, or its explanation would be circular.
         self.graph.hear_facts(self.kernel)?;
-        self.kernel.spend(self.graph.size() as u64 / 2)?;
-        self.graph.rebuild();
+        self.graph.rebuild_for(self.kernel)?;
         let pairs: std::rc::Rc<[Supposed]> = pairs.into();
         for pair in pairs.iter() {
             if !self.graph.same(&self.kernel.terms, pair.sides.0, pair.sides.1) {

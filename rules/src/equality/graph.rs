@@ -203,6 +203,11 @@ impl Graph {
         self.with_stack(|graph| graph.egraph.union_trusted(left, right, *CAUSE));
     }
 
+    /// Rebuilding walks the whole graph, so one that is rebuilt again and again pays each time.
+    pub fn rebuild_for(&mut self, kernel: &mut Kernel) -> Outcome<()> {
+        kernel.spend(8 * self.size() as u64).map(|()| self.rebuild())
+    }
+
     pub fn rebuild(&mut self) {
         STOPPED_CLOCK
             .with(|clock| quanta::with_clock(clock, || self.with_stack(|graph| graph.egraph.rebuild())));

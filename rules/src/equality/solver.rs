@@ -226,8 +226,7 @@ impl<'a> Solver<'a> {
     /// Closes the graph under congruence and injectivity.
     fn settle(&mut self) -> Outcome<()> {
         loop {
-            self.kernel.spend(self.graph.size() as u64 / 2)?;
-            self.graph.rebuild();
+            self.graph.rebuild_for(self.kernel)?;
             if self.graph.egraph.analysis.0.is_empty() || self.is_done() {
                 return Ok(());
             }

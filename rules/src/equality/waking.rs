@@ -39,7 +39,7 @@ impl Solver<'_> {
     }
 
     pub fn wake(&mut self) -> Outcome<()> {
-        self.kernel.spend(8 * self.stuck.len() as u64)?;
+        self.kernel.spend(30 * self.stuck.len() as u64)?;
         for position in 0..self.stuck.len() {
             let term = self.stuck[position];
             let Some((subject, rest)) = self.kernel.node(term).children() else { continue };

@@ -140,6 +140,8 @@ impl Machine {
             if kernel.rewrites[number].arguments.len() != arguments.len() {
                 continue;
             }
+            // Matching costs several ordinary steps. The bill falls due at the next payment.
+            kernel.terms.visits += 1 + arguments.len() as u64 / 2;
             let rule = kernel.rewrites[number].clone();
             let mut values = SmallVec::<[Address; 8]>::from_elem(Address::EMPTY, rule.variables.len());
             match self.match_all(kernel, &rule.arguments, arguments, &mut values) {

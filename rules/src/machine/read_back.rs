@@ -23,11 +23,7 @@ impl Machine {
                     let (second, first) =
                         (self.results.pop().unwrap_or_default(), self.results.pop().unwrap_or_default());
                     let term = kernel.terms.rebuild(model, first, second);
-                    self.results.push(if kernel.system.eta {
-                        eta_contract(&mut kernel.terms, term)
-                    } else {
-                        term
-                    });
+                    self.results.push(if kernel.system.eta { kernel.terms.eta_step(term) } else { term });
                 }
                 Task::Compare(..) => drop(self.tasks.pop()),
             }
@@ -129,16 +125,4 @@ fn model(terms: &mut Terms, value: Cell) -> Term {
         Cell::Case(..) => terms.make(Node::Case(Term::HOLE, Term::HOLE)),
         _ => terms.make(value.as_integer().map_or(Node::Apply(Term::HOLE, Term::HOLE), Node::Integer)),
     }
-}
-
-/// η for a term that may have loose indices.
-fn eta_contract(terms: &mut Terms, term: Term) -> Term {
-    if let Node::Lambda(_, _, body) = terms.node(term)
-        && let Node::Apply(function, argument) = terms.node(body)
-        && terms.node(argument) == Node::Bound(0)
-        && !terms.uses_binder(function)
-    {
-        return terms.instantiate(function, &[Term::HOLE]);
-    }
-    term
 }

@@ -171,6 +171,18 @@ impl Terms {
         used
     }
 
+    /// η at the root of a term that may have loose indices, if it applies.
+    pub fn eta_step(&mut self, term: Term) -> Term {
+        if let Node::Lambda(_, _, body) = self.node(term)
+            && let Node::Apply(function, argument) = self.node(body)
+            && self.node(argument) == Node::Bound(0)
+            && !self.uses_binder(function)
+        {
+            return self.instantiate(function, &[Term::HOLE]);
+        }
+        term
+    }
+
     /// The children of one node, or of two with the same shape, with any binder opened at one
     /// variable that is fresh for both and newer than `after`.
     pub fn open_pair(&mut self, left: Term, right: Term, after: Context) -> Option<crate::equality::Opened> {
