@@ -48,7 +48,12 @@ fn write_files(folder: &Path) -> std::io::Result<()> {
             write(&format!("{}_{size}", workload.name), workload.system, &(workload.declarations)(size), "")?;
         }
     }
-    write("parity_7", "coc", &workloads::parity_term(7), "Eval vm_compute in main.\n")?;
+    write(
+        "parity_7",
+        "coc",
+        &workloads::parity_term(7),
+        "Require Import Coq.Init.Ltac.\nEval vm_compute in main.\n",
+    )?;
     std::fs::write(folder.join("empty.sortal"), "")
 }
 

@@ -94,7 +94,7 @@ fn evaluate(kernel: &mut Kernel, term: Term, evaluation: Evaluation) -> Outcome<
     {
         return Ok((value, 0));
     }
-    let mut machine = Machine::normalising(term, strategy);
+    let mut machine = Machine::normalising(kernel, term, strategy);
     let value = if evaluation.weak { machine.head_form(kernel) } else { machine.normal_form(kernel) }?;
     Ok((value, machine.beta_steps))
 }

@@ -50,6 +50,12 @@ impl Budget {
         (self.used, self.turn_end, self.next_poll) = (0, u64::MAX, 0);
     }
 
+    /// The steps before the limit, whatever turn it is.
+    pub(crate) fn left(&self) -> u64 {
+        self.step_limit.saturating_sub(self.used)
+    }
+
+    /// The steps before the limit or the end of the turn.
     pub fn remaining(&self) -> u64 {
         self.step_limit.min(self.turn_end).saturating_sub(self.used)
     }

@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Descent;
 use super::graph::Role;
 use super::search::Search;
+use super::{Descent, Opened};
 use crate::reduction::Pattern;
 use crate::{Context, Entry, Kernel, Meaning, Node, Origin, Outcome, Term};
 
@@ -61,7 +61,14 @@ impl Kernel {
             let spines = heads.map(|head| self.terms.spine(head));
             let comparable = spines[0].1.len() == spines[1].1.len()
                 && self.node(spines[0].0).shape() == self.node(spines[1].0).shape();
-            let opened = self.terms.open_pair(heads[0], heads[1], context).filter(|_| comparable);
+            let mut opened = self.terms.open_pair(heads[0], heads[1], context).filter(|_| comparable);
+            // The shared variable has the name of whichever binder first needed it.
+            if let (Some(Opened { variable: Some(variable), pairs }), Some(name)) =
+                (&mut opened, self.node(heads[0]).binder())
+            {
+                *variable = self.terms.generic_variable_named(self.terms.parent(*variable), name, pairs[0].0);
+                pairs[1] = heads.map(|head| self.terms.children_at(head, Some(*variable))[1]).into();
+            }
             let mut next = None;
             for (child, (left, right)) in opened.iter().flat_map(|opened| opened.pairs).enumerate() {
                 if next.is_none() && !seen.contains(&[left, right]) {

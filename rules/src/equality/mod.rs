@@ -5,6 +5,7 @@
 //! With them, the e-graph does the searching too (`solver`).
 
 mod alignment;
+mod computation;
 mod difference;
 mod explanation;
 mod graph;
@@ -24,9 +25,9 @@ pub use leibniz::{Leibniz, NoProof};
 pub use picture::Class;
 pub use steps::{Descent, Step};
 
-use crate::machine::Machine;
 use crate::reduction::Reduction;
 use crate::{Context, Kernel, Outcome, Term};
+use computation::Computation;
 use graph::Graph;
 use search::Search;
 use solver::{Aim, Injectivity, Solver};
@@ -214,20 +215,13 @@ impl Kernel {
     }
 
     fn decide_by_reduction(&mut self, left: Term, right: Term) -> Outcome<Option<Graph>> {
-        let (mut search, mut machine) = (Search::default(), None);
+        let (mut search, mut computation) = (Search::default(), Computation::new(self, left, right));
         let agree = if self.tracing {
             search.compare(self, left, right)?
         } else {
             self.take_turns(
                 |kernel| search.compare(kernel, left, right),
-                |kernel| {
-                    let machine = machine.get_or_insert_with(|| Machine::comparing(left, right));
-                    let verdict = machine.compare(kernel, kernel.system.eta)?;
-                    if verdict == Some(true) {
-                        kernel.facts = vec![Fact::Equal(left, right, Cause::Computation)];
-                    }
-                    Ok(verdict)
-                },
+                |kernel| computation.compare(kernel),
             )?
         };
         if !agree {

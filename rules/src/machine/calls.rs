@@ -22,7 +22,7 @@ impl Machine {
         if self.strategy != Strategy::Need || arguments.len() < arity {
             return head;
         }
-        self.stack.truncate(self.stack.len() - arity);
+        self.stack.depth -= arity;
         let mut application = self.heap.allocate(head);
         for &argument in &arguments {
             application = self.heap.allocate(Cell::Partial(application, argument));
@@ -60,10 +60,13 @@ impl Machine {
         match self.stack[self.stack.len().saturating_sub(3)..] {
             [Frame::Update(outer), Frame::Fold(_), Frame::Update(inner)] => {
                 self.heap.set(inner, Cell::Same(outer));
-                self.stack.truncate(self.stack.len() - 2);
+                self.stack.depth -= 2;
             }
-            [.., Frame::Fold(_), Frame::Update(_)] => drop(self.stack.swap_remove(self.stack.len() - 2)),
-            [.., Frame::Fold(_)] => drop(self.stack.pop()),
+            [.., Frame::Fold(_), update @ Frame::Update(_)] => {
+                self.stack.depth -= 2;
+                self.stack.push(update);
+            }
+            [.., Frame::Fold(_)] => self.stack.depth -= 1,
             _ => {}
         }
     }

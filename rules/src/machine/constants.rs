@@ -222,7 +222,7 @@ impl Machine {
                                 environment,
                             ),
                         };
-                        values[*first] = self.delay(&kernel.terms, domain, environment, &mut 0);
+                        values[*first] = self.delay(&kernel.terms, domain, environment);
                         values[*number] = self.heap.allocate(body);
                         Match::Yes
                     }

@@ -1,5 +1,6 @@
 //! The machine's main loop: evaluation to weak head form.
 
+use super::lambda::{Stop, begin_update};
 use super::{Address, Cell, Frame, Machine, Strategy};
 use crate::{Entry, Kernel, Meaning, Node, Outcome, Term, Terms};
 
@@ -39,7 +40,12 @@ impl Machine {
             }
             steps += 1;
             state = match state {
-                Cell::Thunk(term, environment) => self.evaluate(kernel, term, environment, &mut steps),
+                Cell::Thunk(term, environment) => {
+                    match self.run_lambdas(&kernel.terms, term, environment, &mut steps) {
+                        Stop::State(state) => state,
+                        Stop::At(term, environment) => self.evaluate(kernel, term, environment),
+                    }
+                }
                 value => match self.stack.pop() {
                     Some(Frame::Update(address)) => {
                         self.heap.set(address, value);
@@ -58,49 +64,12 @@ impl Machine {
         }
     }
 
-    /// Goes down `term` until it meets a variable or a value.
-    #[inline(always)]
-    fn evaluate(
-        &mut self,
-        kernel: &Kernel,
-        mut term: Term,
-        mut environment: Address,
-        steps: &mut u64,
-    ) -> Cell {
-        let terms = &kernel.terms;
-        loop {
-            match terms.node(term) {
-                Node::Apply(function, argument) => {
-                    let argument = self.delay(terms, argument, environment, steps);
-                    self.stack.push(Frame::Argument(argument));
-                    term = function;
-                }
-                Node::Lambda(_, _, body) => match self.stack.last() {
-                    Some(&Frame::Argument(argument)) if self.strategy != Strategy::Value => {
-                        self.stack.pop();
-                        self.beta_steps += 1;
-                        *steps += 1;
-                        (term, environment) = (body, self.heap.allocate(Cell::Link(argument, environment)));
-                    }
-                    _ => return Cell::Closure(term, environment),
-                },
-                Node::Bound(index) => {
-                    *steps += u64::from(index / 4);
-                    return self.enter(self.heap.look_up(environment, index));
-                }
-                node => return self.evaluate_rare(kernel, node, term, environment),
-            }
-        }
-    }
-
+    /// One move at a node that the inner loop leaves alone.
     #[inline(never)]
-    fn evaluate_rare(&mut self, kernel: &Kernel, node: Node, term: Term, environment: Address) -> Cell {
-        let terms = &kernel.terms;
+    fn evaluate(&mut self, kernel: &Kernel, term: Term, environment: Address) -> Cell {
+        let (terms, node) = (&kernel.terms, kernel.node(term));
         match node {
             Node::Global(global) => match terms.declaration(global).meaning {
-                Meaning::Defined(value) if matches!(terms.node(value), Node::Lambda(..)) => {
-                    Cell::Thunk(value, Address::EMPTY)
-                }
                 Meaning::Defined(value) => {
                     let shared = self.definitions.entry(global.index());
                     let shared =
@@ -121,7 +90,7 @@ impl Machine {
                 _ => Cell::Atom(term),
             },
             Node::Let(_, value, _) => {
-                let value = self.delay(terms, value, environment, &mut 0);
+                let value = self.delay(terms, value, environment);
                 self.stack.push(Frame::Argument(value));
                 Cell::Closure(term, environment)
             }
@@ -146,25 +115,11 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(super) fn delay(
-        &mut self,
-        terms: &Terms,
-        term: Term,
-        environment: Address,
-        steps: &mut u64,
-    ) -> Address {
+    pub(super) fn delay(&mut self, terms: &Terms, term: Term, environment: Address) -> Address {
         match terms.node(term) {
-            Node::Bound(index) => {
-                *steps += u64::from(index / 4);
-                return self.heap.look_up(environment, index);
-            }
-            Node::Integer(value) => return self.heap.allocate(Cell::integer(value)),
-            _ => {}
+            Node::Bound(index) => self.heap.look_up(environment, index),
+            _ => self.heap.allocate(Cell::delayed(terms, term, environment)),
         }
-        *steps += 1;
-        // A closed term keeps no environment alive.
-        self.heap
-            .allocate(Cell::Thunk(term, if terms.loose(term) == 0 { Address::EMPTY } else { environment }))
     }
 
     #[inline(always)]
@@ -180,14 +135,11 @@ impl Machine {
     pub(super) fn enter_and_update(&mut self, address: Address) -> Cell {
         let address = self.heap.resolve(address);
         let cell = self.heap.get(address);
-        if let Cell::Thunk(..) = cell {
-            // A thunk in tail position shares the update below it, so that a loop needs no stack.
-            if let Some(&Frame::Update(outer)) = self.stack.last() {
-                self.heap.set(address, Cell::Same(outer));
-            } else {
-                self.heap.set(address, Cell::Running);
-                self.stack.push(Frame::Update(address));
-            }
+        if let Cell::Thunk(..) = cell
+            && let Some(update) =
+                begin_update(&mut self.heap.cells[address.index()], address, self.stack.last())
+        {
+            self.stack.push(update);
         }
         cell
     }

@@ -1,6 +1,7 @@
 //! The machine's cells, and the copying collector that keeps a long loop in constant memory.
 
-use crate::Term;
+use super::stack::add_slots;
+use crate::{Node, Term, Terms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Address(u32);
@@ -8,6 +9,16 @@ pub(super) struct Address(u32);
 impl Address {
     /// The empty environment.
     pub(super) const EMPTY: Address = Address(0);
+
+    #[inline(always)]
+    pub(super) fn at(index: usize) -> Address {
+        Address(index as u32)
+    }
+
+    #[inline(always)]
+    pub(super) fn index(self) -> usize {
+        self.0 as usize
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +56,15 @@ pub(super) enum Cell {
 }
 
 impl Cell {
+    /// A closed term keeps no environment alive.
+    #[inline(always)]
+    pub(super) fn delayed(terms: &Terms, term: Term, environment: Address) -> Cell {
+        match terms.node(term) {
+            Node::Integer(value) => Cell::integer(value),
+            _ => Cell::Thunk(term, if terms.loose(term) == 0 { Address::EMPTY } else { environment }),
+        }
+    }
+
     pub(super) fn integer(value: i64) -> Cell {
         Cell::Integer(value as u32, (value >> 32) as u32)
     }
@@ -69,7 +89,9 @@ impl Cell {
 const SMALLEST_HEAP: usize = 1 << 15;
 
 pub(super) struct Heap {
-    cells: Vec<Cell>,
+    /// Those from `top` on are free.
+    pub cells: Vec<Cell>,
+    pub top: usize,
     old: Vec<Cell>,
     collect_at: usize,
 }
@@ -77,15 +99,19 @@ pub(super) struct Heap {
 impl Default for Heap {
     fn default() -> Self {
         let cells = vec![Cell::Link(Address::EMPTY, Address::EMPTY)];
-        Heap { cells, old: Vec::new(), collect_at: SMALLEST_HEAP }
+        Heap { cells, top: 1, old: Vec::new(), collect_at: SMALLEST_HEAP }
     }
 }
 
 impl Heap {
     #[inline(always)]
     pub(super) fn allocate(&mut self, cell: Cell) -> Address {
-        self.cells.push(cell);
-        Address(self.cells.len() as u32 - 1)
+        if self.top == self.cells.len() {
+            add_slots(&mut self.cells, cell);
+        }
+        self.cells[self.top] = cell;
+        self.top += 1;
+        Address::at(self.top - 1)
     }
 
     #[inline(always)]
@@ -107,37 +133,31 @@ impl Heap {
     }
 
     #[inline(always)]
-    pub(super) fn look_up(&self, mut environment: Address, mut index: u32) -> Address {
-        while let Cell::Link(value, rest) = self.get(environment) {
-            if index == 0 {
-                return value;
-            }
-            (environment, index) = (rest, index - 1);
-        }
-        environment
+    pub(super) fn look_up(&self, environment: Address, index: u32) -> Address {
+        look_up(&self.cells, environment, index)
     }
 
     #[inline(always)]
     pub(super) fn is_full(&self) -> bool {
-        self.cells.len() >= self.collect_at
+        self.top >= self.collect_at
     }
 
     /// What the heap may need by its next collection.
     pub(super) fn memory(&self) -> usize {
-        (self.cells.len().max(self.collect_at) + self.cells.len()) * size_of::<Cell>()
+        (self.top.max(self.collect_at) + self.top) * size_of::<Cell>()
     }
 
     /// Cheney's algorithm. `roots` must pass each address held outside the heap to [`keep`](Self::keep),
     /// and return how many there were.
     pub(super) fn collect(&mut self, roots: impl FnOnce(&mut Heap) -> usize) {
         std::mem::swap(&mut self.cells, &mut self.old);
-        self.cells.clear();
         // Room that is never touched costs nothing, while growing holds two copies at once.
-        let _ = self.cells.try_reserve(3 * self.old.len());
+        let _ = self.cells.try_reserve((3 * self.top + 4 * SMALLEST_HEAP).saturating_sub(self.cells.len()));
+        self.top = 0;
         self.keep(&mut { Address::EMPTY });
         let root_count = roots(self);
         let mut scanned = 0;
-        while let Some(&(mut cell)) = self.cells.get(scanned) {
+        while let Some(&(mut cell)) = self.cells[..self.top].get(scanned) {
             match &mut cell {
                 Cell::Thunk(_, environment) | Cell::Closure(_, environment) => self.keep(environment),
                 Cell::Link(first, second)
@@ -154,8 +174,9 @@ impl Heap {
             self.cells[scanned] = cell;
             scanned += 1;
         }
-        self.collect_at = SMALLEST_HEAP.max(3 * self.cells.len() + root_count);
-        let _ = self.cells.try_reserve(self.collect_at + SMALLEST_HEAP - self.cells.len());
+        self.collect_at = SMALLEST_HEAP.max(3 * self.top + root_count);
+        let _ =
+            self.cells.try_reserve((self.collect_at + 4 * SMALLEST_HEAP).saturating_sub(self.cells.len()));
         if self.old.len() > 64 * SMALLEST_HEAP {
             self.old = Vec::new();
         }
@@ -175,4 +196,15 @@ impl Heap {
             }
         }
     }
+}
+
+#[inline(always)]
+pub(super) fn look_up(cells: &[Cell], mut environment: Address, mut index: u32) -> Address {
+    while let Cell::Link(value, rest) = cells[environment.index()] {
+        if index == 0 {
+            return value;
+        }
+        (environment, index) = (rest, index - 1);
+    }
+    environment
 }

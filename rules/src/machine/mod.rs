@@ -8,12 +8,15 @@ mod compare;
 mod constants;
 mod evaluate;
 mod heap;
+mod lambda;
 mod read_back;
+mod stack;
 
 use rustc_hash::FxHashMap;
 
-use crate::{Context, Term};
+use crate::{Context, Kernel, Term};
 use heap::{Address, Cell, Heap};
+use stack::{Frame, Stack};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Strategy {
@@ -24,21 +27,6 @@ pub enum Strategy {
     Name,
     /// An argument is evaluated before the call.
     Value,
-}
-
-/// What to do with the value that is being computed.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Frame {
-    Argument(Address),
-    Update(Address),
-    /// Choose among this closure's branches.
-    Select(Address),
-    /// By value: it is the argument of this function.
-    Call(Address),
-    /// It is a subject of this application of a constant, which can now be tried again.
-    Retry(Address),
-    /// It is the body of this recursive call, which stays folded if the body is stuck.
-    Fold(Address),
 }
 
 /// Pending work on whole terms. The number counts the binders entered.
@@ -53,7 +41,7 @@ enum Task {
 #[derive(Default)]
 pub struct Machine {
     heap: Heap,
-    stack: Vec<Frame>,
+    stack: Stack,
     tasks: Vec<Task>,
     results: Vec<Term>,
     /// Where an evaluation stood when its turn ended.
@@ -70,25 +58,30 @@ pub struct Machine {
 
 impl Machine {
     /// A machine that will answer [`normal_form`](Self::normal_form) or [`head_form`](Self::head_form).
-    pub fn normalising(term: Term, strategy: Strategy) -> Machine {
+    pub fn normalising(kernel: &Kernel, term: Term, strategy: Strategy) -> Machine {
         let mut machine = Machine { strategy, ..Machine::default() };
-        let root = machine.heap.allocate(Cell::Thunk(term, Address::EMPTY));
+        let root = machine.root(kernel, term);
         machine.tasks.push(Task::Read(root, 0));
         machine
     }
 
     /// A machine that will answer [`compare`](Self::compare).
-    pub(crate) fn comparing(left: Term, right: Term) -> Machine {
+    pub(crate) fn comparing(kernel: &Kernel, left: Term, right: Term) -> Machine {
         let mut machine = Machine::default();
-        let [left, right] =
-            [left, right].map(|term| machine.heap.allocate(Cell::Thunk(term, Address::EMPTY)));
+        let [left, right] = [left, right].map(|term| machine.root(kernel, term));
         machine.tasks.push(Task::Compare(left, right, 0));
         machine
     }
 
+    /// The value of a definition is kept for its next use, with all that it leads to. A root has no next use.
+    fn root(&mut self, kernel: &Kernel, term: Term) -> Address {
+        let value = std::iter::successors(Some(term), |&name| kernel.definition(name)).last();
+        self.heap.allocate(Cell::Thunk(value.unwrap_or(term), Address::EMPTY))
+    }
+
     fn memory(&self) -> usize {
         self.heap.memory()
-            + self.stack.capacity() * size_of::<Frame>()
+            + self.stack.slots.capacity() * size_of::<Frame>()
             + self.tasks.capacity() * size_of::<Task>()
     }
 
@@ -96,7 +89,7 @@ impl Machine {
     fn collect_garbage(&mut self, current: &mut Address) {
         self.heap.collect(|heap| {
             heap.keep(current);
-            for frame in &mut self.stack {
+            for frame in self.stack.iter_mut() {
                 let (Frame::Argument(address)
                 | Frame::Update(address)
                 | Frame::Select(address)

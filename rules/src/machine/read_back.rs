@@ -70,13 +70,13 @@ impl Machine {
         match value {
             Cell::Closure(term, mut environment) => {
                 let (first, second) = terms.node(term).children()?;
-                let first = self.delay(terms, first, environment, &mut 0);
+                let first = self.delay(terms, first, environment);
                 let binds = terms.node(term).binder().is_some();
                 if binds {
                     let variable = self.heap.allocate(Cell::Variable(depth));
                     environment = self.heap.allocate(Cell::Link(variable, environment));
                 }
-                Some((first, self.delay(terms, second, environment, &mut 0), depth + u32::from(binds)))
+                Some((first, self.delay(terms, second, environment), depth + u32::from(binds)))
             }
             Cell::Case(scrutinee, branches) => Some((scrutinee, branches, depth)),
             _ => value.as_application().map(|(function, argument)| (function, argument, depth)),

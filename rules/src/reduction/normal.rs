@@ -15,7 +15,8 @@ impl Kernel {
         let result = self.take_turns(
             |kernel| kernel.normalise_by_substitution(term, &mut done),
             |kernel| {
-                let machine = machine.get_or_insert_with(|| Machine::normalising(term, Strategy::Need));
+                let machine =
+                    machine.get_or_insert_with(|| Machine::normalising(kernel, term, Strategy::Need));
                 machine.normal_form(kernel).map(Some)
             },
         );
