@@ -25,6 +25,7 @@
 
 #![warn(missing_docs)]
 
+mod certificate;
 mod commands;
 mod diagnostic;
 mod editor;
@@ -36,6 +37,7 @@ mod source;
 mod spec;
 mod syntax;
 mod translate;
+mod verify;
 mod workbench;
 
 pub use commands::Format;

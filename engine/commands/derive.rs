@@ -5,6 +5,7 @@ use sortal_rules::typing::{Blame, Demand, Derivation, Fault, Place, Rule};
 use sortal_rules::{Context, Node};
 
 use super::{Answer, Format, parse_argument, which};
+use crate::certificate;
 use crate::diagnostic::{Diagnostic, Verdict};
 use crate::report::text::Page;
 use crate::report::{dot, html, latex};
@@ -31,14 +32,17 @@ pub fn derive(session: &mut Session, subject: &str, depth: Option<usize>, format
             cause.unwrap_or_else(|| Diagnostic::rejected("it rests on a declaration that is rejected"))
         );
     }
-    if format == Format::Json {
-        return Err(crate::diagnostic::Diagnostic::unusable("CERTIFICATE"));
-    }
     // A stated type is the judgment's own, so the ascription that carries it is left out.
     let unstated = |&root: &_| {
         if derivation[root].rule == Rule::Ascription { derivation.premises(root)[0] } else { root }
     };
     let roots: Vec<_> = derivation.answers(0).iter().map(unstated).collect();
+    if format == Format::Json {
+        return Ok(Answer::text(
+            Verdict::Accepted,
+            certificate::of_derivation(session, &derivation, &roots)?,
+        ));
+    }
     session.kernel.wants_shortest = true;
     let (tree, title) = (
         session.proof_tree(&derivation, &roots, depth)?,

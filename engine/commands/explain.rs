@@ -7,6 +7,7 @@ use sortal_rules::{Context, Entry, Halt, Node, Origin, Term};
 
 use super::arguments::Explain;
 use super::{Answer, Format, parse_argument};
+use crate::certificate;
 use crate::diagnostic::{Diagnostic, Verdict};
 use crate::report::text::{Page, TOO_LONG};
 use crate::report::{dot, html, latex};
@@ -41,10 +42,13 @@ pub fn explain(session: &mut Session, arguments: &Explain, format: Format) -> Ch
     }
     session.kernel.wants_shortest = true;
     session.kernel.budget.refill();
-    if format == Format::Json {
-        return Err(Diagnostic::unusable("CERTIFICATE"));
-    }
     let explanation = session.kernel.within(STEPS_FOR_A_CHAIN, |kernel| kernel.explain(context, left, right));
+    if format == Format::Json
+        && let Ok(Some(Some(explanation))) = &explanation
+    {
+        let json = certificate::of_explanation(session, context, left, right, explanation)?;
+        return Ok(Answer::text(Verdict::Accepted, json));
+    }
     let account = match explanation
         .and_then(|found| found.flatten().map(|found| session.account(context, &found)).transpose())
     {

@@ -12,6 +12,7 @@ mod run;
 mod spec;
 mod translate;
 mod types;
+mod verify;
 mod which;
 
 use std::path::Path;
@@ -76,6 +77,7 @@ fn execute(command: &Command, common: &Common) -> Verdict {
                 ..options
             });
         }
+        Command::Verify { file } => return verify::verify_file(file, format),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Arguments::command(), "sortal", &mut script);

@@ -1,9 +1,11 @@
 //! The tests that use Sortal as its users do. They are one binary, so that they link once.
 
+mod certificates;
 mod editor;
 mod equality;
 mod evaluation;
 mod files;
+mod forgeries;
 mod fuzz;
 mod generator;
 mod limits;

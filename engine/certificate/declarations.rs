@@ -1,0 +1,168 @@
+//! The declarations that a result depends on, each derived again.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashSet;
+use sortal_rules::typing::Demand;
+use sortal_rules::{Context, Global, Kernel, Meaning, Node, Outcome, Term, Terms, recurse};
+
+use super::Writer;
+use crate::session::Checked;
+use crate::verify::format::{Constructor, Earlier, Line};
+
+impl Writer<'_> {
+    /// Writes the system, and then all that the `mentioned` terms need, in order.
+    pub(super) fn declarations(&mut self, mentioned: Vec<Term>) -> Checked<()> {
+        let constants = self.constants();
+        let needed = dependencies(&self.session.kernel.terms, mentioned);
+        let needed: Vec<_> = needed.into_iter().filter(|global| global.index() >= constants.len()).collect();
+        self.globals = constants.iter().chain(&needed).copied().zip(0..).collect();
+        self.proof.system = self.system(&constants);
+        let mut rest = &needed[..];
+        while let Some(&global) = rest.first() {
+            self.session.kernel.budget.refill();
+            let declaration = self.session.kernel.terms.declaration(global).clone();
+            let name = self.spell(declaration.term);
+            let mut written = 1;
+            match declaration.meaning {
+                Meaning::Defined(value) => {
+                    let types = declaration.types.iter();
+                    let values = types.map(|&of| self.derive(Context::EMPTY, value, Demand::Against(of)));
+                    let values = values.collect::<Checked<_>>()?;
+                    self.push(Line::Define(name, values));
+                }
+                Meaning::Recursive { .. } => {
+                    written = group_length(&self.session.kernel.terms, rest);
+                    self.recursive(&rest[..written])?;
+                }
+                Meaning::Data => {
+                    written += declaration.constructors.len();
+                    self.data(global)?;
+                }
+                _ => self.assume(global)?,
+            }
+            rest = &rest[written..];
+        }
+        Ok(())
+    }
+
+    /// A name as it is written, and its type.
+    fn signature(&self, global: Global) -> (String, Term) {
+        let declaration = self.session.kernel.terms.declaration(global);
+        (self.spell(declaration.term), declaration.types[0])
+    }
+
+    fn assume(&mut self, global: Global) -> Checked<()> {
+        let (name, of) = self.signature(global);
+        let formed = self.derive(Context::EMPTY, of, Demand::Type)?;
+        self.push(Line::Assume(name, formed));
+        Ok(())
+    }
+
+    /// The names are opaque while their bodies are derived, as they were the first time.
+    fn recursive(&mut self, group: &[Global]) -> Checked<()> {
+        group.iter().try_for_each(|&member| self.assume(member))?;
+        let mut meanings = vec![Meaning::Assumed; group.len()];
+        self.exchange_meanings(group, &mut meanings);
+        let bodies = group.iter().zip(&meanings).map(|(&member, &meaning)| {
+            let of = self.session.kernel.terms.declaration(member).types[0];
+            self.derive(Context::EMPTY, value(meaning), Demand::Against(of))
+        });
+        let bodies = bodies.collect::<Checked<_>>();
+        self.exchange_meanings(group, &mut meanings);
+        self.push(Line::Recursive(bodies?));
+        Ok(())
+    }
+
+    fn exchange_meanings(&mut self, group: &[Global], meanings: &mut [Meaning]) {
+        for (&member, meaning) in group.iter().zip(meanings) {
+            std::mem::swap(&mut self.session.kernel.terms.declaration_mut(member).meaning, meaning);
+        }
+        self.session.kernel.forget_reductions();
+    }
+
+    fn data(&mut self, data: Global) -> Checked<()> {
+        let (name, kind) = self.signature(data);
+        let line = Line::Data(name, self.products(kind, None)?, self.classifier(Context::EMPTY, kind)?);
+        self.push(line);
+        let sort = self.session.attempt(|kernel| kernel.data_sort(kind))?;
+        let is_lowest = sort.is_some_and(|sort| self.session.kernel.system.is_lowest(sort));
+        let declaration = self.session.kernel.terms.declaration(data).clone();
+        let mut constructors = Vec::new();
+        for constructor in declaration.constructors {
+            let (name, of) = self.signature(constructor);
+            constructors.push(Constructor {
+                name,
+                formed: self.derive(Context::EMPTY, of, Demand::Type)?,
+                fields: self.products(of, None)?,
+                positive: (!is_lowest).then(|| self.products(of, Some(declaration.term))).transpose()?,
+            });
+        }
+        self.push(Line::Constructors(constructors));
+        Ok(())
+    }
+
+    /// The equation from `term` to its [`as_products`].
+    fn products(&mut self, term: Term, data: Option<Term>) -> Checked<Earlier> {
+        let products = self.session.attempt(|kernel| as_products(kernel, term, data))?;
+        self.conversion(Context::EMPTY, term, products)
+    }
+}
+
+/// `term` with each codomain in head form, and each domain that mentions `data` in normal form.
+fn as_products(kernel: &mut Kernel, term: Term, data: Option<Term>) -> Outcome<Term> {
+    let term = kernel.head_form(term)?;
+    let (Node::Product(..), Some(opened)) =
+        (kernel.node(term), kernel.terms.open_pair(term, term, Context::EMPTY))
+    else {
+        return Ok(term);
+    };
+    let [(mut domain, _), (codomain, _)] = opened.pairs;
+    if data.is_some_and(|data| kernel.terms.subterms(domain, |part| part >= data).any(|part| part == data)) {
+        let normal = kernel.normal_form(domain)?;
+        domain = as_products(kernel, normal, None)?;
+    }
+    let codomain = recurse(|| as_products(kernel, codomain, data))?;
+    Ok(kernel.terms.reassemble(term, opened.variable, domain, codomain))
+}
+
+fn value(meaning: Meaning) -> Term {
+    if let Meaning::Defined(value) | Meaning::Recursive { body: value, .. } = meaning {
+        value
+    } else {
+        Term::HOLE
+    }
+}
+
+/// Every name that the terms mention, or that the declaration of such a name does.
+fn dependencies(terms: &Terms, mut pending: Vec<Term>) -> BTreeSet<Global> {
+    let (mut found, mut seen) = (BTreeSet::new(), FxHashSet::default());
+    while let Some(term) = pending.pop() {
+        if !seen.insert(term) {
+            continue;
+        }
+        pending.extend(terms.node(term).children().into_iter().flat_map(<[Term; 2]>::from));
+        if let Node::Global(global) = terms.node(term) {
+            let declaration = terms.declaration(global);
+            let constructors = declaration.constructors.iter().map(|&other| terms.declaration(other).term);
+            pending.extend(constructors.chain(declaration.types.clone()).chain([value(declaration.meaning)]));
+            found.insert(global);
+        }
+    }
+    found
+}
+
+/// How many of `names` must be defined together with the first, as far as the bodies look ahead.
+fn group_length(terms: &Terms, names: &[Global]) -> usize {
+    let (mut length, mut newest) = (0, names[0]);
+    while names.get(length).is_some_and(|&member| member <= newest) {
+        let declaration = terms.declaration(names[length]);
+        for part in terms.subterms(value(declaration.meaning), |part| part > declaration.term) {
+            if let Node::Global(global) = terms.node(part) {
+                newest = newest.max(global);
+            }
+        }
+        length += 1;
+    }
+    length
+}

@@ -1,0 +1,205 @@
+//! An explanation as lines.
+
+use sortal_rules::equality::{self, ChainId, Explanation, Ground, Link, Step};
+use sortal_rules::reduction::Reduction;
+use sortal_rules::typing::Demand;
+use sortal_rules::{Context, Term, recurse};
+
+use super::Writer;
+use crate::run::rule_name;
+use crate::session::Checked;
+use crate::verify::format::{Claim, Clash, Earlier, Line, Pair, Reason};
+
+/// What a term counts for if it is too large for its size to be known.
+const NODES_OF_A_HUGE_TERM: usize = 500_000;
+
+/// An explanation, with the line of each chain that is written.
+struct Chains<'a> {
+    explanation: &'a Explanation,
+    lines: Vec<Option<Earlier>>,
+}
+
+impl<'a> Chains<'a> {
+    fn of(explanation: &'a Explanation) -> Self {
+        Chains { explanation, lines: vec![None; explanation.chains.len()] }
+    }
+}
+
+impl Writer<'_> {
+    pub(super) fn conversion(&mut self, context: Context, left: Term, right: Term) -> Checked<Earlier> {
+        if self.session.kernel.terms.identical(left, right) {
+            return Ok(self.equation(left, right, Reason::Transitivity(Vec::new())));
+        }
+        let question = (self.session.kernel.terms.last_equation(context), left, right);
+        if let Some(&line) = self.conversions.get(&question) {
+            return Ok(line);
+        }
+        let explanation = self.session.attempt(|kernel| kernel.explain(context, left, right))?;
+        let explanation = explanation.ok_or_else(|| self.lost(left))?;
+        let line = self.chain(&mut Chains::of(&explanation), explanation.root)?;
+        // A chain of one link has that link's names for binders, and a declaration shows its own.
+        let line = match self.proof.lines[line as usize] {
+            Line::Equation(start, ..) if Some(&start) == self.rows.get(&left) => line,
+            _ => self.equation(left, right, Reason::Transitivity(vec![line])),
+        };
+        self.conversions.insert(question, line);
+        Ok(line)
+    }
+
+    /// Why a branch of `case` with this context is not needed.
+    pub(super) fn contradiction(&mut self, context: Context, case: Term) -> Checked<Clash> {
+        let found = self.session.attempt(|kernel| kernel.explain_contradiction(context))?;
+        let (clash, explanation) = found.ok_or_else(|| self.lost(case))?;
+        self.clash(&mut Chains::of(&explanation), explanation.root, clash)
+    }
+
+    /// Each step repeats the whole term, so a long computation is left as shared chains.
+    pub(super) fn equality(
+        &mut self,
+        sides: [Earlier; 2],
+        explanation: &Explanation,
+        most_listed: usize,
+    ) -> Checked<Claim> {
+        let steps = self.session.attempt(|kernel| {
+            kernel.within(4 * most_listed as u64, |kernel| explanation.steps(kernel, explanation.root))
+        })?;
+        let nodes = |step: &Step| match self.session.kernel.terms.size(step.after) {
+            u16::MAX => NODES_OF_A_HUGE_TERM,
+            size => size.into(),
+        };
+        let mut chains = Chains::of(explanation);
+        Ok(match steps.filter(|steps| steps.iter().map(nodes).sum::<usize>() <= most_listed) {
+            Some(steps) => Claim::Equal { sides, steps: self.steps(&mut chains, steps)? },
+            None => Claim::Unlisted { sides, equation: self.chain(&mut chains, explanation.root)? },
+        })
+    }
+
+    /// One equation between whole terms for each step.
+    fn steps(&mut self, chains: &mut Chains, steps: Vec<Step>) -> Checked<Vec<Earlier>> {
+        let mut lines = Vec::new();
+        for step in steps {
+            let (mut sides, whole) = ([step.from, step.to], [step.before, step.after]);
+            let shown = if step.path.is_empty() { whole } else { sides };
+            let mut line = self.link(chains, shown, step.reversed, &step.reason)?;
+            for (depth, descent) in step.path.iter().enumerate().rev() {
+                let terms = &mut self.session.kernel.terms;
+                sides = if depth == 0 { whole } else { sides.map(|side| terms.plug(&[*descent], side)) };
+                let variable = self.variable(descent.variable.filter(|_| descent.child == 1));
+                let parts = [0, 1].map(|child| (child == descent.child).then_some(line));
+                line = self.equation(sides[0], sides[1], Reason::Congruence(variable, parts));
+            }
+            lines.push(line);
+        }
+        Ok(lines)
+    }
+
+    fn equation(&mut self, left: Term, right: Term, reason: Reason) -> Earlier {
+        let key = (left, right, reason);
+        if let Some(&line) = self.equations.get(&key) {
+            return line;
+        }
+        let line = Line::Equation(self.term(left), self.term(right), key.2.clone());
+        let line = self.push(line);
+        self.equations.insert(key, line);
+        line
+    }
+
+    fn chain(&mut self, chains: &mut Chains, id: ChainId) -> Checked<Earlier> {
+        if let Some(line) = chains.lines[id] {
+            return Ok(line);
+        }
+        let explanation = chains.explanation;
+        let (chain, mut links) = (&explanation.chains[id], Vec::new());
+        for link in &chain.links {
+            links.push(recurse(|| match *link {
+                Link::Step { from, to, reversed, ref reason } => {
+                    self.link(chains, [from, to], reversed, reason)
+                }
+                Link::Inside { from, to, variable, parts } => {
+                    let [first, second] = parts
+                        .map(|part| Some(part).filter(|&part| !explanation.chains[part].links.is_empty()));
+                    let parts = self.lemmas(chains, [first, second])?;
+                    let variable = self.variable(variable.filter(|_| second.is_some()));
+                    Ok(self.equation(from, to, Reason::Congruence(variable, parts)))
+                }
+            })?);
+        }
+        let line = match links[..] {
+            [only] => only,
+            _ => self.equation(chain.left, chain.right, Reason::Transitivity(links)),
+        };
+        chains.lines[id] = Some(line);
+        Ok(line)
+    }
+
+    fn lemmas(&mut self, chains: &mut Chains, ids: [Option<ChainId>; 2]) -> Checked<[Option<Earlier>; 2]> {
+        let [first, second] = ids.map(|id| id.map(|id| self.chain(chains, id)).transpose());
+        Ok([first?, second?])
+    }
+
+    fn link(
+        &mut self,
+        chains: &mut Chains,
+        [from, to]: [Term; 2],
+        reversed: bool,
+        reason: &equality::Reason,
+    ) -> Checked<Earlier> {
+        let reason = match *reason {
+            equality::Reason::Reduction(reduction) => self.reduction(reduction),
+            equality::Reason::Hypothesis(entry) => Reason::Hypothesis(self.context(entry)),
+            equality::Reason::Injectivity { premise, part, variable } => {
+                Reason::Injectivity(self.chain(chains, premise)?, part as u32, self.variable(variable))
+            }
+            equality::Reason::Contradiction { premise, clash } => {
+                Reason::Contradiction(self.clash(chains, premise, clash)?)
+            }
+            equality::Reason::Coinduction(ref grounds) => Reason::Coinduction(
+                grounds.iter().map(|ground| self.pair(chains, ground)).collect::<Checked<_>>()?,
+            ),
+        };
+        if !reversed {
+            return Ok(self.equation(from, to, reason));
+        }
+        let forward = self.equation(to, from, reason);
+        Ok(self.equation(from, to, Reason::Symmetry(forward)))
+    }
+
+    fn reduction(&self, reduction: Reduction) -> Reason {
+        match reduction {
+            Reduction::Beta => Reason::Beta,
+            Reduction::Eta => Reason::Eta,
+            Reduction::Let => Reason::Let,
+            Reduction::Ascription => Reason::Ascription,
+            Reduction::Definition(_) => Reason::Definition,
+            Reduction::Fix => Reason::Rec,
+            Reduction::Case => Reason::Case,
+            Reduction::Unroll => Reason::Unroll,
+            Reduction::Primitive(_) => Reason::Primitive,
+            Reduction::Rewrite(_) => Reason::Rewrite(rule_name(&self.session.kernel, reduction)),
+        }
+    }
+
+    fn clash(&mut self, chains: &mut Chains, premise: ChainId, clash: equality::Clash) -> Checked<Clash> {
+        let premise = self.chain(chains, premise)?;
+        if !clash.by_sorts {
+            return Ok(Clash(premise, None));
+        }
+        let [left, right] = [clash.left, clash.right].map(|product| {
+            let (domain, _) = self.session.kernel.node(product).children().unwrap_or_default();
+            let context = self.session.kernel.terms.scope(domain);
+            let derivation = self.session.attempt(|kernel| {
+                kernel.without_hypotheses(|kernel| kernel.derive_one(context, domain, Demand::Type))
+            })?;
+            let lines = self.derivation(&derivation, derivation.answers(0))?;
+            lines.first().copied().ok_or_else(|| self.lost(domain))
+        });
+        Ok(Clash(premise, Some([left?, right?])))
+    }
+
+    fn pair(&mut self, chains: &mut Chains, ground: &Ground) -> Checked<Pair> {
+        let heads = [self.chain(chains, ground.to_heads[0])?, self.chain(chains, ground.to_heads[1])?];
+        let (lemmas, opened) = (self.lemmas(chains, ground.lemmas)?, ground.pair.opened);
+        let variable = self.variable(opened.and_then(|opened| opened.variable));
+        Ok(Pair { heads, variable, children: opened.map(|_| lemmas) })
+    }
+}

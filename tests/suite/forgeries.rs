@@ -1,0 +1,352 @@
+//! Proofs written by hand to slip a falsehood past `sortal verify`, each refused for its own reason.
+
+use serde_json::{Value, json};
+
+use crate::support::{Ran, sortal_with};
+
+/// Reads one term into `rows`: `*`, `□`, `#index`, `$variable`, `@name`, `(λ A b)`, `(Π A B)`,
+/// `(Π2 A B)` with marks, `(rec A b)`, `(case e .)` with no branches, or `(f a)`.
+fn term<'a>(tokens: &mut impl Iterator<Item = &'a str>, rows: &mut Vec<Value>) -> usize {
+    let token = tokens.next().unwrap();
+    let number = || token[1..].parse::<u32>().unwrap();
+    let node = match token.chars().next().unwrap() {
+        '*' => json!({"sort": 0}),
+        '□' => json!({"sort": 1}),
+        '.' => json!("nothing"),
+        '#' => json!({"bound": number()}),
+        '$' => json!({"local": number()}),
+        '@' => json!({"global": number()}),
+        _ => {
+            let (first, second) = (term(tokens, rows), term(tokens, rows));
+            match &token[1..] {
+                "λ" => json!({"lambda": ["x", first, second]}),
+                "rec" => json!({"rec": ["x", first, second]}),
+                "case" => json!({"case": [first, second]}),
+                "" => json!({"apply": [first, second]}),
+                product => {
+                    json!({"product": ["x", product["Π".len()..].parse().unwrap_or(0), first, second]})
+                }
+            }
+        }
+    };
+    rows.push(node);
+    rows.len() - 1
+}
+
+/// Replaces each string that starts with a quote by the row of the term that follows.
+fn place_terms(value: &mut Value, rows: &mut Vec<Value>) {
+    match value {
+        Value::String(text) if text.starts_with('\'') => {
+            let spaced = text[1..].replace(')', " ").replace('(', "( ");
+            let joined = ["λ", "Π", "rec", "case"]
+                .iter()
+                .fold(spaced, |text, word| text.replace(&format!("( {word}"), &format!("({word}")));
+            *value = json!(term(&mut joined.split_whitespace(), rows));
+        }
+        Value::Array(items) => items.iter_mut().for_each(|item| place_terms(item, rows)),
+        Value::Object(fields) => fields.values_mut().for_each(|field| place_terms(field, rows)),
+        _ => {}
+    }
+}
+
+/// Verifies lines under a system with the rigid `@0 @1 : *` and `@2 : * -> *`, the equi-recursive
+/// `@3`, `@4 (* -> ?b) ==> ?b` for a domain of sort `□`, and `@5`, which has a parameter.
+fn attempt(contexts: Value, lines: Value) -> Ran {
+    let constant = |name, of, role, params| json!({"name": name, "params": params, "type": of, "role": role});
+    let contexts = [&[json!("empty")], &contexts.as_array().unwrap()[..]].concat();
+    let mut proof = json!({
+        "ascii": false, "hypotheses": [], "claim": {"derivable": []}, "contexts": contexts, "lines": lines,
+        "system": {
+            "name": "forged", "sorts": ["*", "□"], "axioms": [[0, 1]], "rules": [[0, 0, 0], [1, 0, 0], [1, 1, 1]],
+            "cases": [[0, 0]], "virtual_cases": [], "tested_sorts": [0, 1], "eta": true, "recursion": true,
+            "literals": null,
+            "constants": [
+                constant("A", "'*", "plain", 0),
+                constant("B", "'*", "plain", 0),
+                constant("List", "'(Π2 * *)", "plain", 0),
+                constant("Rec", "'(Π2 (Π2 * *) *)", "equirecursive", 0),
+                constant("Body", "'(Π2 * *)", "plain", 0),
+                constant("Sum", "'(Π2 * *)", "plain", 1),
+            ],
+            "rewrites": [{"name": "body", "variables": ["b"], "from": "'(@4 (Π2 * #1))", "to": "'#0"}],
+        },
+    });
+    let mut rows = Vec::new();
+    place_terms(&mut proof, &mut rows);
+    proof["terms"] = json!(rows);
+    let lists = ["sorts", "axioms", "rules", "cases", "virtual_cases", "features", "constants", "rewrites"];
+    let mut system: Value = lists.into_iter().map(|key| (key, json!([]))).collect();
+    system["name"] = json!("forged");
+    let certificate = json!({
+        "verdict": "derivable", "format_version": 1, "hypotheses": [], "assumptions": [], "declarations": [],
+        "system": system, "proof": proof,
+    });
+    sortal_with(&["verify", "-"], certificate.to_string())
+}
+
+/// Every line but the last is honest, and the last is refused for this reason.
+#[track_caller]
+fn refused(contexts: Value, lines: Value, reason: &str) {
+    let last = lines.as_array().unwrap().len() - 1;
+    attempt(contexts, lines).with_status(1).saying(&format!("line {last} of the proof: {reason}"));
+}
+
+fn judgment(context: u32, term: &str, of: &str, rule: Value) -> Value {
+    json!({"judgment": [context, format!("'{term}"), format!("'{of}"), rule]})
+}
+
+fn equation(left: &str, right: &str, reason: Value) -> Value {
+    json!({"equation": [format!("'{left}"), format!("'{right}"), reason]})
+}
+
+fn same(term: &str) -> Value {
+    equation(term, term, json!({"transitivity": []}))
+}
+
+fn variable(context: u32, term: &str, of: &str) -> Value {
+    judgment(context, term, of, json!("variable"))
+}
+
+fn star() -> Value {
+    judgment(0, "*", "□", json!("axiom"))
+}
+
+#[test]
+fn nothing_rests_on_itself_or_on_what_follows() {
+    refused(
+        json!([]),
+        json!([equation("@0", "@1", json!({"transitivity": [0]}))]),
+        "a premise is not an earlier",
+    );
+    refused(json!([]), json!([variable(0, "@6", "*")]), "a name is used before it is declared");
+    attempt(json!([{"variable": [1, "x", "'*"]}]), json!([]))
+        .with_status(1)
+        .saying("does not extend an earlier");
+    attempt(json!([{"definition": [0, "x", "'*", "'$1"]}]), json!([]))
+        .with_status(1)
+        .saying("outside its context");
+    refused(
+        json!([{"variable": [0, "x", "'$1"]}]),
+        json!([variable(1, "$1", "$1")]),
+        "the rule does not give",
+    );
+}
+
+#[test]
+fn a_chain_uses_only_the_hypotheses_of_its_context() {
+    let contexts = json!([{"variable": [0, "x", "'@0"]}, {"equation": [1, "'@0", "'@1"]}, {"equation": [1, "'@1", "'*"]}]);
+    let supposed = equation("@0", "@1", json!({"hypothesis": 2}));
+    let converted = |context| judgment(context, "$1", "@1", json!({"conversion": [0, 1]}));
+    for outside in [1, 3] {
+        let lines = json!([variable(1, "$1", "@0"), supposed, converted(2), converted(outside)]);
+        refused(contexts.clone(), lines, "an equation uses a hypothesis or definition from outside");
+    }
+    let lines = json!([
+        supposed,
+        equation("@1", "*", json!({"hypothesis": 3})),
+        equation("@0", "*", json!({"transitivity": [0, 1]}))
+    ]);
+    refused(contexts, lines, "it mixes the hypotheses of two contexts");
+}
+
+#[test]
+fn a_variable_under_a_binder_is_fresh() {
+    const STALE: &str = "the variable under a binder is not fresh";
+    let under = |right, variable| equation("(λ * #0)", right, json!({"congruence": [variable, [null, 0]]}));
+    refused(json!([{"variable": [0, "x", "'*"]}]), json!([same("$1"), under("(λ * $1)", 1)]), STALE);
+    let known = json!([{"variable": [0, "x", "'*"]}, {"equation": [1, "'$1", "'@0"]}]);
+    refused(known, json!([equation("$1", "@0", json!({"hypothesis": 2})), under("(λ * @0)", 1)]), STALE);
+    let defined = json!([{"definition": [0, "x", "'*", "'@0"]}]);
+    refused(defined, json!([equation("$1", "@0", json!("definition")), under("(λ * @0)", 1)]), STALE);
+}
+
+#[test]
+fn a_binder_gives_its_variable_its_own_type() {
+    let contexts = json!([{"variable": [0, "x", "'*"]}]);
+    let product = |term, variable: Value| judgment(0, term, "*", json!({"product": [variable, 0, 1, []]}));
+    let with = |last| json!([variable(0, "@0", "*"), variable(1, "$1", "*"), last]);
+    refused(contexts.clone(), with(product("(Π1 @0 #0)", json!(1))), "the context does not gain a variable");
+    refused(contexts.clone(), with(product("(Π1 @0 #0)", json!(null))), "an arrow binds no variable");
+    refused(contexts.clone(), with(product("(Π1 @0 $1)", json!(null))), "it mentions a variable outside");
+    let lines = json!([variable(0, "@0", "*"), variable(1, "@1", "*"), product("(Π1 @0 @1)", json!(null))]);
+    refused(contexts, lines, "a premise has another context");
+}
+
+#[test]
+fn marks_cannot_be_forged() {
+    let arrow = |term| judgment(0, term, "*", json!({"product": [null, 0, 0, []]}));
+    for wrong in ["(Π2 @0 @0)", "(Π @0 @0)"] {
+        let lines = json!([variable(0, "@0", "*"), arrow("(Π1 @0 @0)"), arrow(wrong)]);
+        refused(json!([]), lines, "the product's marks are not the sorts of its domain");
+    }
+    attempt(json!([]), json!([same("(Π3 @0 @0)")])).with_status(1).saying("marks that none can have");
+    let remarked = equation("(Π1 @0 @0)", "(Π2 @0 @0)", json!({"congruence": [null, [null, null]]}));
+    refused(json!([]), json!([remarked]), "the sides differ in form");
+    let rewritten = |from, to| equation(from, to, json!({"rewrite": "body"}));
+    for (from, to) in [("(@4 (Π1 * @0))", "@0"), ("(@4 (Π2 * #0))", "@0")] {
+        let lines = json!([rewritten("(@4 (Π2 * @0))", "@0"), rewritten(from, to)]);
+        refused(json!([]), lines, "the reason does not give these sides");
+    }
+}
+
+#[test]
+fn a_constant_has_all_of_its_parameters() {
+    let lines = json!([variable(0, "@5", "(Π2 * *)"), {"define": ["S", [0]]}]);
+    refused(json!([]), lines, "a constant lacks some of its parameters");
+}
+
+#[test]
+fn only_rigid_terms_are_injective_and_distinct() {
+    let contexts =
+        json!([{"equation": [0, "'(@4 @0)", "'(@4 @1)"]}, {"equation": [0, "'(@2 @0)", "'(@2 @1)"]}]);
+    let computing = equation("(@4 @0)", "(@4 @1)", json!({"hypothesis": 1}));
+    let injected = equation("@0", "@1", json!({"injectivity": [0, 0, null]}));
+    refused(contexts.clone(), json!([computing, injected]), "only rigid terms");
+    let rigid = equation("(@2 @0)", "(@2 @1)", json!({"hypothesis": 2}));
+    let clash = |line| equation("*", "□", json!({"contradiction": [line, null]}));
+    refused(contexts, json!([rigid, injected, clash(1), clash(0)]), "the terms of a clash are not distinct");
+}
+
+#[test]
+fn a_clash_of_sorts_cannot_rest_on_a_mistyped_definition() {
+    let lines = json!([
+        equation("$1", "@0", json!("definition")),
+        equation("(Π $1 @0)", "(Π @0 @0)", json!({"congruence": [null, [0, null]]})),
+        variable(1, "$1", "□"),
+        variable(0, "@0", "*"),
+        equation("*", "@1", json!({"contradiction": [1, [2, 3]]})),
+        judgment(0, "@0", "@1", json!({"conversion": [3, 4]})),
+    ]);
+    refused(
+        json!([{"definition": [0, "x", "'□", "'@0"]}]),
+        lines,
+        "an equation uses a hypothesis or definition",
+    );
+}
+
+fn pair(heads: [u32; 2], variable: Value, children: Value) -> Value {
+    json!({"heads": heads, "variable": variable, "children": children})
+}
+
+#[test]
+fn coinduction_needs_a_head_on_every_cycle() {
+    let expanded = |name: &str, line: u32| {
+        let redex = format!("((λ * #0) {name})");
+        [equation(&redex, name, json!("beta")), equation(name, &redex, json!({"symmetry": line}))]
+    };
+    let ([first, second], [third, fourth]) = (expanded("@0", 0), expanded("@1", 2));
+    let circular =
+        equation("@0", "@1", json!({"coinduction": [pair([1, 3], json!(null), json!([4, null]))]}));
+    let lines = json!([first, second, third, fourth, same("(λ * #0)"), circular]);
+    refused(json!([]), lines, "a pair's head may still compute");
+
+    // `t == G t` and `u == G u` hold of any two types if `G` is the identity.
+    let supposing = |head: &str| {
+        let contexts = json!([
+            {"variable": [0, "G", "'(Π2 * *)"]},
+            {"equation": [1, "'@0", format!("'({head} @0)")]},
+            {"equation": [2, "'@1", format!("'({head} @1)")]},
+        ]);
+        let lines = json!([
+            equation("@0", &format!("({head} @0)"), json!({"hypothesis": 2})),
+            equation("@1", &format!("({head} @1)"), json!({"hypothesis": 3})),
+            same(head),
+            equation("@0", "@1", json!({"coinduction": [pair([0, 1], json!(null), json!([2, null]))]})),
+        ]);
+        attempt(contexts, lines).with_status(1)
+    };
+    supposing("$1").saying("line 3 of the proof: a cycle of pairs passes under no head");
+    supposing("@2").saying("it claims nothing");
+}
+
+#[test]
+fn eta_is_no_progress() {
+    let contexts =
+        json!([{"variable": [0, "f", "'*"]}, {"variable": [1, "g", "'*"]}, {"variable": [2, "x", "'*"]}]);
+    let pairs = [pair([1, 3], json!(3), json!([4, null])), pair([5, 6], json!(null), json!([null, 7]))];
+    let lines = json!([
+        equation("(λ * ($1 #0))", "$1", json!("eta")),
+        equation("$1", "(λ * ($1 #0))", json!({"symmetry": 0})),
+        equation("(λ * ($2 #0))", "$2", json!("eta")),
+        equation("$2", "(λ * ($2 #0))", json!({"symmetry": 2})),
+        same("*"),
+        same("($1 $3)"),
+        same("($2 $3)"),
+        same("$3"),
+        equation("$1", "$2", json!({"coinduction": pairs})),
+    ]);
+    refused(contexts, lines, "a cycle of pairs passes under no head");
+}
+
+#[test]
+fn headless_recursions_equal_only_each_other() {
+    const HEADLESS: &str = "(@3 (λ * #0))";
+    for other in ["(@3 (λ * (@2 #0)))", "@0"] {
+        let reason = json!({"coinduction": [pair([0, 1], json!(null), json!(null))]});
+        let lines = json!([same(HEADLESS), same(other), equation(HEADLESS, other, reason)]);
+        refused(json!([]), lines, "a pair without children is not two headless recursions");
+    }
+}
+
+#[test]
+fn recursion_among_types_is_structural() {
+    let assumed = json!({"assume": ["T", 0]});
+    let lines = json!([star(), assumed, variable(0, "@6", "*"), {"recursive": [2]}]);
+    refused(json!([]), lines, "a recursion is not structural");
+    let hidden = json!([star(), assumed, variable(0, "@6", "*"), {"define": ["U", [2]]}, variable(0, "@7", "*"), {"recursive": [4]}]);
+    refused(json!([]), hidden, "a recursive body is not for one of the names assumed last");
+    let local = judgment(0, "(rec * #0)", "*", json!({"recursion": [1, 0, 1]}));
+    refused(
+        json!([{"variable": [0, "T", "'*"]}]),
+        json!([star(), variable(1, "$1", "*"), local]),
+        "a recursion is not structural",
+    );
+}
+
+#[test]
+fn data_among_kinds_is_strictly_positive() {
+    const NEGATIVE: &str = "(Π2 (Π2 @6 *) @6)";
+    for (positive, reason) in
+        [(json!(6), "is not strictly positive"), (json!(null), "is not shown to be strictly")]
+    {
+        let lines = json!([
+            same("□"),
+            {"data": ["K", 0, null]},
+            variable(0, "@6", "□"),
+            star(),
+            judgment(0, "(Π2 @6 *)", "□", json!({"product": [null, 2, 3, []]})),
+            judgment(0, NEGATIVE, "□", json!({"product": [null, 4, 2, []]})),
+            same(NEGATIVE),
+            {"constructors": [{"name": "C", "formed": 5, "fields": 6, "positive": positive}]},
+        ]);
+        refused(json!([]), lines, &format!("a constructor {reason}"));
+    }
+}
+
+#[test]
+fn a_case_covers_its_constructors() {
+    let attempt = |declaration: Value, reason| {
+        let lines = json!([
+            same("*"),
+            {"data": ["Unit", 0, null]},
+            variable(0, "@6", "*"),
+            same("@6"),
+            declaration,
+            variable(1, "$1", "@6"),
+            judgment(1, "(case $1 .)", "@6", json!({"case": [[5, 2, 2], []]})),
+        ]);
+        refused(json!([{"variable": [0, "u", "'@6"]}]), lines, reason);
+    };
+    let unit = json!({"constructors": [{"name": "unit", "formed": 2, "fields": 3, "positive": null}]});
+    attempt(unit, "each constructor needs a branch or an excuse");
+    attempt(star(), "the scrutinee is not data");
+}
+
+#[test]
+fn an_endless_reduction_meets_the_limit() {
+    const GROWING: &str = "(@3 (λ * ((λ * (#0 (#0 #0))) (λ * (#0 (#0 #0))))))";
+    let reason = json!({"coinduction": [pair([0, 0], json!(null), json!(null))]});
+    attempt(json!([]), json!([same(GROWING), equation(GROWING, GROWING, reason)]))
+        .with_status(2)
+        .saying("size limit");
+}
