@@ -10,9 +10,9 @@ use super::{Check, Checker, ensure, refuse};
 
 impl Checker<'_> {
     pub fn coinduction(&mut self, sides: [Term; 2], pairs: &[Pair]) -> Check<Needs> {
-        let constants = &self.system.constants;
-        self.terms.spend(constants.len())?;
-        let is_allowed = constants.iter().any(|constant| constant.role == Role::Equirecursive);
+        let system = self.system;
+        self.terms.spend(system.constants.len())?;
+        let is_allowed = system.constants.iter().any(|constant| constant.role == Role::Equirecursive);
         ensure(is_allowed, "the system has no equi-recursive constant")?;
 
         let (mut needs, mut numbers, mut heads) = (Needs::default(), HashMap::new(), Vec::new());
@@ -24,6 +24,9 @@ impl Checker<'_> {
             heads.push([left.sides[1], right.sides[1]]);
         }
         ensure(numbers.contains_key(&sides), "the sides are not one of the pairs")?;
+        // `t == C (G t)` holds of every `C x` if `G` takes `C` apart, as a `case` or a rewrite can.
+        let takes_apart = system.rewrites.len() + system.cases.len() + system.virtual_cases.len() > 0;
+        let trusts_variables = !(needs.has_hypothesis && takes_apart);
 
         // From a pair, through a child of its heads, to a pair.
         let mut edges = Vec::new();
@@ -48,7 +51,7 @@ impl Checker<'_> {
 
         let mut unguarded = vec![Vec::new(); pairs.len()];
         for (number, child, next) in edges {
-            if !self.guards(heads[number][0], child, needs)? {
+            if !self.guards(heads[number][0], child, needs, trusts_variables)? {
                 unguarded[number].push(next);
             }
         }
@@ -57,14 +60,14 @@ impl Checker<'_> {
     }
 
     /// Whether this child lies strictly deeper in the tree than `head`.
-    fn guards(&mut self, head: Term, child: usize, needs: Needs) -> Check<bool> {
+    fn guards(&mut self, head: Term, child: usize, needs: Needs, trusts_variables: bool) -> Check<bool> {
         Ok(match self.terms.view(head).0 {
             Shape::Product(_) => true,
             // η makes a λ of any function, so a λ is no progress.
             Shape::Lambda | Shape::Branch(_) | Shape::Field => false,
             _ if self.as_rigid(head)?.is_some() => child == 1,
             // A hypothesis such as `t == G t` says nothing of `t`, since `G` may be the identity.
-            _ if self.is_neutral(head) => child == 1 && !needs.has_hypothesis,
+            _ if trusts_variables && self.is_neutral(head) => child == 1 && !needs.has_hypothesis,
             // A redex could take apart what a guard has built.
             _ => return refuse("a pair's head may still compute"),
         })

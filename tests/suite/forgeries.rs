@@ -239,24 +239,47 @@ fn coinduction_needs_a_head_on_every_cycle() {
         equation("@0", "@1", json!({"coinduction": [pair([1, 3], json!(null), json!([4, null]))]}));
     let lines = json!([first, second, third, fourth, same("(λ * #0)"), circular]);
     refused(json!([]), lines, "a pair's head may still compute");
+}
 
-    // `t == G t` and `u == G u` hold of any two types if `G` is the identity.
-    let supposing = |head: &str| {
-        let contexts = json!([
-            {"variable": [0, "G", "'(Π2 * *)"]},
-            {"equation": [1, "'@0", format!("'({head} @0)")]},
-            {"equation": [2, "'@1", format!("'({head} @1)")]},
-        ]);
-        let lines = json!([
-            equation("@0", &format!("({head} @0)"), json!({"hypothesis": 2})),
-            equation("@1", &format!("({head} @1)"), json!({"hypothesis": 3})),
-            same(head),
-            equation("@0", "@1", json!({"coinduction": [pair([0, 1], json!(null), json!([2, null]))]})),
-        ]);
-        attempt(contexts, lines).with_status(1)
-    };
-    supposing("$1").saying("line 3 of the proof: a cycle of pairs passes under no head");
-    supposing("@2").saying("it claims nothing");
+/// Coinduction from `A == List (head A)` and `B == List (head B)` to `A == B`.
+fn from_cyclic_hypotheses(head: &str) -> Ran {
+    let [left, right] = ["@0", "@1"].map(|name| format!("({head} {name})"));
+    let [whole_left, whole_right] = [&left, &right].map(|part| format!("(@2 {part})"));
+    let contexts = json!([
+        {"variable": [0, "G", "'(Π2 * *)"]},
+        {"equation": [1, "'@0", format!("'{whole_left}")]},
+        {"equation": [2, "'@1", format!("'{whole_right}")]},
+    ]);
+    let pairs = [pair([0, 1], json!(null), json!([4, null])), pair([2, 3], json!(null), json!([5, null]))];
+    let lines = json!([
+        equation("@0", &whole_left, json!({"hypothesis": 2})),
+        equation("@1", &whole_right, json!({"hypothesis": 3})),
+        same(&left),
+        same(&right),
+        same("@2"),
+        same(head),
+        equation("@0", "@1", json!({"coinduction": pairs})),
+    ]);
+    attempt(contexts, lines).with_status(1)
+}
+
+#[test]
+fn a_variable_may_undo_a_rigid_head() {
+    from_cyclic_hypotheses("$1").saying("line 6 of the proof: a pair's head may still compute");
+    // With a rigid head every line holds, and only the claim is missing.
+    from_cyclic_hypotheses("@2").saying("it claims nothing");
+}
+
+#[test]
+fn a_variable_is_no_head_under_hypotheses() {
+    let contexts = json!([{"variable": [0, "G", "'(Π2 * *)"]}, {"variable": [1, "H", "'(Π2 * *)"]}, {"equation": [2, "'$1", "'$2"]}]);
+    let lines = json!([
+        equation("(@3 $1)", "($1 (@3 $1))", json!("unroll")),
+        equation("(@3 $2)", "($2 (@3 $2))", json!("unroll")),
+        equation("$1", "$2", json!({"hypothesis": 3})),
+        equation("(@3 $1)", "(@3 $2)", json!({"coinduction": [pair([0, 1], json!(null), json!([2, null]))]})),
+    ]);
+    refused(contexts, lines, "a cycle of pairs passes under no head");
 }
 
 #[test]
