@@ -264,8 +264,15 @@ impl<'a> Terms<'a> {
         Ok((term, arguments))
     }
 
+    /// A value that ends in a `case` keeps its stated type.
     pub fn unascribed(&self, term: Term) -> Term {
-        if let (Shape::Ascribe, [inner, _]) = self.view(term) { inner } else { term }
+        let (Shape::Ascribe, [inner, _]) = self.view(term) else { return term };
+        let body = |&term: &Term| {
+            if let (Shape::Lambda | Shape::Let, [_, body]) = self.view(term) { Some(body) } else { None }
+        };
+        let is_case =
+            std::iter::successors(Some(inner), body).any(|end| matches!(self.view(end).0, Shape::Case));
+        if is_case { term } else { inner }
     }
 
     pub fn is_within(&self, term: Term, context: Context) -> bool {

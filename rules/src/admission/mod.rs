@@ -70,7 +70,9 @@ impl Kernel {
             for &variable in &rule.variables {
                 let of = self.terms.binding(variable).1;
                 let is_function = matches!(self.node(of), crate::Node::Product(..));
-                self.has_untypable_redexes |= is_function && self.sorts_of(rule.context, of)?.is_empty();
+                if is_function && !self.has_untypable_redexes {
+                    self.has_untypable_redexes = self.sorts_of(rule.context, of)?.is_empty();
+                }
             }
             let declaration = self.terms.declaration_mut(rule.head);
             let longest = if let Meaning::Computing { arity } = declaration.meaning { arity } else { 0 };

@@ -42,6 +42,9 @@ impl Kernel {
         inner: &Rewrite,
         place: &Pattern,
     ) -> Outcome<Option<Refusal>> {
+        if place.parts().iter().zip(&inner.arguments).any(|(first, second)| plainly_clash(first, second)) {
+            return Ok(None);
+        }
         let mut overlay = Overlay {
             kernel: self,
             inner,
@@ -84,6 +87,15 @@ fn find_places<'a>(pattern: &'a Pattern, head: Term, arity: usize, places: &mut 
         places.push(pattern);
     }
     pattern.parts().iter().for_each(|part| find_places(part, head, arity, places));
+}
+
+/// Most pairs of rules differ in a constant, which shows without building any term.
+fn plainly_clash(first: &Pattern, second: &Pattern) -> bool {
+    match (first, second) {
+        (Pattern::Rigid(left, _), Pattern::Rigid(right, _)) => left != right,
+        (Pattern::Rigid(..), Pattern::Product(..)) | (Pattern::Product(..), Pattern::Rigid(..)) => true,
+        _ => false,
+    }
 }
 
 struct Overlay<'a> {

@@ -148,7 +148,7 @@ impl Reading<'_> {
 
     /// Assumes that the types are equal, for all values of the bound variables that they mention.
     fn require(&mut self, found: Term, expected: Term) -> Outcome<()> {
-        if expected != Term::HOLE && !self.kernel.equal(self.context, found, expected)? {
+        if expected != Term::HOLE && !self.kernel.equal(Context::EMPTY, found, expected)? {
             let is_open = self.bound.iter().any(|&variable| {
                 [found, expected].iter().any(|&side| self.kernel.terms.mentions(side, variable))
             });

@@ -6,6 +6,7 @@
 use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::graph::{Graph, Role};
 use super::{Cause, Clash};
@@ -39,6 +40,7 @@ pub(super) struct Solver<'a> {
     pub base: Context,
     aim: Aim,
     injectivity: Injectivity,
+    mirrored: FxHashMap<Term, Option<[Term; 2]>>,
     /// The head form of each explored term, by its nameless twin.
     pub head_forms: FxHashMap<Term, Term>,
     pub unexplored: VecDeque<Term>,
@@ -62,6 +64,7 @@ impl<'a> Solver<'a> {
             base,
             aim,
             injectivity,
+            mirrored: FxHashMap::default(),
             head_forms: FxHashMap::default(),
             unexplored: VecDeque::new(),
             slow: Vec::new(),
@@ -167,17 +170,19 @@ impl<'a> Solver<'a> {
     }
 
     /// Mirrors one layer, and gives the children.
-    pub fn mirror(&mut self, term: Term) -> Vec<Term> {
-        self.graph.leaf(self.kernel, term);
-        let Some(opened) = self.kernel.terms.open_pair(term, term, self.base) else { return Vec::new() };
-        self.graph.mirror(self.kernel, term, opened.variable);
-        vec![opened.pairs[0].0, opened.pairs[1].0]
+    pub fn mirror(&mut self, term: Term) -> SmallVec<[Term; 2]> {
+        let children = self.mirrored.entry(term).or_insert_with(|| {
+            self.graph.leaf(self.kernel, term);
+            let opened = self.kernel.terms.open_pair(term, term, self.base)?;
+            self.graph.mirror(self.kernel, term, opened.variable);
+            Some(opened.pairs.map(|pair| pair.0))
+        });
+        children.iter().flatten().copied().collect()
     }
 
     fn mirror_as_written(&mut self, mut pending: Vec<Term>) -> Outcome<()> {
-        let mut seen = FxHashSet::default();
         while let Some(term) = pending.pop() {
-            if seen.insert(term) {
+            if !self.mirrored.contains_key(&term) {
                 pending.extend(self.mirror(term));
                 self.graph.pay(self.kernel)?;
             }

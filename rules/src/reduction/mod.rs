@@ -117,8 +117,20 @@ impl Kernel {
         (self.node(argument) == Node::Bound(0) && self.terms.loose(function) == 0).then_some(function)
     }
 
+    /// A value without its stated type, unless it may need that.
     pub(crate) fn unascribed(&self, term: Term) -> Term {
-        if let Node::Ascribe(inner, _) = self.node(term) { inner } else { term }
+        match self.node(term) {
+            Node::Ascribe(inner, _) if !self.ends_in_case(inner) => inner,
+            _ => term,
+        }
+    }
+
+    /// Such a term may be typable only against its type.
+    pub(crate) fn ends_in_case(&self, mut term: Term) -> bool {
+        while let Node::Lambda(_, _, body) | Node::Let(_, _, body) = self.node(term) {
+            term = body;
+        }
+        matches!(self.node(term), Node::Case(..))
     }
 
     fn select(&mut self, scrutinee: Term, branches: Term) -> Option<Term> {

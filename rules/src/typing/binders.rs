@@ -230,20 +230,13 @@ impl Deriver<'_> {
         self.kernel.node(self.type_of(function)).children().unwrap_or_default().0
     }
 
-    /// A `case` may be typable only against its type. If it is to go into the result's type, which
-    /// may be checked again, it takes that type along.
+    /// A `case` that is to go into the result's type, which may be checked again, takes its own type along.
     #[inline]
     pub fn ask_argument(&mut self, goal: Goal, function: Judgment) -> Goal {
         let (domain, codomain) = self.kernel.node(self.type_of(function)).children().unwrap_or_default();
         let mut argument = self.child(goal, Place::Second);
-        if self.kernel.terms.loose(codomain) > 0 && !self.kernel.system.cases.is_empty() {
-            let mut result = argument;
-            while let Node::Lambda(_, _, body) | Node::Let(_, _, body) = self.kernel.node(result) {
-                result = body;
-            }
-            if let Node::Case(..) = self.kernel.node(result) {
-                argument = self.kernel.terms.make(Node::Ascribe(argument, domain));
-            }
+        if self.kernel.terms.loose(codomain) > 0 && self.kernel.ends_in_case(argument) {
+            argument = self.kernel.terms.make(Node::Ascribe(argument, domain));
         }
         self.ask(goal, Place::Second, self.context(goal), argument, domain)
     }
