@@ -60,6 +60,11 @@ impl Kernel {
         self.functional
     }
 
+    /// Whether some function can undo a rigid head.
+    pub(crate) fn can_take_apart(&self) -> bool {
+        !(self.rewrites.is_empty() && self.system.cases.is_empty() && self.system.virtual_cases.is_empty())
+    }
+
     pub fn rewrites(&self) -> &[Rc<Rewrite>] {
         &self.rewrites
     }

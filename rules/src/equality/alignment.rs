@@ -81,6 +81,10 @@ impl Solver<'_> {
             reliance = reliance.min(inner);
         }
 
+        // Nor does `t == Cons (G t)` pin `t` down, in a spec where `G` may be the tail.
+        if !guards && reliance <= position && self.kernel.can_take_apart() {
+            return Ok(None);
+        }
         if reliance < position {
             if guards {
                 walk.met.insert(key, reliance)
