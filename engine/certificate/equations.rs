@@ -13,6 +13,9 @@ use crate::verify::format::{Claim, Clash, Earlier, Line, Pair, Reason};
 /// What a term counts for if it is too large for its size to be known.
 const NODES_OF_A_HUGE_TERM: usize = 500_000;
 
+/// A longer computation is left for the verifier to do.
+const STEPS_TO_WRITE_OUT: u64 = 30_000_000;
+
 /// An explanation, with the line of each chain that is written.
 struct Chains<'a> {
     explanation: &'a Explanation,
@@ -34,9 +37,18 @@ impl Writer<'_> {
         if let Some(&line) = self.conversions.get(&question) {
             return Ok(line);
         }
-        let explanation = self.session.attempt(|kernel| kernel.explain(context, left, right))?;
-        let explanation = explanation.ok_or_else(|| self.lost(left))?;
-        let line = self.chain(&mut Chains::of(&explanation), explanation.root)?;
+        let found = self.session.attempt(|kernel| {
+            match kernel.within(STEPS_TO_WRITE_OUT, |kernel| kernel.explain(context, left, right))? {
+                None if kernel.equal(Context::EMPTY, left, right)? => Ok(None),
+                None => kernel.explain(context, left, right).map(Some),
+                found => Ok(found),
+            }
+        })?;
+        let line = match found {
+            Some(Some(explanation)) => self.chain(&mut Chains::of(&explanation), explanation.root)?,
+            Some(None) => return Err(self.lost(left)),
+            None => self.equation(left, right, Reason::Computation),
+        };
         // A chain of one link has that link's names for binders, and a declaration shows its own.
         let line = match self.proof.lines[line as usize] {
             Line::Equation(start, ..) if Some(&start) == self.rows.get(&left) => line,

@@ -44,7 +44,7 @@ pub fn of_explanation(
     context: Context,
     left: Term,
     right: Term,
-    explanation: &Explanation,
+    explanation: Option<&Explanation>,
 ) -> Checked<String> {
     of_equation(session, context, [left, right], explanation, MOST_LISTED)
 }
@@ -53,7 +53,7 @@ fn of_equation(
     session: &mut Session,
     context: Context,
     [left, right]: [Term; 2],
-    explanation: &Explanation,
+    explanation: Option<&Explanation>,
     most_listed: usize,
 ) -> Checked<String> {
     write(session, context, vec![left, right], |writer| {
@@ -61,7 +61,10 @@ fn of_equation(
             [Some(left), Some(right)] => [left, right],
             _ => writer.at_one_type(context, [left, right])?,
         };
-        writer.equality(sides, explanation, most_listed)
+        match explanation {
+            Some(explanation) => writer.equality(sides, explanation, most_listed),
+            None => Ok(Claim::Unlisted { sides, equation: writer.conversion(context, left, right)? }),
+        }
     })
 }
 

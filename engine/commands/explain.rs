@@ -43,10 +43,15 @@ pub fn explain(session: &mut Session, arguments: &Explain, format: Format) -> Ch
     session.kernel.wants_shortest = true;
     session.kernel.budget.refill();
     let explanation = session.kernel.within(STEPS_FOR_A_CHAIN, |kernel| kernel.explain(context, left, right));
-    if format == Format::Json
-        && let Ok(Some(Some(explanation))) = &explanation
-    {
-        let json = certificate::of_explanation(session, context, left, right, explanation)?;
+    if format == Format::Json && !matches!(explanation, Err(Halt::Interrupted)) {
+        session.kernel.budget.refill();
+        let json = certificate::of_explanation(
+            session,
+            context,
+            left,
+            right,
+            explanation.ok().flatten().flatten().as_ref(),
+        )?;
         return Ok(Answer::text(Verdict::Accepted, json));
     }
     let account = match explanation

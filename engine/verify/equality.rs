@@ -54,6 +54,7 @@ impl Checker<'_> {
                 needs = premise.needs;
             }
             Reason::Contradiction(clash) => needs = self.clash(clash)?,
+            Reason::Computation => needs = self.computation(sides)?,
             Reason::Coinduction(ref pairs) => needs = self.coinduction(sides, pairs)?,
             _ => ensure(self.contract(sides[0], reason, &mut needs)? == Some(sides[1]), WRONG_SIDES)?,
         }

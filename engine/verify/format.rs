@@ -295,6 +295,8 @@ pub enum Reason {
     Injectivity(Earlier, u32, Option<Context>),
     Contradiction(Clash),
     Coinduction(Vec<Pair>),
+    /// The sides have one normal form, which the verifier works out.
+    Computation,
 }
 
 #[derive(Serialize, Deserialize, PartialEq, Eq, Hash, Clone)]

@@ -4,10 +4,12 @@
 //! no proof. Start at `typing.rs` for the typing rules, and at `equality.rs` for conversion.
 
 mod coinduction;
+mod computation;
 mod contexts;
 mod declarations;
 mod equality;
 pub mod format;
+mod lazy;
 mod matching;
 mod printer;
 mod reduction;
@@ -149,6 +151,8 @@ struct Checker<'a> {
     /// While patterns are matched: the domains of their binders, outermost first.
     probes: Vec<Term>,
     nesting: usize,
+    /// The steps that the reason `computation` has taken so far.
+    computed: u64,
 }
 
 impl<'a> Checker<'a> {
@@ -163,7 +167,8 @@ impl<'a> Checker<'a> {
             && system.rules.iter().all(|rule| given.insert((rule[0], Some(rule[1]))));
         let terms = Terms::read(proof, is_functional)?;
         let (globals, facts, probes, nesting) = Default::default();
-        let mut checker = Checker { proof, system, is_functional, terms, globals, facts, probes, nesting };
+        let mut checker =
+            Checker { proof, system, is_functional, terms, globals, facts, probes, nesting, computed: 0 };
         checker.declare_constants()?;
         Ok(checker)
     }

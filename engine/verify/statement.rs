@@ -81,6 +81,7 @@ impl Describer<'_> {
                 Reason::Rec => "rec",
                 Reason::Case => "case",
                 Reason::Unroll => "unroll",
+                Reason::Computation => return super::refuse("a listed step must be a single one"),
                 Reason::Rewrite(ref name) => name,
                 Reason::Primitive => {
                     let mut head = *left;

@@ -170,3 +170,18 @@ fn the_verifier_shares_no_code_with_the_engine() {
         }
     }
 }
+
+#[test]
+fn a_long_computation_is_redone_by_the_verifier() {
+    let program = r#"system "henk";
+        data List : * = { Nil : List; Cons : Int -> List -> List };
+        decl rec upto : Int -> List = \n. intEq n 0 List Nil (Cons n (upto (intSub n 1)));
+        decl rec sum : List -> Int = \xs. case xs of { Nil => 0; Cons x rest => intAdd x (sum rest) };
+        assume Is : Int -> *;
+        assume evidence : Is (sum (upto 20000));"#;
+    let certificate = certificate(program, &["derive", "evidence : Is 200010000"]);
+    assert!(certificate["proof"]["lines"].to_string().contains("\"computation\""));
+    verify(&certificate).with_status(0);
+    let forged = certificate.to_string().replace("200010000", "200010001");
+    sortal_with(&["verify", "-"], forged).with_status(1).saying("the sides compute to different terms");
+}

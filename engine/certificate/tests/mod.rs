@@ -58,8 +58,9 @@ fn certify(session: &mut Session, item: &Item, most_listed: usize) -> Checked<St
     let (context, left) = (item.context, subject(session, item));
     if item.kind == ItemKind::Equal {
         let right = item.terms[1].0;
-        let explanation = session.attempt(|kernel| kernel.explain(context, left, right))?;
-        return of_equation(session, context, [left, right], &explanation.unwrap(), most_listed);
+        let explanation = session
+            .attempt(|kernel| kernel.within(10_000_000, |kernel| kernel.explain(context, left, right)))?;
+        return of_equation(session, context, [left, right], explanation.flatten().as_ref(), most_listed);
     }
     let derivation = session.derive(context, left, Demand::Typed)?;
     of_derivation(session, &derivation, derivation.answers(0))
@@ -74,8 +75,8 @@ fn reads_back(session: &mut Session, certificate: &Certificate, term: Term) -> b
     text.ends_with('…') || text == "_" || read.is_ok_and(|read| session.kernel.terms.identical(read, term))
 }
 
-/// A certificate holds every step, so a statement that needs more than `steps` of fuel is left out.
-fn certify_all(steps: u64, most_listed: usize) {
+/// Gives the number of statements that are left out, for needing more than `steps` of fuel.
+fn certify_all(steps: u64, most_listed: usize) -> usize {
     let (mut random, mut faults, mut certified, mut left_out) =
         (Rng::with_seed(4), Vec::new(), 0, Vec::new());
     for path in programs(&["tests/programs", "encodings"]) {
@@ -106,6 +107,7 @@ fn certify_all(steps: u64, most_listed: usize) {
     println!("{certified} certified, {} left out:\n{}", left_out.len(), left_out.join("\n"));
     assert!(faults.is_empty(), "{}", faults.join("\n"));
     assert!(left_out.len() * 10 < certified, "too many are left out");
+    left_out.len()
 }
 
 #[test]
@@ -116,5 +118,5 @@ fn every_short_statement_is_certified_and_refused_once_edited() {
 #[test]
 #[ignore = "it takes minutes"]
 fn every_statement_is_certified_and_refused_once_edited() {
-    certify_all(Budget::DEFAULT_STEPS / 4, MOST_LISTED / 10);
+    assert_eq!(certify_all(Budget::DEFAULT_STEPS, MOST_LISTED / 10), 0);
 }
