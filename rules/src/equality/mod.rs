@@ -32,6 +32,9 @@ use graph::Graph;
 use search::Search;
 use solver::{Aim, Injectivity, Solver};
 
+/// An e-graph that shows what was asked, if there is one.
+type Decision = Outcome<Option<Graph>>;
+
 /// Something for the e-graph to hear.
 #[derive(Clone, Debug)]
 pub(crate) enum Fact {
@@ -165,14 +168,7 @@ impl Kernel {
         if self.hypotheses_suspended { Context::EMPTY } else { self.terms.last_equation(context) }
     }
 
-    /// An e-graph in which the terms are equal, if there is one.
-    fn decide(
-        &mut self,
-        hypotheses: Context,
-        left: Term,
-        right: Term,
-        tracing: bool,
-    ) -> Outcome<Option<Graph>> {
+    fn decide(&mut self, hypotheses: Context, left: Term, right: Term, tracing: bool) -> Decision {
         let result = if hypotheses == Context::EMPTY {
             self.decide_outright(left, right, tracing)
         } else {
@@ -181,7 +177,7 @@ impl Kernel {
         self.blame(&[left, right], result)
     }
 
-    fn decide_outright(&mut self, left: Term, right: Term, tracing: bool) -> Outcome<Option<Graph>> {
+    fn decide_outright(&mut self, left: Term, right: Term, tracing: bool) -> Decision {
         match self.recording(tracing, |kernel| kernel.decide_by_reduction(left, right))? {
             None if self.has_equirecursion => {
                 self.solve(Context::EMPTY, Aim::Equal(left, right), Injectivity::All, tracing)
@@ -191,13 +187,7 @@ impl Kernel {
     }
 
     /// Either way may run forever where the other answers at once, so they take turns.
-    fn decide_under(
-        &mut self,
-        hypotheses: Context,
-        left: Term,
-        right: Term,
-        tracing: bool,
-    ) -> Outcome<Option<Graph>> {
+    fn decide_under(&mut self, hypotheses: Context, left: Term, right: Term, tracing: bool) -> Decision {
         let solve = |kernel: &mut Kernel| {
             kernel.solve(hypotheses, Aim::Equal(left, right), Injectivity::All, tracing)
         };
@@ -214,7 +204,7 @@ impl Kernel {
         }
     }
 
-    fn decide_by_reduction(&mut self, left: Term, right: Term) -> Outcome<Option<Graph>> {
+    fn decide_by_reduction(&mut self, left: Term, right: Term) -> Decision {
         let (mut search, mut computation) = (Search::default(), Computation::new(self, left, right));
         let agree = if self.tracing {
             search.compare(self, left, right)?
@@ -234,14 +224,7 @@ impl Kernel {
         Ok(graph.same(&self.terms, left, right).then_some(graph))
     }
 
-    /// An e-graph that meets `aim`, if there is one.
-    fn solve(
-        &mut self,
-        hypotheses: Context,
-        aim: Aim,
-        injectivity: Injectivity,
-        tracing: bool,
-    ) -> Outcome<Option<Graph>> {
+    fn solve(&mut self, hypotheses: Context, aim: Aim, injectivity: Injectivity, tracing: bool) -> Decision {
         self.recording(tracing, |kernel| Solver::new(kernel, hypotheses, aim, injectivity).run())
     }
 
