@@ -1,7 +1,7 @@
 //! Sortal beside whichever of `coqc` and `kocheck` are on the path. It prints Markdown tables.
 //!
-//! `cargo bench` runs it all. `cargo bench -- WORD` runs the shared workloads whose names hold
-//! the word, or one of the parts `run`, `own` and `empty`.
+//! `cargo bench --bench peers` runs it all. With `-- WORD` it runs the shared workloads whose names
+//! hold the word, or one of the parts `run`, `own` and `empty`.
 
 mod dialects;
 mod measure;
