@@ -10,6 +10,7 @@ use crate::diagnostic::{Diagnostic, Verdict};
 use crate::report::text::Page;
 use crate::report::{dot, html, latex};
 use crate::session::{Checked, ItemKind, Session};
+use crate::source::bundled::Shelf;
 use crate::syntax::Surface;
 
 /// Of a longer path, this many goals are shown at each end.
@@ -90,7 +91,10 @@ fn why_not(
         _ => None,
     };
     let systems = missing.as_ref().map(|_| which::survey(session, argument).accepting);
-    problem.notes.extend(systems.as_ref().map(|systems| match systems.is_empty() {
+    // Under a user's own spec the others may fail only for not knowing its names.
+    let is_bundled = Shelf::Specs.get(&session.spec.name).is_some();
+    let telling = systems.as_ref().filter(|systems| is_bundled || !systems.is_empty());
+    problem.notes.extend(telling.map(|systems| match systems.is_empty() {
         true => "no bundled system accepts it".to_owned(),
         false => format!("these bundled systems accept it: {}", systems.join(", ")),
     }));

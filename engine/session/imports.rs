@@ -68,7 +68,11 @@ impl Session {
     }
 
     fn find_import(&self, name: &str, span: Span) -> Checked<Source> {
-        let source = Source::find(Shelf::Encodings, name, &self.sources.get(span.file).folder)?;
+        let importer = self.sources.get(span.file);
+        let source = match importer.bundled_neighbour(name) {
+            Some(source) => source,
+            None => Source::find(Shelf::Encodings, name, &importer.folder)?,
+        };
         if let Some(start) = self.importing.iter().position(|open| open.0 == source.identity) {
             let cycle: Vec<_> = self.importing[start..]
                 .iter()

@@ -109,6 +109,13 @@ impl Source {
         }
     }
 
+    /// A path in a bundled file leads to another bundled file, wherever the user is.
+    pub fn bundled_neighbour(&self, path: &str) -> Option<Source> {
+        let Identity::Bundled(shelf, name) = &self.identity else { return None };
+        let stem = path.trim_start_matches("./").strip_suffix(shelf.extension())?.strip_suffix('.')?;
+        shelf.get(&format!("{}{stem}", &name[..name.rfind('/').map_or(0, |slash| slash + 1)]))
+    }
+
     /// A bundled name, or else a path from `folder`, whose extension may be left out.
     pub fn find(shelf: Shelf, name: &str, folder: &Path) -> Result<Source, Diagnostic> {
         if let Some(source) = shelf.get(name) {

@@ -1,22 +1,31 @@
 //! The programs and specs in the tree, which carry their own assertions.
 
-use crate::support::{files, sortal, sortal_with};
+use crate::support::{files, folder_with, root, sortal, sortal_in, sortal_with};
 
-fn accept_all(folder: &str) {
-    let files = files(folder, "sortal");
+#[test]
+fn every_test_program_is_accepted() {
+    let files = files("tests/programs", "sortal");
     let paths: Vec<_> = files.iter().map(|path| path.to_str().expect("a UTF-8 path")).collect();
     let ran = sortal(&[&["check"], &paths[..]].concat()).with_status(0);
     assert_eq!(ran.stdout.matches(": accepted under ").count(), files.len());
 }
 
+/// Through its bundled name, so that nothing is found only because the tree is there.
 #[test]
-fn every_test_program_is_accepted() {
-    accept_all("tests/programs");
-}
-
-#[test]
-fn every_bundled_encoding_is_accepted() {
-    accept_all("encodings");
+fn every_bundled_encoding_is_accepted_in_an_empty_folder() {
+    let (folder, shelf) = (folder_with(&[]), root().join("encodings"));
+    let mut programs = Vec::new();
+    for path in files("encodings", "sortal") {
+        let text = std::fs::read_to_string(&path).expect("it is readable");
+        let system = text.lines().find(|line| line.starts_with("system ")).expect("a `system` line");
+        let name = path.strip_prefix(&shelf).expect("it is on the shelf").with_extension("");
+        programs.push(format!("importer-{}.sortal", programs.len()));
+        let program = format!("{system}\nimport \"{}\";", name.display().to_string().replace('\\', "/"));
+        std::fs::write(folder.path().join(&programs[programs.len() - 1]), program).expect("it is written");
+    }
+    let arguments: Vec<_> = ["check"].into_iter().chain(programs.iter().map(String::as_str)).collect();
+    let ran = sortal_in(&folder, &arguments).with_status(0);
+    assert_eq!(ran.stdout.matches(": accepted under ").count(), programs.len());
 }
 
 #[test]
@@ -61,8 +70,7 @@ fn the_paradox_needs_types_that_depend_on_kinds() {
 /// The figures of tables 4.2, 4.4 and 4.6 in Brown's dissertation.
 #[test]
 fn ackermann_takes_the_published_steps() {
-    let program = std::fs::read(crate::support::root().join("tests/programs/data/ackermann.sortal"))
-        .expect("it is readable");
+    let program = std::fs::read(root().join("tests/programs/data/ackermann.sortal")).expect("it is readable");
     for (strategy, counts) in
         [("need", [7, 19, 76, 3685]), ("value", [7, 19, 76, 3685]), ("name", [7, 19, 79, 3739])]
     {
