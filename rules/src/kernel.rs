@@ -96,7 +96,13 @@ impl Kernel {
     #[inline]
     pub fn spend(&mut self, steps: u64) -> Outcome<()> {
         let visits = std::mem::take(&mut self.terms.visits);
-        if self.budget.count(steps + 4 * visits) { self.budget.poll(self.memory()) } else { Ok(()) }
+        if self.budget.count(steps + 4 * visits) { self.poll() } else { Ok(()) }
+    }
+
+    #[cold]
+    fn poll(&mut self) -> Outcome<()> {
+        self.terms.make_room(self.budget.memory_limit);
+        self.budget.poll(self.memory())
     }
 
     /// Gives `work` at most `steps`. `None` means that it needed more.

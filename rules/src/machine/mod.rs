@@ -80,9 +80,11 @@ impl Machine {
     }
 
     fn memory(&self) -> usize {
-        self.heap.memory()
-            + self.stack.slots.capacity() * size_of::<Frame>()
+        let lists = self.stack.slots.capacity() * size_of::<Frame>()
             + self.tasks.capacity() * size_of::<Task>()
+            + self.results.capacity() * size_of::<Term>();
+        // The allocator may still hold the smaller copies that they grew from.
+        self.heap.memory() + 2 * lists
     }
 
     #[cold]

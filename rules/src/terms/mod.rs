@@ -97,6 +97,13 @@ impl Terms {
         let _ = self.records.try_reserve(terms);
     }
 
+    /// A large arena gets all the room that it may use, as two copies of it would pass the limit.
+    pub(crate) fn make_room(&mut self, memory_limit: usize) {
+        if self.records.len() > 1 << 20 {
+            self.reserve((memory_limit / size_of::<Record>()).saturating_sub(self.records.len()));
+        }
+    }
+
     pub fn find_name(&self, text: &str) -> Option<Name> {
         self.names.get(text)
     }
@@ -149,7 +156,7 @@ impl Terms {
 
     pub(crate) fn memory(&self) -> usize {
         self.records.len() * size_of::<Record>()
-            + self.others.capacity() * 16
+            + self.others.capacity() * 24
             + self.contexts.memory()
             + self.literal_bytes
     }
