@@ -1,8 +1,5 @@
 //! The declarations that a result depends on, each derived again.
 
-use std::collections::BTreeSet;
-
-use rustc_hash::FxHashSet;
 use sortal_rules::typing::Demand;
 use sortal_rules::{Context, Global, Kernel, Meaning, Node, Outcome, Term, Terms, recurse};
 
@@ -14,7 +11,7 @@ impl Writer<'_> {
     /// Writes the system, and then all that the `mentioned` terms need, in order.
     pub(super) fn declarations(&mut self, mentioned: Vec<Term>) -> Checked<()> {
         let constants = self.constants();
-        let needed = dependencies(&self.session.kernel.terms, mentioned);
+        let needed = self.session.dependencies(&mentioned);
         let needed: Vec<_> = needed.into_iter().filter(|global| global.index() >= constants.len()).collect();
         self.globals = constants.iter().chain(&needed).copied().zip(0..).collect();
         self.proof.system = self.system(&constants);
@@ -66,7 +63,7 @@ impl Writer<'_> {
         self.exchange_meanings(group, &mut meanings);
         let bodies = group.iter().zip(&meanings).map(|(&member, &meaning)| {
             let of = self.session.kernel.terms.declaration(member).types[0];
-            self.derive(Context::EMPTY, value(meaning), Demand::Against(of))
+            self.derive(Context::EMPTY, meaning.value().unwrap_or(Term::HOLE), Demand::Against(of))
         });
         let bodies = bodies.collect::<Checked<_>>();
         self.exchange_meanings(group, &mut meanings);
@@ -126,38 +123,14 @@ fn as_products(kernel: &mut Kernel, term: Term, data: Option<Term>) -> Outcome<T
     Ok(kernel.terms.reassemble(term, opened.variable, domain, codomain))
 }
 
-fn value(meaning: Meaning) -> Term {
-    if let Meaning::Defined(value) | Meaning::Recursive { body: value, .. } = meaning {
-        value
-    } else {
-        Term::HOLE
-    }
-}
-
-/// Every name that the terms mention, or that the declaration of such a name does.
-fn dependencies(terms: &Terms, mut pending: Vec<Term>) -> BTreeSet<Global> {
-    let (mut found, mut seen) = (BTreeSet::new(), FxHashSet::default());
-    while let Some(term) = pending.pop() {
-        if !seen.insert(term) {
-            continue;
-        }
-        pending.extend(terms.node(term).children().into_iter().flat_map(<[Term; 2]>::from));
-        if let Node::Global(global) = terms.node(term) {
-            let declaration = terms.declaration(global);
-            let constructors = declaration.constructors.iter().map(|&other| terms.declaration(other).term);
-            pending.extend(constructors.chain(declaration.types.clone()).chain([value(declaration.meaning)]));
-            found.insert(global);
-        }
-    }
-    found
-}
-
 /// How many of `names` must be defined together with the first, as far as the bodies look ahead.
 fn group_length(terms: &Terms, names: &[Global]) -> usize {
     let (mut length, mut newest) = (0, names[0]);
     while names.get(length).is_some_and(|&member| member <= newest) {
         let declaration = terms.declaration(names[length]);
-        for part in terms.subterms(value(declaration.meaning), |part| part > declaration.term) {
+        for part in
+            terms.subterms(declaration.meaning.value().unwrap_or(Term::HOLE), |part| part > declaration.term)
+        {
             if let Node::Global(global) = terms.node(part) {
                 newest = newest.max(global);
             }

@@ -63,9 +63,7 @@ impl Matcher {
         }
         let (exposed_pattern, mut exposed) = (kernel.head_form(pattern)?, kernel.head_form(term)?);
         if let Node::Product(..) = kernel.node(exposed_pattern) {
-            exposed = kernel
-                .expose(self.context, term, |kernel, term| matches!(kernel.node(term), Node::Product(..)))?
-                .unwrap_or(exposed);
+            exposed = kernel.expose(self.context, term, Kernel::is_product)?.unwrap_or(exposed);
         }
         match (exposed_pattern == pattern, exposed == term) {
             (true, true) => Ok(false),

@@ -33,9 +33,10 @@ pub fn which(session: &mut Session, term: &str, format: Format) -> Checked<Answe
     let survey = survey(session, written);
     let own = needs(session, written);
     let is_own = session.main_file.is_some() || session.options.system.is_some();
-    let elsewhere = || survey.weakest.first().and_then(|system| under(session, system, written).ok());
-    let (system, needs) = match (own, elsewhere()) {
-        (Ok(needs), other) if is_own || other.is_none() => (session.spec.name.clone(), needs),
+    let weakest = survey.weakest.first().filter(|_| !(is_own && own.is_ok()));
+    let elsewhere = weakest.and_then(|system| under(session, system, written).ok());
+    let (system, needs) = match (own, elsewhere) {
+        (Ok(needs), None) => (session.spec.name.clone(), needs),
         (_, Some((mut other, written))) => (other.spec.name.clone(), needs(&mut other, written)?),
         (_, None) if !survey.unknown.is_empty() => {
             return Err(Diagnostic::new(
@@ -43,12 +44,7 @@ pub fn which(session: &mut Session, term: &str, format: Format) -> Checked<Answe
                 format!("no system accepts it, but the check gave up under {}", survey.unknown.join(", ")),
             ));
         }
-        (own, None) => {
-            return Err(own
-                .err()
-                .unwrap_or_else(|| Diagnostic::rejected("it has no type"))
-                .note("no bundled system accepts it"));
-        }
+        (Err(problem), None) => return Err(problem.note("no bundled system accepts it")),
     };
     let [axioms, rules, cases, constants] = needs;
     if format == Format::Json {

@@ -84,7 +84,8 @@ impl Document {
 
     pub fn hover(&mut self, position: &Value) -> Option<Value> {
         let text = self.text.clone();
-        let (positions, offset) = (Positions::new(&text), Positions::new(&text).offset(position)?);
+        let positions = Positions::new(&text);
+        let offset = positions.offset(position)?;
         let named = self.global_at(offset).and_then(|(span, global)| {
             let declaration = self.session.as_ref()?.kernel.terms.declaration(global);
             Some((span, declaration.term, *declaration.types.first()?))

@@ -1,7 +1,7 @@
 //! The judgments of a program, each at the text that it is about.
 
 use sortal_rules::typing::{Demand, Derivation, Judgment, Place, Rule};
-use sortal_rules::{Context, Global, Meaning, Node, Term, recurse};
+use sortal_rules::{Context, Global, Node, Term, recurse};
 
 use super::locate::Cursor;
 use super::{Checked, Item, ItemKind, Session};
@@ -123,10 +123,7 @@ impl Session {
                             .map(|&constructor| self.kernel.terms.declaration(constructor).term),
                     ),
                 );
-                if let Meaning::Defined(value) | Meaning::Recursive { body: value, .. } = declaration.meaning
-                {
-                    pending.push(value);
-                }
+                pending.extend(declaration.meaning.value());
                 globals.push(global);
             }
         }

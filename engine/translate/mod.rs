@@ -6,7 +6,7 @@ mod iteration;
 mod representation;
 mod translator;
 
-use sortal_rules::{Context, Global, Meaning, Node, Term, Terms, recurse};
+use sortal_rules::{Context, Global, Node, Term, Terms, recurse};
 
 use crate::diagnostic::{Diagnostic, Verdict};
 use crate::session::{Checked, Item, ItemKind, Options, Session};
@@ -152,10 +152,7 @@ impl Translator<'_> {
     }
 
     fn value(&self, global: Global) -> Option<Term> {
-        match self.source.kernel.terms.declaration(global).meaning {
-            Meaning::Defined(value) | Meaning::Recursive { body: value, .. } => Some(value),
-            _ => None,
-        }
+        self.source.kernel.terms.declaration(global).meaning.value()
     }
 
     /// Writes a `decl`, or an `assume` if there is no value. Gives the new name as a term.
@@ -176,10 +173,7 @@ impl Translator<'_> {
             return Err(does_not_check(self.translation.to, problem));
         }
         self.output.extend([if self.output.is_empty() { "" } else { "\n" }, statement, "\n"]);
-        let declared = self.target.items[earlier..].iter().filter_map(|item| match item.kind {
-            ItemKind::Declared(global) | ItemKind::Defined(global) => Some(global),
-            _ => None,
-        });
+        let declared = self.target.items[earlier..].iter().filter_map(|item| item.kind.global());
         Ok(declared.map(|global| self.target.kernel.terms.declaration(global).term).collect())
     }
 

@@ -62,7 +62,7 @@ impl Kernel {
 
     /// Whether some function can undo a rigid head.
     pub(crate) fn can_take_apart(&self) -> bool {
-        !(self.rewrites.is_empty() && self.system.cases.is_empty() && self.system.virtual_cases.is_empty())
+        !self.rewrites.is_empty() || self.system.has_data()
     }
 
     pub fn rewrites(&self) -> &[Rc<Rewrite>] {
@@ -78,6 +78,10 @@ impl Kernel {
     #[inline]
     pub fn node(&self, term: Term) -> Node {
         self.terms.node(term)
+    }
+
+    pub fn is_product(&self, term: Term) -> bool {
+        matches!(self.node(term), Node::Product(..))
     }
 
     /// Call this when a name that was opaque starts to compute.

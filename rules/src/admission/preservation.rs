@@ -161,9 +161,7 @@ impl Reading<'_> {
     }
 
     fn as_product(&mut self, term: Term) -> Outcome<Option<(Term, Term)>> {
-        let product = self
-            .kernel
-            .expose(self.context, term, |kernel, term| matches!(kernel.node(term), Node::Product(..)))?;
+        let product = self.kernel.expose(self.context, term, Kernel::is_product)?;
         Ok(product.and_then(|product| self.kernel.node(product).children()))
     }
 

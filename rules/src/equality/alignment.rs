@@ -130,10 +130,6 @@ impl Solver<'_> {
             self.unexplored.extend(Some(term).filter(|term| !self.slow.contains(term)));
             return Ok(None);
         };
-        let values = self
-            .graph
-            .values(&self.kernel.terms, term)
-            .filter(|_| self.kernel.role(head_form) == Role::Nothing);
-        Ok(values.and_then(|values| values.rigid.or(values.functions.first().copied())).or(Some(head_form)))
+        Ok(Some(self.graph.value_or(self.kernel, term, head_form)))
     }
 }

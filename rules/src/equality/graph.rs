@@ -267,6 +267,12 @@ impl Graph {
         self.id(terms, term).map(|id| &self.egraph[id].data)
     }
 
+    /// The head form of `term`, unless that tells nothing and its class has a value.
+    pub fn value_or(&self, kernel: &Kernel, term: Term, head_form: Term) -> Term {
+        let values = self.values(&kernel.terms, term).filter(|_| kernel.role(head_form) == Role::Nothing);
+        values.and_then(|values| values.rigid.or(values.functions.first().copied())).unwrap_or(head_form)
+    }
+
     pub fn rigid(&self, terms: &Terms, term: Term) -> Option<Term> {
         self.values(terms, term)?.rigid
     }

@@ -91,11 +91,7 @@ impl Solver<'_> {
                 self.unexplored.push_back(subject);
                 return Ok(subject);
             };
-            let values =
-                self.graph.values(&kernel.terms, subject).filter(|_| kernel.role(head_form) == Role::Nothing);
-            Ok(values
-                .and_then(|values| values.rigid.or(values.functions.first().copied()))
-                .unwrap_or(head_form))
+            Ok(self.graph.value_or(kernel, subject, head_form))
         };
         // Tracing makes the match record how the redex is congruent to the term.
         let tracing = std::mem::replace(&mut self.kernel.tracing, true);

@@ -39,6 +39,17 @@ pub enum Meaning {
     Primitive(Primitive),
 }
 
+impl Meaning {
+    /// What the name unfolds to.
+    pub fn value(self) -> Option<Term> {
+        if let Meaning::Defined(value) | Meaning::Recursive { body: value, .. } = self {
+            Some(value)
+        } else {
+            None
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Declaration {
     pub name: Name,

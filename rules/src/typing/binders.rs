@@ -17,10 +17,6 @@ pub(super) struct Scope {
     product: Term,
 }
 
-fn is_product(kernel: &Kernel, term: Term) -> bool {
-    matches!(kernel.node(term), Node::Product(..))
-}
-
 impl Deriver<'_> {
     fn extend(&mut self, goal: Goal, entry: impl FnOnce(Name) -> Entry) -> Context {
         let (context, name) =
@@ -91,10 +87,10 @@ impl Deriver<'_> {
     /// The product that a λ must have, or a hole.
     fn expected_product(&mut self, goal: Goal) -> Term {
         let (context, expected) = (self.context(goal), self.expected(goal));
-        if expected == Term::HOLE || is_product(self.kernel, expected) {
+        if expected == Term::HOLE || self.kernel.is_product(expected) {
             return self.typable(expected);
         }
-        let product = self.attempt(|kernel| kernel.expose(context, expected, is_product)).flatten();
+        let product = self.attempt(|kernel| kernel.expose(context, expected, Kernel::is_product)).flatten();
         self.typable(product.unwrap_or(Term::HOLE))
     }
 
@@ -222,7 +218,7 @@ impl Deriver<'_> {
 
     #[inline]
     pub fn as_function(&mut self, goal: Goal, judgment: Judgment) -> Option<Judgment> {
-        self.convert_head((goal, Place::First), judgment, is_product, Fault::NotAFunction)
+        self.convert_head((goal, Place::First), judgment, Kernel::is_product, Fault::NotAFunction)
     }
 
     #[inline]
