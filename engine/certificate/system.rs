@@ -90,8 +90,7 @@ impl Writer<'_> {
     fn pattern(&mut self, pattern: &Pattern, binders: usize) -> Row {
         let (head, arguments) = match pattern {
             Pattern::Variable { number, bound } => {
-                let arguments: Vec<_> =
-                    bound.iter().map(|&index| Pattern::Bound(index, Vec::new())).collect();
+                let arguments = bound.iter().map(|&index| Pattern::Bound(index, [].into())).collect();
                 return self.pattern(&Pattern::Bound((binders - 1 - number) as u32, arguments), binders);
             }
             Pattern::Rigid(head, arguments) => {

@@ -90,6 +90,10 @@ impl Text {
         let Some(span) = self.span(sources) else { return vec![0; self.value.len() + 1] };
         let token = sources.text(span);
         let (mut position, mut positions) = (token.find('"').map_or(0, |quote| quote + 1), Vec::new());
+        if token[position..].starts_with(&self.value) && (token.starts_with('r') || !token.contains('\\')) {
+            let start = span.start + position as u32;
+            return (start..start + self.value.len() as u32 + 1).collect();
+        }
         for character in self.value.chars() {
             positions.extend(std::iter::repeat_n(span.start + position as u32, character.len_utf8()));
             let rest = &token[position..];
@@ -109,9 +113,18 @@ impl Text {
 impl<'de> Deserialize<'de> for Text {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Text, D::Error> {
         let raw = <&RawValue>::deserialize(deserializer)?.trim();
-        let value = raw.into_rust().map_err(|_| D::Error::custom("expected a string in quotes"))?;
+        let value = match without_quotes(raw.get_ron()) {
+            Some(value) => value.to_owned(),
+            None => raw.into_rust().map_err(|_| D::Error::custom("expected a string in quotes"))?,
+        };
         Ok(Text { value, token: (raw.get_ron().as_ptr().addr(), raw.get_ron().len()) })
     }
+}
+
+/// The value of a string token that has no escapes, and so needs no second reading.
+fn without_quotes(token: &str) -> Option<&str> {
+    let inside = token.strip_prefix('r').unwrap_or(token).strip_prefix('"')?.strip_suffix('"')?;
+    (!inside.contains('"') && (token.starts_with('r') || !inside.contains('\\'))).then_some(inside)
 }
 
 /// One or more sorts in parentheses. How many is checked later, where the field is known.

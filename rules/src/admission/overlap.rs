@@ -42,7 +42,7 @@ impl Kernel {
         inner: &Rewrite,
         place: &Pattern,
     ) -> Outcome<Option<Refusal>> {
-        if place.parts().iter().zip(&inner.arguments).any(|(first, second)| plainly_clash(first, second)) {
+        if self.plainly_clash(place.parts(), &inner.arguments) {
             return Ok(None);
         }
         let mut overlay = Overlay {
@@ -79,6 +79,46 @@ impl Kernel {
         let refusal = Refusal::Overlap { other, term, results: [by_outer, by_inner] };
         Ok((!self.equal(context, by_outer, by_inner)?).then_some(refusal))
     }
+
+    /// Most pairs of rules differ in the shape of some part, which shows without building any term.
+    fn plainly_clash(&self, firsts: &[Pattern], seconds: &[Pattern]) -> bool {
+        firsts.iter().zip(seconds).any(|pair| match pair {
+            (Pattern::Variable { .. }, _) | (_, Pattern::Variable { .. }) => false,
+            (Pattern::Path(first), Pattern::Path(second)) => self.plainly_clash(&first[..], &second[..]),
+            (Pattern::Path(_), other) | (other, Pattern::Path(_)) => !self.may_be_path(other),
+            (first, second) => {
+                self.common_marks(first, second).is_none()
+                    || self.plainly_clash(first.parts(), second.parts())
+            }
+        })
+    }
+
+    fn may_be_path(&self, pattern: &Pattern) -> bool {
+        match pattern {
+            Pattern::Rigid(head, arguments) => self.starts_path(*head, arguments.len()),
+            Pattern::Bound(_, arguments) => !arguments.is_empty(),
+            _ => false,
+        }
+    }
+
+    /// `None` if no term fits the top of both patterns.
+    fn common_marks(&self, first: &Pattern, second: &Pattern) -> Option<crate::SortMarks> {
+        let same_length = first.parts().len() == second.parts().len();
+        match (first, second) {
+            (Pattern::Rigid(left, _), Pattern::Rigid(right, _)) => {
+                (left == right && same_length).then_some(0)
+            }
+            (Pattern::Bound(left, _), Pattern::Bound(right, _)) => {
+                (left == right && same_length).then_some(0)
+            }
+            (Pattern::Lambda(_), Pattern::Lambda(_)) => Some(0),
+            // In a functional spec a rule has an instance for each marked sort that the domain can have.
+            (Pattern::Product(left, _), Pattern::Product(right, _)) => {
+                (!self.functional || left == right).then_some(left | right)
+            }
+            _ => None,
+        }
+    }
 }
 
 /// The parts of `pattern` that start with `head` and at least `arity` arguments.
@@ -86,15 +126,8 @@ fn find_places<'a>(pattern: &'a Pattern, head: Term, arity: usize, places: &mut 
     if matches!(pattern, Pattern::Rigid(found, arguments) if *found == head && arguments.len() >= arity) {
         places.push(pattern);
     }
-    pattern.parts().iter().for_each(|part| find_places(part, head, arity, places));
-}
-
-/// Most pairs of rules differ in a constant, which shows without building any term.
-fn plainly_clash(first: &Pattern, second: &Pattern) -> bool {
-    match (first, second) {
-        (Pattern::Rigid(left, _), Pattern::Rigid(right, _)) => left != right,
-        (Pattern::Rigid(..), Pattern::Product(..)) | (Pattern::Product(..), Pattern::Rigid(..)) => true,
-        _ => false,
+    for part in pattern.parts().iter().filter(|part| !matches!(part, Pattern::Variable { .. })) {
+        find_places(part, head, arity, places);
     }
 }
 
@@ -149,13 +182,11 @@ impl<'a> Overlay<'a> {
                 Pattern::Path(_) => (0..path.parts().len()).all(|position| {
                     self.lay(outer_parts.get(position), inner_parts.get(position), &banned).is_some()
                 }),
-                Pattern::Rigid(head, arguments) => self.kernel.starts_path(*head, arguments.len()),
-                Pattern::Bound(_, arguments) => !arguments.is_empty(),
-                _ => false,
+                _ => self.kernel.may_be_path(other),
             };
             return is_possible.then_some((Term::HOLE, Term::HOLE));
         }
-        let marks = self.common_marks(model, inner.unwrap_or(model))?;
+        let marks = self.kernel.common_marks(model, inner.unwrap_or(model))?;
         let head = match *model {
             Pattern::Rigid(head, _) => head,
             Pattern::Bound(index, _) => {
@@ -196,25 +227,6 @@ impl<'a> Overlay<'a> {
             self.inner_values = values;
         }
         Some((term, self.kernel.terms.apply(result, rest)))
-    }
-
-    /// `None` if no term fits the top of both patterns.
-    fn common_marks(&self, first: &Pattern, second: &Pattern) -> Option<crate::SortMarks> {
-        let same_length = first.parts().len() == second.parts().len();
-        match (first, second) {
-            (Pattern::Rigid(left, _), Pattern::Rigid(right, _)) => {
-                (left == right && same_length).then_some(0)
-            }
-            (Pattern::Bound(left, _), Pattern::Bound(right, _)) => {
-                (left == right && same_length).then_some(0)
-            }
-            (Pattern::Lambda(_), Pattern::Lambda(_)) => Some(0),
-            // In a functional spec a rule has an instance for each marked sort that the domain can have.
-            (Pattern::Product(left, _), Pattern::Product(right, _)) => {
-                (!self.kernel.functional || left == right).then_some(left | right)
-            }
-            _ => None,
-        }
     }
 
     fn anything(&mut self, banned: &[Context]) -> (Term, Term) {

@@ -1,12 +1,14 @@
 //! Reading the left side of a rewrite as a linear higher-order pattern.
 
+use std::rc::Rc;
+
 use super::{Proposal, Refusal};
 use crate::reduction::Pattern;
 use crate::{Context, Global, Kernel, Meaning, Node, Term};
 
 impl Kernel {
     /// The head and the arguments. No product is marked yet.
-    pub fn read_left_side(&self, proposal: &Proposal) -> Result<(Global, Vec<Pattern>), Refusal> {
+    pub fn read_left_side(&self, proposal: &Proposal) -> Result<(Global, Rc<[Pattern]>), Refusal> {
         let (head, arguments) = self.terms.spine(proposal.left);
         let (Node::Global(constant), Some(Meaning::Computing { .. })) =
             (self.node(head), self.terms.meaning(head))
@@ -31,7 +33,7 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn read_all(&mut self, terms: &[Term]) -> Result<Vec<Pattern>, Refusal> {
+    fn read_all(&mut self, terms: &[Term]) -> Result<Rc<[Pattern]>, Refusal> {
         terms.iter().map(|&term| self.read(term)).collect()
     }
 

@@ -4,6 +4,8 @@
 //! the typing rules must give the right side the same type. A product may be formed by several of
 //! the spec's rules, so each choice is checked as an instance of its own.
 
+use std::rc::Rc;
+
 use super::{Proposal, Refusal};
 use crate::reduction::{Pattern, Rewrite};
 use crate::typing::Demand;
@@ -20,8 +22,8 @@ impl Kernel {
         let (mut choices, mut obstacle) = (Vec::new(), None);
         loop {
             self.spend(1000)?;
-            let mut whole = Pattern::Rigid(self.terms.declaration(head).term, arguments.clone());
-            let variables = proposal.variables.clone();
+            let (mut arguments, variables) = (arguments.clone(), proposal.variables.clone());
+            let constant = self.terms.declaration(head).term;
             let mut reading = Reading {
                 kernel: self,
                 proposal,
@@ -32,23 +34,18 @@ impl Kernel {
                 made: 0,
                 marks: 0,
             };
-            let typed = reading.check(&mut whole, proposal.left, Term::HOLE)?;
+            let typed = reading.check_application(constant, &mut arguments, proposal.left, Term::HOLE)?;
             let Reading { context, variables, marks, made, .. } = reading;
             choices = reading.choices;
             choices.truncate(made);
-            match (typed, self.contradiction(context)?, whole) {
-                (Err(part), ..) => drop(obstacle.get_or_insert(Refusal::NeverTyped(part))),
-                (_, Some(clash), _) => obstacle = Some(Refusal::Contradictory(context, clash)),
-                (Ok(left), None, Pattern::Rigid(_, arguments)) => {
-                    let mut rule = Rewrite {
-                        name: proposal.name,
-                        head,
-                        arguments,
-                        variables,
-                        context,
-                        left,
-                        right: Term::HOLE,
-                    };
+            match typed {
+                Err(part) => drop(obstacle.get_or_insert(Refusal::NeverTyped(part))),
+                Ok(_) if let Some(clash) = self.contradiction(context)? => {
+                    obstacle = Some(Refusal::Contradictory(context, clash));
+                }
+                Ok(left) => {
+                    let (name, right) = (proposal.name, Term::HOLE);
+                    let mut rule = Rewrite { name, head, arguments, variables, context, left, right };
                     if let Err(refusal) = self.check_right_side(proposal, &mut rule)? {
                         return Ok(Err(refusal));
                     }
@@ -60,7 +57,6 @@ impl Kernel {
                         None => instances.push((marks, rule)),
                     }
                 }
-                _ => {}
             }
             // Like an odometer: the last choice that has another option takes it.
             while choices.pop_if(|choice| choice.0 + 1 >= choice.1).is_some() {}
@@ -192,27 +188,7 @@ impl Reading<'_> {
                 written,
                 expected,
             ),
-            Pattern::Product(marks, parts) => {
-                let domain =
-                    self.kernel.terms.head(self.kernel.node(written).children().unwrap_or_default().0);
-                let when = self
-                    .proposal
-                    .when
-                    .iter()
-                    .find(|condition| self.kernel.node(domain) == Node::Local(condition.0));
-                let when = when.map(|condition| condition.1);
-                // Without functionality the product may be formed by another sort of its domain.
-                let fits = |rule: &(Sort, Sort, Sort)| {
-                    !self.kernel.functional || when.is_none_or(|sort| sort == rule.0)
-                };
-                let rules: Vec<_> = self.kernel.system.rules.iter().copied().filter(fits).collect();
-                let Some((first, second, third)) = self.choose(&rules) else { return Ok(Err(written)) };
-                *marks = self.kernel.system.mark(when.unwrap_or(first));
-                self.marks += u32::from(*marks != 0);
-                let [first, second, third] = [first, second, third].map(|sort| self.sort(sort));
-                self.require(third, expected)?;
-                self.check_binder(parts, written, first, |_, _| Ok(second))
-            }
+            Pattern::Product(..) => self.check_product(pattern, written, expected, None),
             Pattern::Lambda(parts) => {
                 let Some((domain, codomain)) = self.as_product(expected)? else { return Ok(Err(written)) };
                 let sorts =
@@ -228,19 +204,52 @@ impl Reading<'_> {
         }
     }
 
+    /// `result` is the sort that the codomain must have, if that is known.
+    fn check_product(
+        &mut self,
+        pattern: &mut Pattern,
+        written: Term,
+        expected: Term,
+        result: Option<Sort>,
+    ) -> Typed {
+        let Pattern::Product(marks, parts) = pattern else { return Ok(Err(written)) };
+        let kernel = &*self.kernel;
+        let domain = kernel.node(kernel.terms.head(kernel.node(written).children().unwrap_or_default().0));
+        let when = self.proposal.when.iter().find(|condition| domain == Node::Local(condition.0));
+        let when = when.map(|condition| condition.1);
+        // Without functionality the product may be formed by another sort of its domain.
+        let fits = |rule: &(Sort, Sort, Sort)| {
+            (!kernel.functional || when.is_none_or(|sort| sort == rule.0))
+                && result.is_none_or(|sort| sort == rule.1)
+        };
+        let mut rules: Vec<_> = kernel.system.rules.iter().copied().filter(fits).collect();
+        // A rule that would equate two sorts is worth reading only to say why nothing else serves.
+        let is_consistent = |rule: &(Sort, Sort, Sort)| {
+            !matches!(kernel.node(expected), Node::Sort(sort) if sort != rule.2)
+                && !matches!(domain, Node::Sort(sort) if !kernel.system.axioms.contains(&(sort, rule.0)))
+        };
+        if rules.iter().any(is_consistent) {
+            rules.retain(is_consistent);
+        }
+        let Some((first, second, third)) = self.choose(&rules) else { return Ok(Err(written)) };
+        *marks = self.kernel.system.mark(when.unwrap_or(first));
+        self.marks += u32::from(*marks != 0);
+        let [first, second, third] = [first, second, third].map(|sort| self.sort(sort));
+        self.require(third, expected)?;
+        self.check_binder(parts, written, first, |_, _| Ok(second))
+    }
+
     fn check_path(&mut self, parts: &mut [Pattern; 3], written: Term, expected: Term) -> Typed {
         let children = |reading: &Self, term| reading.kernel.node(term).children().unwrap_or_default();
         let (ascribed, argument) = children(self, written);
         let (function, stated) = children(self, ascribed);
-        let stated = typed!(self.check(&mut parts[1], stated, Term::HOLE));
+        // The spec is functional, so equal types have equal sorts. That rules out most ways to form the product.
+        let result = if expected == Term::HOLE { None } else { self.kernel.sorts_outright(expected)?.pop() };
+        let stated = typed!(self.check_product(&mut parts[1], stated, Term::HOLE, result));
         let (domain, codomain) = children(self, stated);
         let function = typed!(self.check(&mut parts[0], function, stated));
         let argument = typed!(self.check(&mut parts[2], argument, domain));
         let of = self.kernel.terms.instantiate(codomain, &[argument]);
-        // Equal types have equal sorts, which rules out most ways to form the stated product.
-        if expected != Term::HOLE && self.kernel.differ_in_sort(of, expected)? {
-            return Ok(Err(written));
-        }
         self.require(of, expected)?;
         let ascribed = self.kernel.terms.make(Node::Ascribe(function, stated));
         Ok(Ok(self.kernel.terms.apply(ascribed, &[argument])))
@@ -249,16 +258,19 @@ impl Reading<'_> {
     fn check_application(
         &mut self,
         mut term: Term,
-        patterns: &mut [Pattern],
+        patterns: &mut Rc<[Pattern]>,
         written: Term,
         expected: Term,
     ) -> Typed {
         let types = match self.kernel.node(term) {
             Node::Global(_) | Node::Local(_) => self.kernel.declared_types(term).to_vec(),
+            Node::Sort(_) => {
+                self.kernel.sorts_outright(term)?.into_iter().map(|sort| self.sort(sort)).collect()
+            }
             _ => self.kernel.types_of(Context::EMPTY, term)?,
         };
         let Some(mut of) = self.choose(&types) else { return Ok(Err(written)) };
-        for (pattern, part) in patterns.iter_mut().zip(self.kernel.terms.spine(written).1) {
+        for (pattern, part) in Rc::make_mut(patterns).iter_mut().zip(self.kernel.terms.spine(written).1) {
             let Some((domain, codomain)) = self.as_product(of)? else { return Ok(Err(written)) };
             let argument = typed!(self.check(pattern, part, domain));
             of = self.kernel.terms.instantiate(codomain, &[argument]);

@@ -209,6 +209,9 @@ impl Graph {
     }
 
     pub fn rebuild(&mut self) {
+        if self.egraph.clean {
+            return;
+        }
         STOPPED_CLOCK
             .with(|clock| quanta::with_clock(clock, || self.with_stack(|graph| graph.egraph.rebuild())));
     }

@@ -114,6 +114,10 @@ impl<'a> Solver<'a> {
             if is_program { &mut scrutinees } else { &mut sides }.push(left);
             sides.push(right);
         }
+        // The aim may be a hypothesis as it stands. An explanation has use for more, to find a shorter way.
+        if !self.kernel.tracing && self.is_done() {
+            return Ok(true);
+        }
         self.mirror_as_written([&sides[..], &scrutinees].concat())?;
         self.unexplored.extend(&sides);
         let mut unnormalised = sides;

@@ -1,5 +1,7 @@
 //! A spec's rewrites, and matching their linear higher-order patterns (Miller, 1991).
 
+use std::rc::Rc;
+
 use crate::equality::Fact;
 use crate::{Context, Global, Kernel, Name, Node, Outcome, SortMarks, Term};
 
@@ -11,9 +13,9 @@ pub enum Pattern {
         bound: Vec<u32>,
     },
     /// A constant, sort or literal, with its arguments.
-    Rigid(Term, Vec<Pattern>),
+    Rigid(Term, Rc<[Pattern]>),
     /// A variable that the pattern binds, with its arguments.
-    Bound(u32, Vec<Pattern>),
+    Bound(u32, Rc<[Pattern]>),
     /// A product, whose domain must have the marked sorts.
     Product(SortMarks, Box<[Pattern; 2]>),
     Lambda(Box<[Pattern; 2]>),
@@ -41,7 +43,7 @@ impl Pattern {
 pub struct Rewrite {
     pub name: Name,
     pub head: Global,
-    pub arguments: Vec<Pattern>,
+    pub arguments: Rc<[Pattern]>,
     /// The pattern variables, in order of their numbers.
     pub variables: Vec<Context>,
     /// The variables' types, and the equations that make the left side well typed.

@@ -136,7 +136,7 @@ impl<R> RelIndexMerge for Filter<R> {
 #[inline(always)]
 fn slot<T: Default + Clone>(slots: &mut Vec<T>, goal: Goal) -> &mut T {
     if goal.index() >= slots.len() {
-        slots.resize(goal.index() + 256, T::default());
+        slots.resize(goal.index() + 32 + goal.index() / 16, T::default());
     }
     &mut slots[goal.index()]
 }
