@@ -112,11 +112,13 @@ impl Text {
 
 impl<'de> Deserialize<'de> for Text {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Text, D::Error> {
-        let raw = <&RawValue>::deserialize(deserializer)?.trim();
-        let value = match without_quotes(raw.get_ron()) {
-            Some(value) => value.to_owned(),
-            None => raw.into_rust().map_err(|_| D::Error::custom("expected a string in quotes"))?,
-        };
+        let raw = <&RawValue>::deserialize(deserializer)?;
+        let bare = raw.get_ron().trim();
+        if let Some(value) = without_quotes(bare) {
+            return Ok(Text { value: value.to_owned(), token: (bare.as_ptr().addr(), bare.len()) });
+        }
+        let raw = raw.trim();
+        let value = raw.into_rust().map_err(|_| D::Error::custom("expected a string in quotes"))?;
         Ok(Text { value, token: (raw.get_ron().as_ptr().addr(), raw.get_ron().len()) })
     }
 }

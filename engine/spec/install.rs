@@ -1,5 +1,6 @@
 //! Putting a spec's sorts and constants in scope, each checked under the spec.
 
+use rustc_hash::FxHashSet;
 use sortal_rules::typing::Demand;
 use sortal_rules::{Context, Entry, Global, Meaning, Node, Term};
 
@@ -20,17 +21,17 @@ impl Session {
         if spec.features.contains(&Feature::Literals) {
             self.install_literals().map_err(|problem| within("the feature `Literals`", problem).at(place))?;
         }
-        let mut waiting = self.parse_rewrites()?;
-        let heads: Vec<_> = waiting.iter().filter_map(|rewrite| rewrite.head.clone()).collect();
+        let mut waiting = self.parse_rewrites(&spec)?;
+        let heads: FxHashSet<_> = waiting.iter().filter_map(|rewrite| rewrite.head).collect();
         for (position, constant) in spec.constants.iter().enumerate() {
             self.admit_rewrites(&mut waiting, position)?;
-            let subject = format!("constant `{}`", constant.name.value);
+            let subject = || format!("constant `{}`", constant.name.value);
             let global = self
                 .install_constant(constant)
-                .map_err(|problem| within(&subject, problem).at(constant.name.span(&self.sources)))?;
+                .map_err(|problem| within(&subject(), problem).at(constant.name.span(&self.sources)))?;
             let meaning = &mut self.kernel.terms.declaration_mut(global).meaning;
             if *meaning == Meaning::Rigid
-                && heads.iter().any(|head| *head == canonical_name(&constant.name.value))
+                && heads.contains(&position)
             {
                 *meaning = Meaning::Computing { arity: 0 };
             }

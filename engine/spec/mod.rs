@@ -6,6 +6,7 @@ mod literals;
 pub mod properties;
 mod rewrites;
 
+use std::borrow::Cow;
 use std::path::Path;
 
 use sortal_rules::{Sort, SortMarks, System};
@@ -155,9 +156,10 @@ impl Spec {
         })
     }
 
-    fn unaliased(&self, name: &str) -> String {
-        let alias = self.aliases.iter().rfind(|alias| canonical_name(&alias.0.value) == canonical_name(name));
-        canonical_name(alias.map_or(name, |alias| &alias.1.value)).into_owned()
+    fn unaliased<'a>(&'a self, name: &'a str) -> Cow<'a, str> {
+        let name = canonical_name(name);
+        let alias = self.aliases.iter().rfind(|alias| canonical_name(&alias.0.value) == name);
+        alias.map_or(name, |alias| canonical_name(&alias.1.value))
     }
 }
 

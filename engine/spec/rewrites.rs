@@ -1,65 +1,67 @@
 //! Putting a spec's rewrites in force, and saying why one is refused.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+use sortal_rules::Name;
 use sortal_rules::admission::{Proposal, Refusal};
 
 use super::install::within;
-use super::{Rewrite, invalid};
+use super::{Rewrite, Spec, Text, invalid};
 use crate::diagnostic::Diagnostic;
 use crate::session::{Checked, Session, Unknowns};
-use crate::syntax::{Kind, Surface};
+use crate::syntax::{Kind, Surface, canonical_name};
 
 /// Patterns are matched on the call stack.
 const LARGEST_PATTERN: u16 = 2000;
 
-pub(super) struct ParsedRewrite {
-    written: Rewrite,
+pub(super) struct ParsedRewrite<'a> {
+    written: &'a Rewrite,
     sides: [Surface; 2],
-    pub head: Option<String>,
+    /// The position among the spec's constants of the one that heads it.
+    pub head: Option<usize>,
     /// How many of the spec's constants must exist first.
     needs: usize,
 }
 
 impl Session {
-    pub(super) fn parse_rewrites(&mut self) -> Checked<Vec<ParsedRewrite>> {
-        let (spec, mut parsed) = (self.spec.clone(), Vec::<ParsedRewrite>::new());
-        let positions: rustc_hash::FxHashMap<_, _> = spec
-            .constants
-            .iter()
-            .zip(1..)
-            .map(|(constant, count)| (spec.unaliased(&constant.name.value), count))
-            .collect();
+    pub(super) fn parse_rewrites<'a>(&mut self, spec: &'a Spec) -> Checked<Vec<ParsedRewrite<'a>>> {
+        let (mut parsed, mut names) = (Vec::new(), FxHashSet::default());
+        let positions = self.constant_positions(spec);
         for written in &spec.rewrites {
-            if parsed.iter().any(|other| other.written.name.value == written.name.value) {
-                return Err(invalid(
-                    format!("two rewrites are named `{}`", written.name.value),
-                    &written.name,
-                    &self.sources,
-                ));
+            if !names.insert(&written.name.value) {
+                let message = format!("two rewrites are named `{}`", written.name.value);
+                return Err(invalid(message, &written.name, &self.sources));
             }
             let first = self.tree.next();
             let mut side =
                 |text| self.parse_embedded_term(text).map_err(|problem| self.in_rewrite(written, problem));
             let sides = [side(&written.from)?, side(&written.to)?];
-            let name_at = |node| {
-                if let Kind::Name(name, _) = self.tree.kind(node) {
-                    Some(spec.unaliased(self.kernel.terms.text(name)))
-                } else {
-                    None
-                }
+            let constant_at = |node| match self.tree.kind(node) {
+                Kind::Name(name, _) => positions.get(&name).copied(),
+                _ => None,
             };
-            let needs = self
-                .tree
-                .between(first, sides[1])
-                .filter_map(|node| positions.get(&name_at(node)?).copied())
-                .max()
-                .unwrap_or(0);
+            let needs = self.tree.between(first, sides[1]).filter_map(constant_at).max().map_or(0, |last| last + 1);
             let mut head = sides[0];
             while let Kind::Apply(function, _) = self.tree.kind(head) {
                 head = function;
             }
-            parsed.push(ParsedRewrite { written: written.clone(), sides, head: name_at(head), needs });
+            parsed.push(ParsedRewrite { written, sides, head: constant_at(head), needs });
         }
         Ok(parsed)
+    }
+
+    /// The position of the constant that each name or alias stands for.
+    fn constant_positions(&mut self, spec: &Spec) -> FxHashMap<Name, usize> {
+        let mut intern = |text: &Text| self.kernel.terms.intern(&canonical_name(&text.value));
+        let mut positions = FxHashMap::default();
+        for (position, constant) in spec.constants.iter().enumerate() {
+            positions.entry(intern(&constant.name)).or_insert(position);
+        }
+        for (alias, target) in &spec.aliases {
+            if let Some(&position) = positions.get(&intern(target)) {
+                positions.insert(intern(alias), position);
+            }
+        }
+        positions
     }
 
     fn in_rewrite(&self, written: &Rewrite, problem: Diagnostic) -> Diagnostic {
@@ -73,7 +75,7 @@ impl Session {
         constants: usize,
     ) -> Checked<()> {
         for rewrite in waiting.extract_if(.., |rewrite| rewrite.needs <= constants) {
-            self.admit_rewrite(&rewrite).map_err(|problem| self.in_rewrite(&rewrite.written, problem))?;
+            self.admit_rewrite(&rewrite).map_err(|problem| self.in_rewrite(rewrite.written, problem))?;
         }
         Ok(())
     }

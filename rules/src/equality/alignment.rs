@@ -28,7 +28,7 @@ impl Solver<'_> {
 
     /// Recursive types inside hypotheses may be equal too.
     pub fn align_recursions(&mut self) -> Outcome<()> {
-        let rigid: Vec<Term> = self.graph.egraph.classes().filter_map(|class| class.data.rigid).collect();
+        let rigid: Vec<Term> = self.graph.classes().iter().filter_map(|class| class.data.rigid).collect();
         let recursions = self.recursions.clone();
         for &recursion in &recursions {
             rigid.iter().chain(&recursions).try_for_each(|&other| self.align(recursion, other))?;

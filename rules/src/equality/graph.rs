@@ -5,7 +5,7 @@
 
 use std::sync::LazyLock;
 
-use egg::{Analysis, DidMerge, EGraph, Id, Language, Symbol};
+use egg::{Analysis, DidMerge, EClass, EGraph, Id, Language, Symbol};
 use rustc_hash::FxHashMap;
 
 use super::{Cause, Clash, Fact, Way};
@@ -21,6 +21,11 @@ thread_local! {
 
 const BYTES_PER_NODE: usize = 500;
 const STEPS_PER_NODE: u64 = 40;
+
+/// Most e-graphs are small, and growing a table to that size costs more than filling it.
+pub(super) fn small_table<Value>() -> FxHashMap<Term, Value> {
+    FxHashMap::with_capacity_and_hasher(56, Default::default())
+}
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) enum Layer {
@@ -81,7 +86,7 @@ pub(super) enum Role {
 
 impl Kernel {
     pub(super) fn role(&self, term: Term) -> Role {
-        let (head, arguments) = self.terms.spine(term);
+        let (head, count) = self.terms.head_and_count(term);
         match (self.node(head), self.terms.meaning(head)) {
             (Node::Sort(_) | Node::Integer(_) | Node::Literal(_) | Node::Product(..), _) if head == term => {
                 Role::Rigid
@@ -90,7 +95,7 @@ impl Kernel {
             (Node::Lambda(..), _) if head == term => Role::Function,
             (_, Some(Meaning::Equirecursive)) if head == term => Role::Function,
             _ => match self.computing_arity(head).or_else(|| self.recursive_arity(head)) {
-                Some(arity) if arguments.len() < arity => Role::Function,
+                Some(arity) if count < arity => Role::Function,
                 _ => Role::Nothing,
             },
         }
@@ -153,7 +158,7 @@ impl Graph {
         };
         Graph {
             egraph,
-            leaves: FxHashMap::default(),
+            leaves: small_table(),
             causes: FxHashMap::default(),
             frames: Vec::new(),
             clash: None,
@@ -165,6 +170,13 @@ impl Graph {
 
     pub fn size(&self) -> usize {
         self.egraph.nodes().len()
+    }
+
+    /// Oldest first, so that nothing depends on the order of egg's hash table.
+    pub fn classes(&self) -> Vec<&EClass<Layer, Values>> {
+        let mut classes: Vec<_> = self.egraph.classes().collect();
+        classes.sort_unstable_by_key(|class| class.id);
+        classes
     }
 
     pub fn id(&self, terms: &Terms, term: Term) -> Option<Id> {

@@ -30,7 +30,7 @@ impl Kernel {
             })
         });
         graph.rebuild();
-        let numbers: FxHashMap<_, _> = graph.egraph.classes().map(|class| class.id).zip(0..).collect();
+        let numbers: FxHashMap<_, _> = graph.classes().iter().map(|class| class.id).zip(0..).collect();
         let copy = |class: &egg::EClass<Layer, _>| {
             let terms: Vec<_> = class
                 .iter()
@@ -43,6 +43,6 @@ impl Kernel {
             });
             Class { layers: layers.collect(), terms }
         };
-        Ok(graph.egraph.classes().map(copy).collect())
+        Ok(graph.classes().into_iter().map(copy).collect())
     }
 }

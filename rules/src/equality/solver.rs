@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::graph::{Graph, Role};
+use super::graph::{Graph, Role, small_table};
 use super::{Cause, Clash};
 use crate::{Context, Kernel, Node, Origin, Outcome, Term};
 
@@ -64,8 +64,8 @@ impl<'a> Solver<'a> {
             base,
             aim,
             injectivity,
-            mirrored: FxHashMap::default(),
-            head_forms: FxHashMap::default(),
+            mirrored: small_table(),
+            head_forms: small_table(),
             unexplored: VecDeque::new(),
             slow: Vec::new(),
             share: 50_000,

@@ -10,8 +10,8 @@ impl Solver<'_> {
         if matches!(self.kernel.node(head_form), Node::Apply(..) | Node::Case(..)) {
             self.stuck.push(head_form);
         }
-        let (head, arguments) = self.kernel.terms.spine(head_form);
-        if self.kernel.recursive_arity(head) == Some(arguments.len()) {
+        let (head, count) = self.kernel.terms.head_and_count(head_form);
+        if self.kernel.recursive_arity(head) == Some(count) {
             let body = self.kernel.unfold_call(head_form);
             let body = self.kernel.rolled_head_form(body)?;
             self.kernel.note_computation(head_form, body);

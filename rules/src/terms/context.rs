@@ -68,7 +68,9 @@ impl Contexts {
             last_equation: Context::EMPTY,
             variable: Term::HOLE,
         };
-        Contexts { links: vec![empty], numbers: FxHashMap::default(), generic: FxHashMap::default() }
+        let mut links = Vec::with_capacity(super::FIRST_ROOM / 2);
+links.push(empty);
+Contexts { links, numbers: FxHashMap::default(), generic: FxHashMap::default() }
     }
 
     pub(super) fn memory(&self) -> usize {

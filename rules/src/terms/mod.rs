@@ -40,6 +40,9 @@ struct Record {
     has_auto: bool,
 }
 
+/// Room that is never touched costs nothing, while each size on the way up to it touches new pages.
+const FIRST_ROOM: usize = 1 << 15;
+
 pub struct Terms {
     records: Vec<Record>,
     /// The terms that are no term's `first_parent`, each with part of its hash.
@@ -61,7 +64,7 @@ impl Default for Terms {
         let mut names = Rodeo::with_hasher(FxBuildHasher);
         let unnamed = names.get_or_intern_static("_");
         let mut terms = Terms {
-            records: Vec::new(),
+            records: Vec::with_capacity(FIRST_ROOM),
             others: HashTable::new(),
             indices: Vec::new(),
             names,
@@ -92,7 +95,7 @@ impl Terms {
         self.names.get_or_intern(text)
     }
 
-    /// Room that is never touched costs nothing, while growing copies everything.
+    /// Growing step by step would copy everything each time.
     pub fn reserve(&mut self, terms: usize) {
         let _ = self.records.try_reserve(terms);
     }
@@ -201,11 +204,17 @@ impl Terms {
         (term, arguments)
     }
 
-    pub fn head(&self, mut term: Term) -> Term {
+    pub fn head(&self, term: Term) -> Term {
+        self.head_and_count(term).0
+    }
+
+    /// The head of an application, and the number of its arguments.
+    pub fn head_and_count(&self, mut term: Term) -> (Term, usize) {
+        let mut count = 0;
         while let Node::Apply(function, _) = self.node(term) {
-            term = function;
+            (term, count) = (function, count + 1);
         }
-        term
+        (term, count)
     }
 
     /// The constructors and bodies of a chain of [`Node::Branch`].

@@ -12,6 +12,9 @@ use ascent::internal::{
 
 use super::Goal;
 
+/// Enough for a small term, so that its tables never grow.
+const FIRST_ROOM: usize = 24;
+
 macro_rules! rel_codegen {
     ($($any:tt)*) => {};
 }
@@ -136,7 +139,7 @@ impl<R> RelIndexMerge for Filter<R> {
 #[inline(always)]
 fn slot<T: Default + Clone>(slots: &mut Vec<T>, goal: Goal) -> &mut T {
     if goal.index() >= slots.len() {
-        slots.resize(goal.index() + 32 + goal.index() / 16, T::default());
+        slots.resize(goal.index() + 2 * FIRST_ROOM + goal.index() / 16, T::default());
     }
     &mut slots[goal.index()]
 }
@@ -198,6 +201,9 @@ impl<R> RelIndexWrite for ByGoal<R> {
 
 impl<R> RelIndexMerge for ByGoal<R> {
     fn move_index_contents(from: &mut Self, to: &mut Self) {
+        if to.0.capacity() == 0 {
+            to.0.reserve(FIRST_ROOM);
+        }
         for (goal, rest, _) in from.0.drain(..) {
             if let Some(last) = from.1.get_mut(goal.0.index()) {
                 *last = 0;
@@ -265,7 +271,10 @@ impl<'a, R> Iterator for Rows<'a, R> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
-        self.0.next().map(|row| (&row.0, once(&row.1)))
+        let row = self.0.next()?;
+        // In any one round most rules have no rows, so the way past them all is kept short.
+        std::hint::cold_path();
+        Some((&row.0, once(&row.1)))
     }
 }
 
