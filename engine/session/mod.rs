@@ -362,6 +362,10 @@ impl Session {
     /// Checks what a name is declared to have: a type, or a top sort.
     pub fn classifier(&mut self, context: Context, written: Surface) -> Checked<Term> {
         let term = self.resolve(written)?;
+        self.resolved_classifier(context, term, written)
+    }
+
+    pub fn resolved_classifier(&mut self, context: Context, term: Term, written: Surface) -> Checked<Term> {
         match self.kernel.node(term) {
             Node::Sort(_) => Ok(term),
             _ => Ok(self.check_resolved(context, term, written, Demand::Type)?.term),

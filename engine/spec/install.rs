@@ -1,6 +1,6 @@
 //! Putting a spec's sorts and constants in scope, each checked under the spec.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sortal_rules::typing::Demand;
 use sortal_rules::{Context, Entry, Global, Meaning, Node, Term};
 
@@ -9,6 +9,9 @@ use crate::diagnostic::{Diagnostic, Verdict, suggestion};
 use crate::session::{Checked, Session};
 use crate::source::Source;
 use crate::syntax::{Parser, Surface, canonical_name};
+
+/// Each as written and as checked. The constants of a spec tend to share their first parameters.
+pub(super) type ParameterTypes = FxHashMap<Term, Term>;
 
 impl Session {
     pub(crate) fn install_spec(&mut self) -> Checked<()> {
@@ -23,16 +26,15 @@ impl Session {
         }
         let mut waiting = self.parse_rewrites(&spec)?;
         let heads: FxHashSet<_> = waiting.iter().filter_map(|rewrite| rewrite.head).collect();
+        let mut checked = ParameterTypes::default();
         for (position, constant) in spec.constants.iter().enumerate() {
             self.admit_rewrites(&mut waiting, position)?;
             let subject = || format!("constant `{}`", constant.name.value);
             let global = self
-                .install_constant(constant)
+                .install_constant(constant, &mut checked)
                 .map_err(|problem| within(&subject(), problem).at(constant.name.span(&self.sources)))?;
             let meaning = &mut self.kernel.terms.declaration_mut(global).meaning;
-            if *meaning == Meaning::Rigid
-                && heads.contains(&position)
-            {
+            if *meaning == Meaning::Rigid && heads.contains(&position) {
                 *meaning = Meaning::Computing { arity: 0 };
             }
         }
@@ -76,7 +78,11 @@ impl Session {
         Ok(())
     }
 
-    pub(super) fn install_constant(&mut self, constant: &Constant) -> Checked<Global> {
+    pub(super) fn install_constant(
+        &mut self,
+        constant: &Constant,
+        checked: &mut ParameterTypes,
+    ) -> Checked<Global> {
         check_name(&constant.name, "constant", &self.sources)?;
         let name = canonical_name(&constant.name.value);
         if self.look_up(&name).is_some() {
@@ -84,7 +90,7 @@ impl Session {
         }
         self.kernel.budget.refill();
         let mark = self.scope.mark();
-        let signature = self.constant_signature(constant);
+        let signature = self.constant_signature(constant, checked);
         self.scope.restore(mark);
         let (parameters, of, value) = signature?;
         let count = u8::try_from(parameters.len())
@@ -109,7 +115,11 @@ impl Session {
     }
 
     /// The parameters, and the type and value over them.
-    fn constant_signature(&mut self, constant: &Constant) -> Checked<(Vec<Context>, Term, Option<Term>)> {
+    fn constant_signature(
+        &mut self,
+        constant: &Constant,
+        checked: &mut ParameterTypes,
+    ) -> Checked<(Vec<Context>, Term, Option<Term>)> {
         let written = constant.params.iter().filter(|params| !params.value.trim().is_empty());
         let written = written
             .map(|params| self.parse_embedded(params, |parser| parser.parameters()))
@@ -118,7 +128,12 @@ impl Session {
         let (mut context, mut parameters, mut domain) = (Context::EMPTY, Vec::new(), Term::HOLE);
         for (name, annotation) in written.unwrap_or_default() {
             if !matches!(self.tree.kind(annotation), crate::syntax::Kind::Again(_)) {
-                domain = self.classifier(context, annotation)?;
+                let term = self.resolve(annotation)?;
+                domain = match checked.get(&term) {
+                    Some(&domain) => domain,
+                    None => self.resolved_classifier(context, term, annotation)?,
+                };
+                checked.insert(term, domain);
             }
             context = self.kernel.terms.extend(context, Entry::Variable(name, domain));
             self.scope.bind(name, self.kernel.terms.variable(context));

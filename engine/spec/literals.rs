@@ -54,13 +54,8 @@ impl Session {
         primitive: Option<Primitive>,
     ) -> Checked<Term> {
         let [name, params, of] = [name, params, of].map(Text::built_in);
-        let installed = self.install_constant(&Constant {
-            name,
-            params: Some(params),
-            of,
-            value: None,
-            equirecursive: false,
-        });
+        let constant = Constant { name, params: Some(params), of, value: None, equirecursive: false };
+        let installed = self.install_constant(&constant, &mut Default::default());
         let global = installed.map_err(|mut problem| {
             problem.span = None;
             problem

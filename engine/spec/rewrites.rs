@@ -39,7 +39,8 @@ impl Session {
                 Kind::Name(name, _) => positions.get(&name).copied(),
                 _ => None,
             };
-            let needs = self.tree.between(first, sides[1]).filter_map(constant_at).max().map_or(0, |last| last + 1);
+            let needs =
+                self.tree.between(first, sides[1]).filter_map(constant_at).max().map_or(0, |last| last + 1);
             let mut head = sides[0];
             while let Kind::Apply(function, _) = self.tree.kind(head) {
                 head = function;

@@ -1,9 +1,11 @@
 //! What a rewrite, a data type or a recursive definition must satisfy, beyond being well typed.
 
 mod data;
+mod forced;
 mod overlap;
 mod patterns;
 mod preservation;
+mod reading;
 mod structural;
 
 pub use data::BadConstructor;
@@ -67,12 +69,12 @@ impl Kernel {
             Err(refusal) => return Ok(Err(refusal)),
         };
         for rule in instances {
-            for &variable in &rule.variables {
-                let of = self.terms.binding(variable).1;
-                let is_function = matches!(self.node(of), crate::Node::Product(..));
-                if is_function && !self.has_untypable_redexes {
-                    self.has_untypable_redexes = self.sorts_of(rule.context, of)?.is_empty();
-                }
+            let mut functions = Vec::new();
+            rule.arguments.iter().for_each(|argument| argument.find_functions(&mut functions));
+            for number in functions {
+                let of = self.terms.binding(rule.variables[number]).1;
+                self.has_untypable_redexes =
+                    self.has_untypable_redexes || self.sorts_of(rule.context, of)?.is_empty();
             }
             let declaration = self.terms.declaration_mut(rule.head);
             let longest = if let Meaning::Computing { arity } = declaration.meaning { arity } else { 0 };

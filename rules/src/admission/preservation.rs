@@ -4,12 +4,11 @@
 //! the typing rules must give the right side the same type. A product may be formed by several of
 //! the spec's rules, so each choice is checked as an instance of its own.
 
-use std::rc::Rc;
-
+use super::reading::Reading;
 use super::{Proposal, Refusal};
-use crate::reduction::{Pattern, Rewrite};
+use crate::reduction::Rewrite;
 use crate::typing::Demand;
-use crate::{Context, Entry, Kernel, Node, Origin, Outcome, Sort, Term};
+use crate::{Kernel, Node, Outcome, Term};
 
 impl Kernel {
     /// The instances, those that ask most of the sorts first.
@@ -22,39 +21,28 @@ impl Kernel {
         let (mut choices, mut obstacle) = (Vec::new(), None);
         loop {
             self.spend(1000)?;
-            let (mut arguments, variables) = (arguments.clone(), proposal.variables.clone());
-            let constant = self.terms.declaration(head).term;
-            let mut reading = Reading {
-                kernel: self,
-                proposal,
-                context: Context::EMPTY,
-                variables,
-                bound: Vec::new(),
-                choices,
-                made: 0,
-                marks: 0,
-            };
+            let (constant, mut arguments) = (self.terms.declaration(head).term, arguments.clone());
+            let mut reading = Reading::new(self, proposal, &mut choices);
             let typed = reading.check_application(constant, &mut arguments, proposal.left, Term::HOLE)?;
             let Reading { context, variables, marks, made, .. } = reading;
-            choices = reading.choices;
             choices.truncate(made);
             match typed {
                 Err(part) => drop(obstacle.get_or_insert(Refusal::NeverTyped(part))),
-                Ok(_) if let Some(clash) = self.contradiction(context)? => {
-                    obstacle = Some(Refusal::Contradictory(context, clash));
-                }
                 Ok(left) => {
                     let (name, right) = (proposal.name, Term::HOLE);
-                    let mut rule = Rewrite { name, head, arguments, variables, context, left, right };
-                    if let Err(refusal) = self.check_right_side(proposal, &mut rule)? {
-                        return Ok(Err(refusal));
-                    }
-                    match instances.iter().find(|other| other.1.arguments == rule.arguments) {
-                        Some(other) if !self.same_marks(other.1.right, rule.right) => {
-                            return Ok(Err(Refusal::AmbiguousSorts));
+                    let rule = Rewrite { name, head, arguments, variables, context, left, right };
+                    match self.check_instance(proposal, rule)? {
+                        Err(refusal @ Refusal::Contradictory(..)) => obstacle = Some(refusal),
+                        Err(refusal) => return Ok(Err(refusal)),
+                        Ok(rule) => {
+                            match instances.iter().find(|other| other.1.arguments == rule.arguments) {
+                                Some(other) if !self.same_marks(other.1.right, rule.right) => {
+                                    return Ok(Err(Refusal::AmbiguousSorts));
+                                }
+                                Some(_) => {}
+                                None => instances.push((marks, rule)),
+                            }
                         }
-                        Some(_) => {}
-                        None => instances.push((marks, rule)),
                     }
                 }
             }
@@ -70,25 +58,36 @@ impl Kernel {
         })
     }
 
-    fn check_right_side(&mut self, proposal: &Proposal, rule: &mut Rewrite) -> Outcome<Result<(), Refusal>> {
-        let left = self.derive_one(rule.context, rule.left, Demand::Typed)?;
-        let Some(&typed) = left.answers(0).first() else { return Ok(Err(Refusal::NeverTyped(rule.left))) };
-        rule.left = left[typed].term;
+    /// The rule with its right side.
+    fn check_instance(&mut self, proposal: &Proposal, rule: Rewrite) -> Outcome<Result<Rewrite, Refusal>> {
+        let known = self.consequences(rule.context)?;
+        if let Some(clash) = known.clash() {
+            return Ok(Err(Refusal::Contradictory(rule.context, clash)));
+        }
+        // A refusal must speak of the rule as it was written.
+        if let Some(smaller) = self.without_forced(proposal, &rule, &known)
+            && let Ok(right) = self.check_right_side(proposal, &smaller)?
+        {
+            return Ok(Ok(Rewrite { right, ..rule }));
+        }
+        Ok(self.check_right_side(proposal, &rule)?.map(|right| Rewrite { right, ..rule }))
+    }
+
+    fn check_right_side(&mut self, proposal: &Proposal, rule: &Rewrite) -> Outcome<Result<Term, Refusal>> {
+        let derivation = self.derive_one(rule.context, rule.left, Demand::Typed)?;
+        let Some(&typed) = derivation.answers(0).first() else {
+            return Ok(Err(Refusal::NeverTyped(rule.left)));
+        };
+        let (left, of) = (derivation[typed].term, derivation[typed].of);
         let values: Vec<_> = rule.variables.iter().map(|&variable| self.terms.variable(variable)).collect();
         let right = self.terms.abstract_over(&proposal.variables, proposal.right);
         let right = self.terms.instantiate(right, &values);
-        let derivation = self.derive_one(rule.context, right, Demand::Against(left[typed].of))?;
+        let derivation = self.derive_one(rule.context, right, Demand::Against(of))?;
         let Some(&checked) = derivation.answers(0).first() else {
             let blame = Box::new(derivation.blame(&self.terms, 0));
-            return Ok(Err(Refusal::ChangesType {
-                context: rule.context,
-                left: rule.left,
-                of: left[typed].of,
-                blame,
-            }));
+            return Ok(Err(Refusal::ChangesType { context: rule.context, left, of, blame }));
         };
-        rule.right = self.terms.abstract_over(&rule.variables, derivation[checked].term);
-        Ok(Ok(()))
+        Ok(Ok(self.terms.abstract_over(&rule.variables, derivation[checked].term)))
     }
 
     /// Whether two elaborations of one right side mark their products alike.
@@ -99,204 +98,5 @@ impl Kernel {
             && children.is_none_or(|(left, right)| {
                 crate::recurse(|| self.same_marks(left.0, right.0) && self.same_marks(left.1, right.1))
             })
-    }
-}
-
-/// One way to type the left side.
-struct Reading<'a> {
-    kernel: &'a mut Kernel,
-    proposal: &'a Proposal,
-    context: Context,
-    /// Each replaced by a typed one as it is met.
-    variables: Vec<Context>,
-    bound: Vec<Context>,
-    /// For each choice on the way: the option taken, and how many there are.
-    choices: Vec<(usize, usize)>,
-    made: usize,
-    marks: u32,
-}
-
-/// The pattern over typed variables, or the part that has no type.
-type Typed = Outcome<Result<Term, Term>>;
-
-/// Unwraps a [`Typed`], or passes its failure on.
-macro_rules! typed {
-    ($checked:expr) => {
-        match $checked? {
-            Ok(term) => term,
-            failure => return Ok(failure),
-        }
-    };
-}
-
-impl Reading<'_> {
-    fn choose<T: Copy>(&mut self, options: &[T]) -> Option<T> {
-        if self.made == self.choices.len() {
-            self.choices.push((0, options.len()));
-        }
-        self.made += 1;
-        options.get(self.choices[self.made - 1].0).copied()
-    }
-
-    fn sort(&mut self, sort: Sort) -> Term {
-        self.kernel.terms.make(Node::Sort(sort))
-    }
-
-    /// Assumes that the types are equal, for all values of the bound variables that they mention.
-    fn require(&mut self, found: Term, expected: Term) -> Outcome<()> {
-        if expected != Term::HOLE && !self.kernel.equal(Context::EMPTY, found, expected)? {
-            let is_open = self.bound.iter().any(|&variable| {
-                [found, expected].iter().any(|&side| self.kernel.terms.mentions(side, variable))
-            });
-            let [found, expected] = [found, expected]
-                .map(|side| self.kernel.terms.lambda(if is_open { &self.bound } else { &[] }, side));
-            self.context =
-                self.kernel.terms.extend(self.context, Entry::Equation(Origin::Given, found, expected));
-        }
-        Ok(())
-    }
-
-    fn as_product(&mut self, term: Term) -> Outcome<Option<(Term, Term)>> {
-        let product = self.kernel.expose(self.context, term, Kernel::is_product)?;
-        Ok(product.and_then(|product| self.kernel.node(product).children()))
-    }
-
-    fn bound_variable(&self, index: u32) -> Context {
-        self.bound[self.bound.len() - 1 - index as usize]
-    }
-
-    fn check(&mut self, pattern: &mut Pattern, written: Term, expected: Term) -> Typed {
-        match pattern {
-            Pattern::Variable { number, bound } => {
-                let parameters: Vec<_> = bound.iter().map(|&index| self.bound_variable(index)).collect();
-                let terms = &mut self.kernel.terms;
-                let of = terms.product(&parameters, expected);
-                if self.bound.iter().any(|&variable| terms.mentions(of, variable)) {
-                    return Ok(Err(written));
-                }
-                self.context =
-                    terms.extend(self.context, Entry::Variable(terms.binding(self.variables[*number]).0, of));
-                self.variables[*number] = self.context;
-                let arguments: Vec<_> =
-                    parameters.iter().map(|&parameter| terms.variable(parameter)).collect();
-                Ok(Ok(terms.apply(terms.variable(self.context), &arguments)))
-            }
-            Pattern::Rigid(head, arguments) => self.check_application(*head, arguments, written, expected),
-            Pattern::Bound(index, arguments) => self.check_application(
-                self.kernel.terms.variable(self.bound_variable(*index)),
-                arguments,
-                written,
-                expected,
-            ),
-            Pattern::Product(..) => self.check_product(pattern, written, expected, None),
-            Pattern::Lambda(parts) => {
-                let Some((domain, codomain)) = self.as_product(expected)? else { return Ok(Err(written)) };
-                let sorts =
-                    self.kernel.sorts_of(self.context.max(self.kernel.terms.scope(domain)), domain)?;
-                let Some(sort) = self.choose(&sorts) else { return Ok(Err(written)) };
-                let sort = self.sort(sort);
-                self.check_binder(parts, written, sort, |reading, variable| {
-                    reading.require(reading.kernel.terms.binding(variable).1, domain)?;
-                    Ok(reading.kernel.terms.open(codomain, variable))
-                })
-            }
-            Pattern::Path(parts) => self.check_path(parts, written, expected),
-        }
-    }
-
-    /// `result` is the sort that the codomain must have, if that is known.
-    fn check_product(
-        &mut self,
-        pattern: &mut Pattern,
-        written: Term,
-        expected: Term,
-        result: Option<Sort>,
-    ) -> Typed {
-        let Pattern::Product(marks, parts) = pattern else { return Ok(Err(written)) };
-        let kernel = &*self.kernel;
-        let domain = kernel.node(kernel.terms.head(kernel.node(written).children().unwrap_or_default().0));
-        let when = self.proposal.when.iter().find(|condition| domain == Node::Local(condition.0));
-        let when = when.map(|condition| condition.1);
-        // Without functionality the product may be formed by another sort of its domain.
-        let fits = |rule: &(Sort, Sort, Sort)| {
-            (!kernel.functional || when.is_none_or(|sort| sort == rule.0))
-                && result.is_none_or(|sort| sort == rule.1)
-        };
-        let mut rules: Vec<_> = kernel.system.rules.iter().copied().filter(fits).collect();
-        // A rule that would equate two sorts is worth reading only to say why nothing else serves.
-        let is_consistent = |rule: &(Sort, Sort, Sort)| {
-            !matches!(kernel.node(expected), Node::Sort(sort) if sort != rule.2)
-                && !matches!(domain, Node::Sort(sort) if !kernel.system.axioms.contains(&(sort, rule.0)))
-        };
-        if rules.iter().any(is_consistent) {
-            rules.retain(is_consistent);
-        }
-        let Some((first, second, third)) = self.choose(&rules) else { return Ok(Err(written)) };
-        *marks = self.kernel.system.mark(when.unwrap_or(first));
-        self.marks += u32::from(*marks != 0);
-        let [first, second, third] = [first, second, third].map(|sort| self.sort(sort));
-        self.require(third, expected)?;
-        self.check_binder(parts, written, first, |_, _| Ok(second))
-    }
-
-    fn check_path(&mut self, parts: &mut [Pattern; 3], written: Term, expected: Term) -> Typed {
-        let children = |reading: &Self, term| reading.kernel.node(term).children().unwrap_or_default();
-        let (ascribed, argument) = children(self, written);
-        let (function, stated) = children(self, ascribed);
-        // The spec is functional, so equal types have equal sorts. That rules out most ways to form the product.
-        let result = if expected == Term::HOLE { None } else { self.kernel.sorts_outright(expected)?.pop() };
-        let stated = typed!(self.check_product(&mut parts[1], stated, Term::HOLE, result));
-        let (domain, codomain) = children(self, stated);
-        let function = typed!(self.check(&mut parts[0], function, stated));
-        let argument = typed!(self.check(&mut parts[2], argument, domain));
-        let of = self.kernel.terms.instantiate(codomain, &[argument]);
-        self.require(of, expected)?;
-        let ascribed = self.kernel.terms.make(Node::Ascribe(function, stated));
-        Ok(Ok(self.kernel.terms.apply(ascribed, &[argument])))
-    }
-
-    fn check_application(
-        &mut self,
-        mut term: Term,
-        patterns: &mut Rc<[Pattern]>,
-        written: Term,
-        expected: Term,
-    ) -> Typed {
-        let types = match self.kernel.node(term) {
-            Node::Global(_) | Node::Local(_) => self.kernel.declared_types(term).to_vec(),
-            Node::Sort(_) => {
-                self.kernel.sorts_outright(term)?.into_iter().map(|sort| self.sort(sort)).collect()
-            }
-            _ => self.kernel.types_of(Context::EMPTY, term)?,
-        };
-        let Some(mut of) = self.choose(&types) else { return Ok(Err(written)) };
-        for (pattern, part) in Rc::make_mut(patterns).iter_mut().zip(self.kernel.terms.spine(written).1) {
-            let Some((domain, codomain)) = self.as_product(of)? else { return Ok(Err(written)) };
-            let argument = typed!(self.check(pattern, part, domain));
-            of = self.kernel.terms.instantiate(codomain, &[argument]);
-            term = self.kernel.terms.apply(term, &[argument]);
-        }
-        self.require(of, expected)?;
-        Ok(Ok(term))
-    }
-
-    fn check_binder(
-        &mut self,
-        parts: &mut [Pattern; 2],
-        written: Term,
-        sort: Term,
-        result: impl FnOnce(&mut Self, Context) -> Outcome<Term>,
-    ) -> Typed {
-        let node = self.kernel.node(written);
-        let (first, second) = node.children().unwrap_or_default();
-        let domain = typed!(self.check(&mut parts[0], first, sort));
-        let variable =
-            self.kernel.terms.fresh_variable(self.context, node.binder().unwrap_or_default(), domain);
-        let result = result(self, variable)?;
-        self.bound.push(variable);
-        let body = self.check(&mut parts[1], second, result);
-        self.bound.pop();
-        let body = typed!(body);
-        Ok(Ok(self.kernel.terms.reassemble(written, Some(variable), domain, body)))
     }
 }

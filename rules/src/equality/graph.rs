@@ -292,10 +292,17 @@ impl Graph {
         self.values(terms, term)?.rigid
     }
 
+    /// The terms in the class of `term`.
+    pub fn members(&self, terms: &Terms, term: Term) -> impl Iterator<Item = (Term, Role)> {
+        let layers = self.id(terms, term).into_iter().flat_map(|id| self.egraph[id].iter());
+        layers.filter_map(
+            |layer| if let Layer::Opaque(member, role) = *layer { Some((member, role)) } else { None },
+        )
+    }
+
     pub fn find_in_class(&self, terms: &Terms, term: Term, wanted: impl Fn(Term) -> bool) -> Option<Term> {
-        self.egraph[self.id(terms, term)?].iter().find_map(|layer| match *layer {
-            Layer::Opaque(member, Role::Rigid) if wanted(member) => Some(member),
-            _ => None,
-        })
+        self.members(terms, term)
+            .find(|&(member, role)| role == Role::Rigid && wanted(member))
+            .map(|found| found.0)
     }
 }

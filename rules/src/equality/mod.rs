@@ -26,7 +26,7 @@ pub use picture::Class;
 pub use steps::{Descent, Step};
 
 use crate::reduction::Reduction;
-use crate::{Context, Kernel, Outcome, Term};
+use crate::{Context, Kernel, Outcome, Term, Terms};
 use computation::Computation;
 use graph::Graph;
 use search::Search;
@@ -96,6 +96,20 @@ pub struct Opened {
     pub pairs: [(Term, Term); 2],
 }
 
+/// All that the solver draws from some equations, up to the first contradiction.
+pub(crate) struct Consequences(Graph);
+
+impl Consequences {
+    pub fn clash(&self) -> Option<Clash> {
+        self.0.clash
+    }
+
+    /// The terms that the solver has met and found equal to `term`.
+    pub fn equals(&self, terms: &Terms, term: Term) -> impl Iterator<Item = Term> {
+        self.0.members(terms, term).map(|member| member.0)
+    }
+}
+
 impl Kernel {
     /// Whether two well-typed terms are equal under the equations of `context`.
     #[inline]
@@ -151,8 +165,15 @@ impl Kernel {
 
     /// Two distinct terms that the equations of `context` make equal.
     pub fn contradiction(&mut self, context: Context) -> Outcome<Option<Clash>> {
-        let graph = self.solve(self.hypotheses(context), Aim::Contradiction, Injectivity::All, false)?;
-        Ok(graph.and_then(|graph| graph.clash))
+        Ok(self.consequences(context)?.clash())
+    }
+
+    pub(crate) fn consequences(&mut self, context: Context) -> Outcome<Consequences> {
+        let hypotheses = self.hypotheses(context);
+        let (graph, _) = self.recording(false, |kernel| {
+            Solver::new(kernel, hypotheses, Aim::Contradiction, Injectivity::All).work()
+        })?;
+        Ok(Consequences(graph))
     }
 
     /// As [`contradiction`](Self::contradiction), with the chain between the two terms.

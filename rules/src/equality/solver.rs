@@ -76,7 +76,12 @@ impl<'a> Solver<'a> {
     }
 
     /// The e-graph, if it meets the aim.
-    pub fn run(mut self) -> Outcome<Option<Graph>> {
+    pub fn run(self) -> Outcome<Option<Graph>> {
+        self.work().map(|(graph, met)| met.then_some(graph))
+    }
+
+    /// The e-graph, and whether it meets the aim.
+    pub fn work(mut self) -> Outcome<(Graph, bool)> {
         let met = match self.aim {
             Aim::Equal(left, right) if self.hypotheses == Context::EMPTY => {
                 self.align(left, right)?;
@@ -85,17 +90,14 @@ impl<'a> Solver<'a> {
             }
             _ => self.saturate()?,
         };
-        log::debug!(
-            "solver: e-graph of {} nodes in {} classes",
-            self.graph.size(),
-            self.graph.egraph.number_of_classes()
-        );
+        let (nodes, classes) = self.progress();
+        log::debug!("solver: e-graph of {nodes} nodes in {classes} classes");
         if let (Aim::Equal(left, right), Some(clash)) = (self.aim, self.graph.clash)
             && !self.graph.same(&self.kernel.terms, left, right)
         {
             self.graph.union(self.kernel, left, right, Cause::Contradiction(clash));
         }
-        Ok(met.then_some(self.graph))
+        Ok((self.graph, met))
     }
 
     /// As much of the e-graph as `steps` will build, whatever the aim comes to.

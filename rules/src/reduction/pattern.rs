@@ -33,6 +33,14 @@ impl Pattern {
         }
     }
 
+    /// The numbers of the variables for which matching builds a λ.
+    pub(crate) fn find_functions(&self, found: &mut Vec<usize>) {
+        match self {
+            Pattern::Variable { number, bound } if !bound.is_empty() => found.push(*number),
+            _ => self.parts().iter().for_each(|part| part.find_functions(found)),
+        }
+    }
+
     /// Whether matching asks for the type of some subterm.
     pub fn has_path(&self) -> bool {
         matches!(self, Pattern::Path(_)) || self.parts().iter().any(Pattern::has_path)

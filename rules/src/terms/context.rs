@@ -69,8 +69,8 @@ impl Contexts {
             variable: Term::HOLE,
         };
         let mut links = Vec::with_capacity(super::FIRST_ROOM / 2);
-links.push(empty);
-Contexts { links, numbers: FxHashMap::default(), generic: FxHashMap::default() }
+        links.push(empty);
+        Contexts { links, numbers: FxHashMap::default(), generic: FxHashMap::default() }
     }
 
     pub(super) fn memory(&self) -> usize {

@@ -139,9 +139,15 @@ impl<R> RelIndexMerge for Filter<R> {
 #[inline(always)]
 fn slot<T: Default + Clone>(slots: &mut Vec<T>, goal: Goal) -> &mut T {
     if goal.index() >= slots.len() {
-        slots.resize(goal.index() + 2 * FIRST_ROOM + goal.index() / 16, T::default());
+        grow(slots, goal);
     }
     &mut slots[goal.index()]
+}
+
+#[cold]
+#[inline(never)]
+fn grow<T: Default + Clone>(slots: &mut Vec<T>, goal: Goal) {
+    slots.resize(goal.index() + 2 * FIRST_ROOM + goal.index() / 16, T::default());
 }
 
 /// Rows for a rule with one clause, which reads only the latest.

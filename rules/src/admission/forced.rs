@@ -1,0 +1,79 @@
+//! Pattern variables whose values are forced by typing.
+//!
+//! A pattern is linear, so `head ?a (cons ?b ?x ?rest)` needs the equation `?b = ?a`. With `?a` put
+//! for `?b` that equation is gone, and most rules can be checked with no hypotheses at all.
+
+use rustc_hash::FxHashMap;
+
+use super::Proposal;
+use crate::equality::Consequences;
+use crate::reduction::Rewrite;
+use crate::{Context, Entry, Kernel, Node, Term};
+
+impl Kernel {
+    /// The rule over fewer variables, if its equations force some that its right side does not mention.
+    /// Whatever matches the rule equals an instance of the result.
+    pub(super) fn without_forced(
+        &mut self,
+        proposal: &Proposal,
+        rule: &Rewrite,
+        known: &Consequences,
+    ) -> Option<Rewrite> {
+        // Only in a functional spec can a term stand in for any other that it equals.
+        if !self.functional || self.terms.last_equation(rule.context) == Context::EMPTY {
+            return None;
+        }
+        let entries: Vec<_> = self.terms.ancestors(rule.context).collect();
+        let (mut values, mut context) = (FxHashMap::default(), Context::EMPTY);
+        let mut variables = proposal.variables.clone();
+        for entry in entries.into_iter().rev() {
+            if let Entry::Equation(origin, left, right) = self.terms.last_entry(entry) {
+                let [left, right] = [left, right].map(|side| self.put(&values, side));
+                if !self.terms.identical(left, right) {
+                    context = self.terms.extend(context, Entry::Equation(origin, left, right));
+                }
+                continue;
+            }
+            let number = rule.variables.iter().position(|&variable| variable == entry)?;
+            let value = match self.forced_value(known, entry, &values) {
+                Some(value) if !self.terms.mentions(proposal.right, proposal.variables[number]) => {
+                    self.put(&values, value)
+                }
+                _ => {
+                    let of = self.put(&values, self.terms.binding(entry).1);
+                    context = self.terms.extend(context, Entry::Variable(self.terms.unnamed, of));
+                    variables[number] = context;
+                    self.terms.variable(context)
+                }
+            };
+            values.insert(entry, value);
+        }
+        let is_smaller = variables.iter().zip(&proposal.variables).any(|(new, written)| new == written);
+        is_smaller.then(|| Rewrite { variables, context, left: self.put(&values, rule.left), ..rule.clone() })
+    }
+
+    /// The smallest term that equals `variable` and mentions only the `earlier` ones.
+    fn forced_value(
+        &self,
+        known: &Consequences,
+        variable: Context,
+        earlier: &FxHashMap<Context, Term>,
+    ) -> Option<Term> {
+        let terms = &self.terms;
+        let is_earlier =
+            |part| !matches!(terms.node(part), Node::Local(other) if !earlier.contains_key(&other));
+        known
+            .equals(terms, terms.variable(variable))
+            .filter(|&term| terms.scope(term) < variable)
+            .filter(|&term| terms.subterms(term, |part| terms.scope(part) != Context::EMPTY).all(is_earlier))
+            .min_by_key(|&term| (terms.size(term), term))
+    }
+
+    fn put(&mut self, values: &FxHashMap<Context, Term>, term: Term) -> Term {
+        self.terms.replace(
+            term,
+            |terms, part, _| terms.scope(part) == Context::EMPTY,
+            |terms, leaf, _| values.get(&terms.scope(leaf)).copied().unwrap_or(leaf),
+        )
+    }
+}
