@@ -52,6 +52,8 @@ pub struct Problem {
     pub notes: Vec<String>,
     /// It only follows from a problem that is already reported.
     pub follows: bool,
+    /// It says that a bundled library does not check under this system.
+    pub blames_library: bool,
 }
 
 impl std::ops::Deref for Diagnostic {
@@ -77,6 +79,7 @@ impl Diagnostic {
             label: String::new(),
             notes: Vec::new(),
             follows: false,
+            blames_library: false,
         }))
     }
 

@@ -88,8 +88,8 @@ impl Workbench {
     /// Every type of a term. There is more than one only in a non-functional system.
     pub fn types(&mut self, term: &str) -> Result<Vec<String>, Error> {
         self.ask(|session| {
-            let types: Vec<_> = typed(session, term)?.types.into_iter().map(|of| session.tidy(of)).collect();
-            Ok(types.into_iter().map(|of| session.printer().term(of)).collect())
+            let types = typed(session, term)?.types;
+            Ok(session.print_types(&types))
         })
     }
 

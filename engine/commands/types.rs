@@ -17,9 +17,7 @@ pub fn types(session: &mut Session, term: &str, format: Format) -> Checked<Answe
     } else {
         None
     };
-    let types: Vec<_> = types.iter().map(|&of| session.tidy(of)).collect();
-    let mut printer = session.printer();
-    let types: Vec<_> = types.into_iter().map(|of| printer.term(of)).collect();
+    let types = session.print_types(&types);
     if format == Format::Json {
         return Ok(Answer::json(Verdict::Accepted, "accepted", json!({"types": types, "class": class})));
     }

@@ -145,9 +145,7 @@ impl Session {
     pub fn show(&mut self, written: Surface) -> Checked<()> {
         let typed = self.check(Context::EMPTY, written, Demand::Typed)?;
         let normal: Term = self.attempt(|kernel| kernel.normal_form(typed.term))?;
-        let types: Vec<_> = typed.types.iter().map(|&of| self.tidy(of)).collect();
-        let mut printer = self.printer();
-        let shown = (printer.term(normal), types.into_iter().map(|of| printer.term(of)).collect());
+        let shown = (self.printer().term(normal), self.print_types(&typed.types));
         self.shown.push(shown);
         let terms = smallvec![(typed.term, written)];
         self.items.extend(self.tree.span(written).map(|span| Item {

@@ -1,5 +1,6 @@
 //! Wording what the kernel refused, or gave up on.
 
+use sortal_rules::equality::NoProof;
 use sortal_rules::typing::{Blame, Fault, Place};
 use sortal_rules::{Global, Halt, Node, Sort, Term};
 
@@ -79,8 +80,7 @@ impl Session {
             | Fault::UnknownDomain(of)
             | Fault::NotLeibniz(of) => self.rests_on_failure(&[of]),
             Fault::NoProof(_) | Fault::Unquotable(_) => {
-                self.rests_on_failure(&[term])
-                    || self.problems.iter().any(|problem| problem.message.starts_with("the library"))
+                self.rests_on_failure(&[term]) || self.problems.iter().any(|problem| problem.blames_library)
             }
             _ => false,
         };
@@ -117,60 +117,100 @@ impl Session {
                 reject(format!("`{sort}` has no type: `{system}` has no axiom ({sort}, _)"))
             }
             Fault::NoRule { domain, codomain } => {
-                let label = format!("its domain has sort {}, and its codomain {}", self.sort_name(domain), self.sort_name(codomain));
-                reject(format!("illegal product: `{system}` has no rule {}", self.sort_tuple(&[domain, codomain]))).label(label)
+                let rule = self.sort_tuple(&[domain, codomain]);
+                let [domain, codomain] = [domain, codomain].map(|sort| self.sort_name(sort));
+                reject(format!("illegal product: `{system}` has no rule {rule}"))
+                    .label(format!("its domain has sort {domain}, and its codomain {codomain}"))
             }
             Fault::NoCase { data, result } => {
-                let label = format!("the data's type has sort {}, and the result's {}", self.sort_name(data), self.sort_name(result));
-                reject(format!("illegal `case`: `{system}` has no {} among its `cases`", self.sort_tuple(&[data, result]))).label(label)
+                let case = self.sort_tuple(&[data, result]);
+                let [data, result] = [data, result].map(|sort| self.sort_name(sort));
+                reject(format!("illegal `case`: `{system}` has no {case} among its `cases`"))
+                    .label(format!("the data's type has sort {data}, and the result's {result}"))
             }
             Fault::TwoLiveBranches(first, second) => {
-                let [first, second] = [first, second].map(|name| self.kernel.terms.global_name(name));
-                reject(format!("illegal `case`: the branches for `{first}` and `{second}` are both live"))
+                let [first, second] = [first, second].map(|name| self.name_of(name));
+                reject(format!("illegal `case`: the branches for {first} and {second} are both live"))
                     .note(format!("`{system}` allows it only if all but one are dead: `case x of {{}}`"))
             }
             Fault::Mismatch { context, found, expected } => {
-                reject("type mismatch".into()).notes(self.describe_difference(context, [("expected", expected), ("found", found)]))
+                let notes = self.describe_difference(context, [("expected", expected), ("found", found)]);
+                reject("type mismatch".into()).notes(notes)
             }
             Fault::WrongAnnotation { context, found, expected } => {
                 let notes = self.describe_difference(context, [("expected", expected), ("found", found)]);
                 reject("type mismatch: this annotation is not the expected domain".into()).notes(notes)
             }
-            Fault::NotAType(of) => reject("this is not a type".into()).label(format!("its type is {}, which is not a sort", self.quoted(of))),
-            Fault::NotAFunction(of) => reject("this is applied, but it is not a function".into()).label(format!("its type is {}", self.quoted(of))),
-            Fault::NotData(of) => reject("`case` needs a value of a data type".into()).label(format!("its type is {}", self.quoted(of))),
-            Fault::UnknownDomain(Term::HOLE) => reject("cannot infer the type of this function's variable".into()).note("annotate it, as in `\\x:A. e`"),
-            Fault::UnknownDomain(expected) => reject(format!("type mismatch: this is a function, but {} is expected", self.quoted(expected))),
+            Fault::NotAType(of) => reject("this is not a type".into())
+                .label(format!("its type is {}, which is not a sort", self.quoted(of))),
+            Fault::NotAFunction(of) => reject("this is applied, but it is not a function".into())
+                .label(format!("its type is {}", self.quoted(of))),
+            Fault::NotData(of) => reject("`case` needs a value of a data type".into())
+                .label(format!("its type is {}", self.quoted(of))),
+            Fault::UnknownDomain(Term::HOLE) => {
+                reject("cannot infer the type of this function's variable".into())
+                    .note("annotate it, as in `\\x:A. e`")
+            }
+            Fault::UnknownDomain(expected) => {
+                let expected = self.quoted(expected);
+                reject(format!("type mismatch: this is a function, but {expected} is expected"))
+            }
             Fault::MissingParameters => reject("this constant must be given all of its parameters".into()),
             Fault::Untyped => reject(format!("{} has no type", self.quoted(term))),
-            Fault::NotAConstructor { constructor, data } => reject(format!("{} is not a constructor of {}", self.name_of(constructor), self.name_of(data))),
-            Fault::RepeatedBranch(constructor) => reject(format!("{} has two branches", self.name_of(constructor))),
+            Fault::NotAConstructor { constructor, data } => reject(format!(
+                "{} is not a constructor of {}",
+                self.name_of(constructor),
+                self.name_of(data)
+            )),
+            Fault::RepeatedBranch(constructor) => {
+                reject(format!("{} has two branches", self.name_of(constructor)))
+            }
             Fault::WrongFieldCount { constructor, wanted, found } => {
-                reject(format!("this pattern binds {found} arguments, but {} takes {wanted}", self.name_of(constructor))).note("a pattern binds every argument, types included")
+                let constructor = self.name_of(constructor);
+                reject(format!("this pattern binds {found} arguments, but {constructor} takes {wanted}"))
+                    .note("a pattern binds every argument, types included")
             }
             Fault::MissingBranches(ref missing) => {
                 let names: Vec<_> = missing.iter().map(|&constructor| self.name_of(constructor)).collect();
                 reject(format!("this `case` has no branch for {}", names.join(", ")))
             }
             Fault::Escapes { of, variable } => {
-                reject(format!("the variable `{}` escapes its branch", self.printer().variable(variable))).label(format!("this has type {}", self.quoted(of)))
+                reject(format!("the variable `{}` escapes its branch", self.printer().variable(variable)))
+                    .label(format!("this has type {}", self.quoted(of)))
             }
-            Fault::NoBranches => reject("cannot infer the type of a `case` with no branches".into()).note("state it, as in `(case e of {} : A)`"),
-            Fault::NotStructural(call) => reject(format!("this recursion is not structural, because of `{}`", self.printer().brief(call)))
-                .note("above the lowest sort, every call must pass a field of one fixed parameter in that parameter's place"),
-            Fault::NotLeibniz(Term::HOLE) => reject("cannot infer what `auto` is to prove".into()).note("state it, as in `(auto : Eq A B)`"),
-            Fault::NotLeibniz(expected) => reject(format!("`auto` proves Leibniz equalities, and {} is not one", self.quoted(expected))),
-            Fault::NoProof(ref failure) => {
-                let (left, right) = (failure.goal.left, failure.goal.right);
-                let mut printer = self.printer();
-                let problem = reject(format!("`auto` cannot prove `{} == {}`", printer.brief(left), printer.brief(right)));
-                let problem = problem.note(self.describe_equations("its hypotheses are", failure.hypotheses).unwrap_or("it has no hypotheses".into()));
-                match failure.inexpressible {
-                    true => problem.note(format!("the equation follows, but by injectivity or coinduction that `auto` cannot express as a term of `{system}`")),
-                    false => problem.notes(self.describe_difference(failure.hypotheses, [("left", left), ("right", right)]).into_iter().skip(1).take(1)),
-                }
+            Fault::NoBranches => reject("cannot infer the type of a `case` with no branches".into())
+                .note("state it, as in `(case e of {} : A)`"),
+            Fault::NotStructural(call) => {
+                let call = self.printer().brief(call);
+                reject(format!("this recursion is not structural, because of `{call}`")).note(
+                    "above the lowest sort, every call must pass a field of one fixed parameter \
+                     in that parameter's place",
+                )
             }
+            Fault::NotLeibniz(Term::HOLE) => reject("cannot infer what `auto` is to prove".into())
+                .note("state it, as in `(auto : Eq A B)`"),
+            Fault::NotLeibniz(expected) => {
+                reject(format!("`auto` proves Leibniz equalities, and {} is not one", self.quoted(expected)))
+            }
+            Fault::NoProof(ref failure) => self.describe_no_proof(failure),
             Fault::Unquotable(ref reason) => reject(format!("cannot quote this: {reason}")),
         }
+    }
+
+    fn describe_no_proof(&mut self, failure: &NoProof) -> Diagnostic {
+        let sides = [("left", failure.goal.left), ("right", failure.goal.right)];
+        let mut printer = self.printer();
+        let [left, right] = sides.map(|side| printer.brief(side.1));
+        let hypotheses = self.describe_equations("its hypotheses are", failure.hypotheses);
+        let problem = Diagnostic::rejected(format!("`auto` cannot prove `{left} == {right}`"))
+            .note(hypotheses.unwrap_or("it has no hypotheses".into()));
+        if !failure.inexpressible {
+            return problem.notes(self.describe_difference(failure.hypotheses, sides).into_iter().nth(1));
+        }
+        problem.note(format!(
+            "the equation follows, but by injectivity or coinduction that `auto` cannot express \
+             as a term of `{}`",
+            self.spec.name
+        ))
     }
 }

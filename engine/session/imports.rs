@@ -60,7 +60,7 @@ impl Session {
             );
         }
         cause.label.clear();
-        if !cause.message.starts_with("the library") {
+        if !std::mem::replace(&mut cause.blames_library, true) {
             cause.message =
                 format!("the library `{name}` does not check under `{}`: {}", self.spec.name, cause.message);
         }

@@ -310,6 +310,15 @@ impl Session {
         Printer::new(&mut self.kernel.terms, &self.scope, self.options.spelling)
     }
 
+    /// Each type tidied, and printed whole.
+    pub fn print_types(&mut self, types: &[Term]) -> Vec<String> {
+        let print = |&of: &Term| {
+            let of = self.tidy(of);
+            self.printer().term(of)
+        };
+        types.iter().map(print).collect()
+    }
+
     /// Calls on the kernel. If the budget runs out, the problem says on what.
     pub fn attempt<T>(&mut self, work: impl FnOnce(&mut Kernel) -> Outcome<T>) -> Checked<T> {
         self.kernel.halted_on.clear();

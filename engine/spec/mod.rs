@@ -4,6 +4,7 @@ mod file;
 mod install;
 mod literals;
 pub mod properties;
+mod refusals;
 mod rewrites;
 
 use std::borrow::Cow;

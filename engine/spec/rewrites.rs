@@ -1,8 +1,8 @@
-//! Putting a spec's rewrites in force, and saying why one is refused.
+//! Putting a spec's rewrites in force.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use sortal_rules::Name;
-use sortal_rules::admission::{Proposal, Refusal};
+use sortal_rules::admission::Proposal;
 
 use super::install::within;
 use super::{Rewrite, Spec, Text, invalid};
@@ -130,37 +130,5 @@ impl Session {
             }
         }
         Ok(())
-    }
-
-    fn describe_refusal(&mut self, refusal: Refusal, right: Surface) -> Diagnostic {
-        let mut printer = self.printer();
-        match refusal {
-            Refusal::BadHead(head) => Diagnostic::unusable(format!("its left side must be headed by a constant, and `{}` is not one that can compute", printer.brief(head))),
-            Refusal::NotAPattern(part) => Diagnostic::unusable(format!("`{}` is not a pattern", printer.brief(part)))
-                .note("a pattern is made of constants, products, annotated functions, paths `(f : A -> B) a`, and `?x` applied to distinct bound variables"),
-            Refusal::UnstableUnderEta(part) => Diagnostic::unusable(format!("`{}` is not a pattern in a spec with `Eta`", printer.brief(part)))
-                .note("a function, or a constant that computes, may equal terms of other shapes; a plain `?f` matches them all"),
-            Refusal::NotLinear(variable) => Diagnostic::unusable(format!("its left side is not linear: `{}` occurs twice", printer.variable(variable)))
-                .note("use two variables; where typing makes them equal, the right side may rely on it"),
-            Refusal::NotADomain(variable) => Diagnostic::unusable(format!("`when` names `{}`, which is not the domain of a product", printer.variable(variable))),
-            Refusal::NeverTyped(part) => Diagnostic::unusable(format!("its left side can never be typed, because of `{}`", printer.brief(part))),
-            Refusal::Contradictory(context, clash) => Diagnostic::unusable("its left side can never be typed: the equations that it needs are contradictory")
-                .note(format!("they make `{}` equal to `{}`", printer.brief(clash.left), printer.brief(clash.right)))
-                .note(format!("where {}", printer.context(context, usize::MAX))),
-            Refusal::AmbiguousSorts => Diagnostic::unusable("the sorts in its right side depend on more than matching can tell").note("add a `when`"),
-            Refusal::PathWithSeveralTypes => Diagnostic::unusable("a path pattern needs a functional spec, in which a term has one type"),
-            Refusal::PathOverlap(other) => Diagnostic::unusable(format!("it may overlap `{}`, and one of them has a path pattern", printer.terms.text(other)))
-                .note("keep them apart by a constant in some argument, or by a `when` on the domain of the path's function"),
-            Refusal::Overlap { other, term, results } => Diagnostic::unusable(format!("it overlaps `{}` with a different result", printer.terms.text(other)))
-                .note(format!("both fit `{}`", printer.brief(term)))
-                .note(format!("one gives `{}`", printer.brief(results[0])))
-                .note(format!("the other gives `{}`", printer.brief(results[1]))),
-            Refusal::ChangesType { context, left, of, blame } => {
-                let notes = [format!("the left side `{}` has type `{}`", printer.brief(left), printer.brief(of)), format!("where {}", printer.context(context, usize::MAX))];
-                let mut problem = self.describe_blame(&blame, right).notes(notes);
-                problem.message = format!("its right side can have another type than its left: {}", problem.message);
-                problem
-            }
-        }
     }
 }

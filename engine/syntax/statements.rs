@@ -95,9 +95,8 @@ impl Parser<'_> {
                 }
                 Ok(statement) => statements.push(statement),
                 Err(error) => {
-                    let is_limit = error.message.contains("limit") || error.message.contains("never closed");
                     errors.push(error);
-                    if is_limit {
+                    if self.is_lost() {
                         break;
                     }
                     self.skip_statement();
@@ -105,6 +104,11 @@ impl Parser<'_> {
             }
         }
         (statements, errors)
+    }
+
+    /// Whether there is no telling, after an error, where the next statement starts.
+    fn is_lost(&self) -> bool {
+        self.token == Token::Stray && self.text().starts_with(['{', '"'])
     }
 
     fn skip_statement(&mut self) {

@@ -1,6 +1,6 @@
 //! The programs and specs in the tree, which carry their own assertions.
 
-use crate::support::{files, folder_with, root, sortal, sortal_in, sortal_with};
+use crate::support::{check, files, folder_with, root, sortal, sortal_in, sortal_with};
 
 #[test]
 fn every_test_program_is_accepted() {
@@ -82,5 +82,20 @@ fn ackermann_takes_the_published_steps() {
             );
             assert_eq!(ran.with_status(0).json()["steps"], count, "{term} by {strategy}");
         }
+    }
+}
+
+#[test]
+fn only_unclosed_text_hides_later_syntax_errors() {
+    for (first, errors) in
+        [("decl x limit;", 2), ("decl x \"never closed\";", 2), ("show \"open;", 1), ("{- open", 1)]
+    {
+        let ran = check(format!("system \"f\";\n{first}\ndecl y;")).with_status(2);
+        assert_eq!(
+            ran.stderr.lines().filter(|line| line.starts_with("error")).count(),
+            errors,
+            "{}",
+            ran.stderr
+        );
     }
 }
