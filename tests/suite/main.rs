@@ -14,6 +14,7 @@ mod polykinded;
 mod programs;
 mod representation;
 mod self_evaluation;
+mod streams;
 mod support;
 mod transcripts;
 mod type_analysis;
