@@ -1,7 +1,7 @@
 //! Sortal beside whichever of `coqc` and `kocheck` are on the path. It prints Markdown tables.
 //!
 //! `cargo bench --bench peers` runs it all. With `-- WORD` it runs the shared workloads whose names
-//! hold the word, or one of the parts `run`, `own` and `empty`.
+//! hold the word, or one of the parts `run`, `empty`, `cores` and `own`.
 
 mod dialects;
 mod measure;
@@ -10,7 +10,7 @@ mod workloads;
 
 use std::path::Path;
 
-use measure::{Cost, peer, sortal};
+use measure::{Cost, peer, sortal, sortal_runs};
 use workloads::SHARED;
 
 fn main() {
@@ -25,7 +25,7 @@ fn main() {
         std::env::current_exe().and_then(|itself| std::process::Command::new(itself).arg("write").status());
     assert!(written.is_ok_and(|status| status.success()));
     shared(&folder, &word);
-    for (name, part) in [("run", run as fn(&Path)), ("empty", empty), ("own", own)] {
+    for (name, part) in [("run", run as fn(&Path)), ("empty", empty), ("cores", cores), ("own", own)] {
         if word.is_empty() || word == name {
             part(&folder);
         }
@@ -92,12 +92,26 @@ fn empty(folder: &Path) {
     sortal(folder, &["spec"], "systems");
     let systems = std::fs::read_to_string(folder.join("systems")).expect("the list of systems");
     let names = systems.lines().filter_map(|line| line.split_whitespace().next());
-    let costs =
-        names.map(|system| (system, sortal(folder, &["check", "--system", system, "empty.sortal"], "out")));
-    let (system, cost) = costs
-        .max_by(|first, second| first.1.seconds.total_cmp(&second.1.seconds))
-        .expect("some system is bundled");
-    println!("\nAn empty file is slowest under `{system}`: {cost}.");
+    let milliseconds = |system| {
+        let runs = sortal_runs(folder, &["check", "--system", system, "empty.sortal"], "out", 100);
+        (system, [0, runs.len() / 2].map(|rank| runs[rank].seconds * 1e3))
+    };
+    let mut times: Vec<_> = names.map(milliseconds).collect();
+    times.sort_by(|first, second| first.1[1].total_cmp(&second.1[1]));
+    println!("\n| an empty file, under | fastest of 100 runs | median |\n|---|---|---|");
+    for (label, rank) in [("quickest", 0), ("middle", times.len() / 2), ("slowest", times.len() - 1)] {
+        let (system, [fastest, median]) = times[rank];
+        println!("| the {label} system, `{system}` | {fastest:.1} ms | {median:.1} ms |");
+    }
+}
+
+fn cores(folder: &Path) {
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    println!("\n| copies of library-1000 in one `check`, on {cores} cores | sortal |\n|---|---|");
+    for copies in [1, cores] {
+        let arguments = [vec!["check"], vec!["library_1000.sortal"; copies]].concat();
+        println!("| {copies} | {} |", sortal(folder, &arguments, "out"));
+    }
 }
 
 fn own(folder: &Path) {

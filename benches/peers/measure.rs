@@ -44,10 +44,10 @@ impl fmt::Display for Cost {
     }
 }
 
-/// `None` if it does not end with status 0.
-fn measure(command: &mut Command, folder: &Path, output: &str) -> Option<Cost> {
-    let (start, mut best) = (Instant::now(), None::<Cost>);
-    for _ in (0..MOST_RUNS).take_while(|_| start.elapsed() < PATIENCE) {
+/// The runs, fastest first. `None` if one does not end with status 0.
+fn measure(command: &mut Command, folder: &Path, output: &str, most_runs: usize) -> Option<Vec<Cost>> {
+    let (start, mut runs) = (Instant::now(), Vec::new());
+    while runs.len() < most_runs && start.elapsed() < PATIENCE {
         command.current_dir(folder).stdout(File::create(folder.join(output)).ok()?).stderr(Stdio::null());
         let began = Instant::now();
         let ended = command.spawn().ok()?.wait4().ok()?;
@@ -55,22 +55,23 @@ fn measure(command: &mut Command, folder: &Path, output: &str) -> Option<Cost> {
         if !ended.status.success() && !is_cut_short {
             return None;
         }
-        best = best.filter(|best| best.seconds < seconds).or(Some(Cost {
-            seconds,
-            megabytes: ended.rusage.maxrss as f64 / 1e6,
-            is_cut_short,
-        }));
+        runs.push(Cost { seconds, megabytes: ended.rusage.maxrss as f64 / 1e6, is_cut_short });
     }
-    best
+    runs.sort_by(|first, second| first.seconds.total_cmp(&second.seconds));
+    Some(runs)
+}
+
+pub fn sortal_runs(folder: &Path, arguments: &[&str], output: &str, most_runs: usize) -> Vec<Cost> {
+    measure(Command::new(env!("CARGO_BIN_EXE_sortal")).args(arguments), folder, output, most_runs)
+        .expect("sortal accepts every workload")
 }
 
 pub fn sortal(folder: &Path, arguments: &[&str], output: &str) -> Cost {
-    measure(Command::new(env!("CARGO_BIN_EXE_sortal")).args(arguments), folder, output)
-        .expect("sortal accepts every workload")
+    sortal_runs(folder, arguments, output, MOST_RUNS)[0]
 }
 
 /// The peers need an unlimited stack. `None` if the peer is not installed, or fails.
 pub fn peer(folder: &Path, command: &str) -> Option<Cost> {
     let script = format!("ulimit -s unlimited; exec timeout {PEER_TIMEOUT_SECONDS} {command}");
-    measure(Command::new("sh").args(["-c", &script]), folder, "peer.out")
+    measure(Command::new("sh").args(["-c", &script]), folder, "peer.out", MOST_RUNS).map(|runs| runs[0])
 }
