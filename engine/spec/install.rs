@@ -10,8 +10,8 @@ use crate::session::{Checked, Session};
 use crate::source::Source;
 use crate::syntax::{Parser, Surface, canonical_name};
 
-/// Each as written and as checked. The constants of a spec tend to share their first parameters.
-pub(super) type ParameterTypes = FxHashMap<Term, Term>;
+/// Each as checked, by its context and its written form. Constants often share their first parameters.
+pub(super) type ParameterTypes = FxHashMap<(Context, Term), Term>;
 
 impl Session {
     pub(crate) fn install_spec(&mut self) -> Checked<()> {
@@ -129,11 +129,11 @@ impl Session {
         for (name, annotation) in written.unwrap_or_default() {
             if !matches!(self.tree.kind(annotation), crate::syntax::Kind::Again(_)) {
                 let term = self.resolve(annotation)?;
-                domain = match checked.get(&term) {
+                domain = match checked.get(&(context, term)) {
                     Some(&domain) => domain,
                     None => self.resolved_classifier(context, term, annotation)?,
                 };
-                checked.insert(term, domain);
+                checked.insert((context, term), domain);
             }
             context = self.kernel.terms.extend(context, Entry::Variable(name, domain));
             self.scope.bind(name, self.kernel.terms.variable(context));

@@ -26,25 +26,19 @@ impl Kernel {
             let typed = reading.check_application(constant, &mut arguments, proposal.left, Term::HOLE)?;
             let Reading { context, variables, marks, made, .. } = reading;
             choices.truncate(made);
-            match typed {
+            let (name, right) = (proposal.name, Term::HOLE);
+            let rule = typed.map(|left| Rewrite { name, head, arguments, variables, context, left, right });
+            match rule.map(|rule| self.check_instance(proposal, rule)) {
                 Err(part) => drop(obstacle.get_or_insert(Refusal::NeverTyped(part))),
-                Ok(left) => {
-                    let (name, right) = (proposal.name, Term::HOLE);
-                    let rule = Rewrite { name, head, arguments, variables, context, left, right };
-                    match self.check_instance(proposal, rule)? {
-                        Err(refusal @ Refusal::Contradictory(..)) => obstacle = Some(refusal),
-                        Err(refusal) => return Ok(Err(refusal)),
-                        Ok(rule) => {
-                            match instances.iter().find(|other| other.1.arguments == rule.arguments) {
-                                Some(other) if !self.same_marks(other.1.right, rule.right) => {
-                                    return Ok(Err(Refusal::AmbiguousSorts));
-                                }
-                                Some(_) => {}
-                                None => instances.push((marks, rule)),
-                            }
-                        }
-                    }
-                }
+                Ok(checked) => match checked? {
+                    Err(refusal @ Refusal::Contradictory(..)) => obstacle = Some(refusal),
+                    Err(refusal) => return Ok(Err(refusal)),
+                    Ok(rule) => match instances.iter().find(|other| other.1.arguments == rule.arguments) {
+                        Some(other) if self.same_marks(other.1.right, rule.right) => {}
+                        Some(_) => return Ok(Err(Refusal::AmbiguousSorts)),
+                        None => instances.push((marks, rule)),
+                    },
+                },
             }
             // Like an odometer: the last choice that has another option takes it.
             while choices.pop_if(|choice| choice.0 + 1 >= choice.1).is_some() {}
