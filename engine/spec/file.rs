@@ -90,7 +90,7 @@ impl Text {
         let Some(span) = self.span(sources) else { return vec![0; self.value.len() + 1] };
         let token = sources.text(span);
         let (mut position, mut positions) = (token.find('"').map_or(0, |quote| quote + 1), Vec::new());
-        if token[position..].starts_with(&self.value) && (token.starts_with('r') || !token.contains('\\')) {
+        if without_quotes(token).is_some() {
             let start = span.start + position as u32;
             return (start..start + self.value.len() as u32 + 1).collect();
         }

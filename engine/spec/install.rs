@@ -29,10 +29,10 @@ impl Session {
         let mut checked = ParameterTypes::default();
         for (position, constant) in spec.constants.iter().enumerate() {
             self.admit_rewrites(&mut waiting, position)?;
-            let subject = || format!("constant `{}`", constant.name.value);
-            let global = self
-                .install_constant(constant, &mut checked)
-                .map_err(|problem| within(&subject(), problem).at(constant.name.span(&self.sources)))?;
+            let global = self.install_constant(constant, &mut checked).map_err(|problem| {
+                within(&format!("constant `{}`", constant.name.value), problem)
+                    .at(constant.name.span(&self.sources))
+            })?;
             let meaning = &mut self.kernel.terms.declaration_mut(global).meaning;
             if *meaning == Meaning::Rigid && heads.contains(&position) {
                 *meaning = Meaning::Computing { arity: 0 };

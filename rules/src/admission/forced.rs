@@ -64,7 +64,6 @@ impl Kernel {
             |part| !matches!(terms.node(part), Node::Local(other) if !earlier.contains_key(&other));
         known
             .equals(terms, terms.variable(variable))
-            .filter(|&term| terms.scope(term) < variable)
             .filter(|&term| terms.subterms(term, |part| terms.scope(part) != Context::EMPTY).all(is_earlier))
             .min_by_key(|&term| (terms.size(term), term))
     }

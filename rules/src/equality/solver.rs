@@ -345,7 +345,7 @@ impl Kernel {
     }
 
     /// Only in a functional spec do equal types have equal sorts.
-    pub(crate) fn differ_in_sort(&mut self, left: Term, right: Term) -> Outcome<bool> {
+    fn differ_in_sort(&mut self, left: Term, right: Term) -> Outcome<bool> {
         if !self.functional || self.terms.identical(left, right) {
             return Ok(false);
         }

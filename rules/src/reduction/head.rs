@@ -120,10 +120,8 @@ impl Kernel {
                         // The call alone decides whether it stays folded.
                         let inner = self.terms.apply(head, &arguments[..arity]);
                         let value = self.rolled_head_form(inner)?;
-                        if self
-                            .recursive_arity(self.terms.head(value))
-                            .is_some_and(|arity| self.terms.spine(value).1.len() >= arity)
-                        {
+                        let (callee, count) = self.terms.head_and_count(value);
+                        if self.recursive_arity(callee).is_some_and(|arity| count >= arity) {
                             return Ok(self.replace_head(term, &arguments[arity..], value));
                         }
                         (arity, value)
