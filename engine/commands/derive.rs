@@ -147,7 +147,9 @@ fn describe_path(session: &mut Session, blame: &Blame) -> Vec<(String, String, S
             (Node::Ascribe(..) | Node::Let(..) | Node::Quote(..) | Node::Normal(_), Place::First) => {
                 "its term".to_owned()
             }
-            (Node::Auto | Node::Quote(..) | Node::Normal(_), _) => "what it stands for".to_owned(),
+            (Node::Auto | Node::With(..) | Node::Quote(..) | Node::Normal(_), _) => {
+                "what it stands for".to_owned()
+            }
             _ => "its type".to_owned(),
         };
         if position < PATH_ENDS || position + PATH_ENDS >= blame.path.len() {

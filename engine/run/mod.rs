@@ -85,14 +85,15 @@ fn evaluate(kernel: &mut Kernel, term: Term, evaluation: Evaluation) -> Outcome<
         Strategy::Name => machine::Strategy::Name,
         Strategy::Value => machine::Strategy::Value,
     };
-    if !evaluation.counts
-        && !evaluation.weak
-        && evaluation.strategy == Strategy::Need
-        && let Some(value) = kernel.within(STEPS_BY_SUBSTITUTION, |kernel| {
-            kernel.normalise_by_substitution(term, &mut Default::default())
-        })?
-    {
-        return Ok((value, 0));
+    if !evaluation.weak {
+        // What loops in this order loops in any, and the machine would not see that a normal form is endless.
+        let normalise = |kernel: &mut Kernel| kernel.normalise_by_substitution(term, &mut Default::default());
+        if let Some(value) = kernel.turn(STEPS_BY_SUBSTITUTION, normalise)?
+            && !evaluation.counts
+            && evaluation.strategy == Strategy::Need
+        {
+            return Ok((value, 0));
+        }
     }
     let mut machine = Machine::normalising(kernel, term, strategy);
     let value = if evaluation.weak { machine.head_form(kernel) } else { machine.normal_form(kernel) }?;

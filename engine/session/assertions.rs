@@ -1,6 +1,7 @@
 //! `assert`, `given`, `fail` and `show`.
 
 use smallvec::smallvec;
+use sortal_rules::equality::Lemma;
 use sortal_rules::typing::Demand;
 use sortal_rules::{Context, Entry, Origin, Term};
 
@@ -105,14 +106,15 @@ impl Session {
             Hypothesis::Proof(written) => {
                 let proof = self.check(context, written, Demand::Typed)?;
                 for &of in &proof.types {
-                    if let Some(equation) = self.attempt(|kernel| kernel.as_leibniz(of))? {
-                        return Ok(Entry::Equation(Origin::Proof(proof.term), equation.left, equation.right));
+                    if let Some((lemma, _)) = self.attempt(|kernel| Lemma::read(kernel, context, of))? {
+                        return Ok(lemma.entry(&mut self.kernel.terms, proof.term));
                     }
                 }
                 let label = format!("this has type `{}`", self.printer().brief(proof.types[0]));
                 let problem = Diagnostic::rejected(
                     "a hypothesis must be an equation, or a proof of a Leibniz equality",
-                );
+                )
+                .note(super::faults::LEMMAS);
                 (problem.at(self.tree.span(written)).label(label), [proof.types[0]; 2])
             }
         };

@@ -1,36 +1,18 @@
-//! Wording what the kernel refused, or gave up on.
+//! Wording what the kernel refused.
 
 use sortal_rules::equality::NoProof;
 use sortal_rules::typing::{Blame, Fault, Place};
-use sortal_rules::{Global, Halt, Node, Sort, Term};
+use sortal_rules::{Global, Node, Sort, Term};
 
 use super::Session;
 use super::locate::Cursor;
-use crate::diagnostic::{Diagnostic, Verdict};
+use crate::diagnostic::Diagnostic;
 use crate::syntax::{Kind, Surface};
 
-impl Session {
-    pub fn describe_halt(&mut self, halt: Halt) -> Diagnostic {
-        let (message, advice) = match halt {
-            Halt::Interrupted => return Diagnostic::new(Verdict::Unknown, "interrupted"),
-            Halt::Memory => (
-                format!("gave up at the memory limit of {} MiB", self.options.megabytes),
-                "`--memory MIB` raises the limit, and `--fuel N` the step limit",
-            ),
-            Halt::Steps | Halt::Turn => (
-                format!("gave up at the step limit of {}", self.kernel.budget.step_limit),
-                "`--fuel N` raises the limit",
-            ),
-        };
-        let subjects = std::mem::take(&mut self.kernel.halted_on);
-        let mut printer = self.printer();
-        let subjects: Vec<_> =
-            subjects.into_iter().map(|term| format!("`{}`", printer.brief(term))).collect();
-        let work = (!subjects.is_empty())
-            .then(|| format!("it was reducing {}", subjects.join(" to compare it with ")));
-        Diagnostic::new(Verdict::Unknown, message).notes(work).note(advice)
-    }
+pub(super) const LEMMAS: &str =
+    "it may start with `forall`, and a data type whose one constructor makes two indices equal serves too";
 
+impl Session {
     /// The fault, at the smallest part of `written` that it concerns.
     pub fn describe_blame(&mut self, blame: &Blame, written: Surface) -> Diagnostic {
         let (mut cursor, mut is_written) = (Cursor::At(written), true);
@@ -57,7 +39,7 @@ impl Session {
         let mut problem = self.describe_fault(&blame.fault, term).at(self.tree.span(node));
         if !is_written {
             let origin = match self.tree.kind(node) {
-                Kind::Auto => "the proof that `auto` built",
+                Kind::Auto | Kind::With(..) => "the proof that `auto` built",
                 Kind::Quote(_) | Kind::Normal(_) => "the term that this stands for",
                 Kind::Case(..) => "the type of this `case`",
                 _ => "the type of this function",
@@ -78,6 +60,7 @@ impl Session {
             | Fault::NotAFunction(of)
             | Fault::NotData(of)
             | Fault::UnknownDomain(of)
+            | Fault::NotLemma(of)
             | Fault::NotLeibniz(of) => self.rests_on_failure(&[of]),
             Fault::NoProof(_) | Fault::Unquotable(_) => {
                 self.rests_on_failure(&[term]) || self.problems.iter().any(|problem| problem.blames_library)
@@ -192,6 +175,9 @@ impl Session {
             Fault::NotLeibniz(expected) => {
                 reject(format!("`auto` proves Leibniz equalities, and {} is not one", self.quoted(expected)))
             }
+            Fault::NotLemma(of) => reject("a lemma must be a proof of a Leibniz equality".into())
+                .label(format!("this has type {}", self.quoted(of)))
+                .note(LEMMAS),
             Fault::NoProof(ref failure) => self.describe_no_proof(failure),
             Fault::Unquotable(ref reason) => reject(format!("cannot quote this: {reason}")),
         }
@@ -208,8 +194,19 @@ impl Session {
             return problem.notes(self.describe_difference(failure.hypotheses, sides).into_iter().nth(1));
         }
         problem.note(format!(
-            "the equation follows, but by injectivity or coinduction that `auto` cannot express \
+            "the equation follows, but by {} that `auto` cannot express \
              as a term of `{}`",
+            if self
+                .kernel
+                .terms
+                .equations(failure.hypotheses)
+                .iter()
+                .any(|equation| matches!(equation.1, sortal_rules::Origin::Lemma { .. }))
+            {
+                "a lemma under a binder, injectivity or coinduction"
+            } else {
+                "injectivity or coinduction"
+            },
             self.spec.name
         ))
     }

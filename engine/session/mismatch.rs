@@ -45,7 +45,7 @@ impl Session {
             .take(MOST_EQUATIONS)
             .rev()
             .map(|equation| match equation.1 {
-                sortal_rules::Origin::Proof(proof) => {
+                sortal_rules::Origin::Proof(proof) | sortal_rules::Origin::Lemma { proof, .. } => {
                     format!("  {}, by {}", printer.entry(equation.0), printer.brief(proof))
                 }
                 _ => format!("  {}", printer.entry(equation.0)),

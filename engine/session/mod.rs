@@ -5,6 +5,7 @@ mod batch;
 mod checkpoint;
 mod declarations;
 mod faults;
+mod halts;
 mod imports;
 mod locate;
 mod mismatch;

@@ -58,7 +58,11 @@ impl Session {
             Some(conclusion.binds).into_iter().filter(|&variable| variable != Context::EMPTY).collect();
         let parts = match conclusion.rule {
             Rule::Conversion => vec![(premises[0], Place::Whole, Vec::new())],
-            _ if matches!(self.tree.kind(written), Kind::Auto | Kind::Quote(_) | Kind::Normal(_)) => {
+            _ if matches!(
+                self.tree.kind(written),
+                Kind::Auto | Kind::With(..) | Kind::Quote(_) | Kind::Normal(_)
+            ) =>
+            {
                 Vec::new()
             }
             Rule::Abstraction => {

@@ -104,6 +104,7 @@ impl Resolver<'_> {
         let rejected = |message: &str| Diagnostic::rejected(message).at(span);
         let core = match kind {
             Kind::Auto => Node::Auto,
+            Kind::With(lemma, rest) => Node::With(self.term(lemma)?, self.term(rest)?),
             Kind::Again(_) => return Ok(self.session.kernel.terms.shift(self.annotation, 1)),
             Kind::Name(name, ordinal) => {
                 let term = self.session.scope.history(name).nth(ordinal as usize - 1);
@@ -214,6 +215,7 @@ impl Resolver<'_> {
             _ if text.starts_with(['*', '□', '△']) || ["BOX", "TRI"].contains(&text.as_str()) => Some(
                 format!("the sorts of `{}` are: {}", session.spec.name, session.spec.system.sorts.join(", ")),
             ),
+            _ if text == "with" => Some("as an argument, write `(auto with p, q)` in parentheses".to_owned()),
             _ => suggestion(&plain, bound.map(|name| terms.text(name)).chain(session.scope.names(terms))),
         };
         let mut problem = Diagnostic::rejected(format!("unknown name `{text}`")).at(span).notes(advice);

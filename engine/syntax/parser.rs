@@ -191,6 +191,10 @@ impl<'a> Parser<'a> {
             Token::Lambda | Token::Forall | Token::Let => return self.binding_term(),
             _ => self.atom()?,
         };
+        // `auto` is never a function, so `with` can still be a name everywhere else.
+        if self.token == Token::Name && self.text() == "with" && matches!(self.tree.kind(term), Kind::Auto) {
+            return self.lemmas(term, start);
+        }
         loop {
             let argument = match self.token {
                 Token::Name
@@ -212,6 +216,17 @@ impl<'a> Parser<'a> {
             self.deepen()?;
             term = self.add(Kind::Apply(term, argument), start);
         }
+    }
+
+    /// What follows `auto`, from `with` on.
+    fn lemmas(&mut self, auto: Surface, start: u32) -> Parsed<Surface> {
+        self.advance();
+        let mut lemmas = vec![self.term()?];
+        while self.eat(Token::Comma) {
+            self.deepen()?;
+            lemmas.push(self.term()?);
+        }
+        Ok(lemmas.into_iter().rev().fold(auto, |rest, lemma| self.add(Kind::With(lemma, rest), start)))
     }
 
     #[inline]

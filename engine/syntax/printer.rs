@@ -147,6 +147,19 @@ impl<'a> Printer<'a> {
             Entry::Definition(_, of, value) => {
                 format!("{} : {} = {}", self.variable(entry), self.brief(of), self.brief(value))
             }
+            Entry::Equation(sortal_rules::Origin::Lemma { .. }, ..)
+                if let Some(lemma) = sortal_rules::equality::Lemma::open(self.terms, entry, entry) =>
+            {
+                let binders: Vec<_> =
+                    lemma.variables.iter().map(|&variable| format!("({})", self.entry(variable))).collect();
+                let quantifier = self.spelling.choose("∀", "forall ");
+                format!(
+                    "{quantifier}{}. {} == {}",
+                    binders.join(" "),
+                    self.brief(lemma.left),
+                    self.brief(lemma.right)
+                )
+            }
             Entry::Equation(_, left, right) => format!("{} == {}", self.brief(left), self.brief(right)),
         }
     }
@@ -230,6 +243,15 @@ impl Writer<'_, '_> {
         match node {
             Node::Hole => self.put("_"),
             Node::Auto => self.put("auto"),
+            Node::With(..) => {
+                let (mut rest, mut before) = (term, "(auto with ");
+                while let Node::With(lemma, later) = self.printer.terms.node(rest) {
+                    self.put(std::mem::replace(&mut before, ", "));
+                    self.write(lemma, Level::Application, None);
+                    rest = later;
+                }
+                self.put(")");
+            }
             Node::Sort(_) | Node::Local(_) | Node::Global(_) | Node::Integer(_) => {
                 self.text.push_str(&self.free[&term])
             }

@@ -22,6 +22,8 @@ pub enum Kind {
     Unknown(Name),
     Text(Term),
     Auto,
+    /// A lemma, and the `auto` that may use it.
+    With(Surface, Surface),
     /// The annotation of the binder just before, as in `\x y : A`.
     Again(Surface),
     Apply(Surface, Surface),
@@ -104,6 +106,7 @@ impl Tree {
             | Kind::Fix(_, first, second)
             | Kind::Ascribe(first, second)
             | Kind::Case(first, second)
+            | Kind::With(first, second)
             | Kind::Branch(_, first, second) => [first, second],
             Kind::Field(_, body) => [Surface::HOLE, body],
             Kind::Quote(inner) | Kind::Normal(inner) => [inner, Surface::HOLE],

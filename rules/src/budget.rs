@@ -1,4 +1,4 @@
-//! Limits on steps and memory. Running out is never a verdict.
+//! Limits on steps and memory, and the other reasons to stop. None of them is ever a verdict.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -10,6 +10,29 @@ pub enum Halt {
     Interrupted,
     /// The share set by [`crate::Kernel::within`] ran out. It never leaves that call.
     Turn,
+    /// It came back to where it had been, as [`crate::Kernel::cycle`] shows.
+    Loop,
+    /// A search for a proof ended without one, and was not complete.
+    Undecided(Doubt),
+    /// A reducer found two terms equal, and the e-graph did not confirm it. This is a fault in Sortal.
+    Disagreement,
+}
+
+/// What a search may have missed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Doubt {
+    /// Equations between functions kept giving new terms or new equations.
+    Growth,
+    /// Such an equation has a side whose instances cannot all be found by matching.
+    Pattern,
+    /// Such an equation has a bare variable as a side.
+    EveryTerm,
+    /// Recursive calls kept unfolding to others.
+    Recursion,
+    /// A recursive type passes through an operator that such an equation may be about.
+    Cycle,
+    /// The lemmas may give more, at terms that the search did not meet.
+    Lemmas,
 }
 
 pub type Outcome<T> = Result<T, Halt>;

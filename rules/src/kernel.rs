@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::equality::Fact;
-use crate::reduction::Rewrite;
+use crate::reduction::{Cycle, Rewrite, Trail};
 use crate::{Budget, Context, Halt, Node, Outcome, Sort, System, Term, Terms};
 
 /// Builds the term that `[e]` stands for. The result is then checked like any other.
@@ -28,6 +28,9 @@ pub struct Kernel {
     pub names_in_scope: Vec<Term>,
     /// What was being reduced or compared when the budget last ran out.
     pub halted_on: Vec<Term>,
+    /// The loop behind the last [`Halt::Loop`].
+    pub cycle: Cycle,
+    pub(crate) trail: Trail,
     /// The types of integer and of string literals, in a spec that has them.
     pub literal_types: Option<(Term, Term)>,
     /// Whether explanations are worth a search for the shortest.
@@ -109,12 +112,25 @@ impl Kernel {
         self.budget.poll(self.memory())
     }
 
-    /// Gives `work` at most `steps`. `None` means that it needed more.
+    /// Gives `work` at most `steps`. `None` means that it needed more, or that no number would do.
     pub fn within<T>(
         &mut self,
         steps: u64,
         work: impl FnOnce(&mut Self) -> Outcome<T>,
     ) -> Outcome<Option<T>> {
+        match self.turn(steps, work) {
+            Err(Halt::Loop | Halt::Undecided(_)) => Ok(None),
+            other => other,
+        }
+    }
+
+    pub(crate) fn looped(&mut self, cycle: Cycle) -> Halt {
+        self.cycle = cycle;
+        Halt::Loop
+    }
+
+    /// As [`within`](Self::within), but `None` means only that the steps ran out.
+    pub fn turn<T>(&mut self, steps: u64, work: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<Option<T>> {
         let outer = self.budget.start_turn(steps);
         let result = work(self);
         let outer_is_over = self.budget.end_turn(outer);

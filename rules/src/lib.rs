@@ -14,8 +14,9 @@ mod system;
 mod terms;
 pub mod typing;
 
-pub use budget::{Budget, Halt, Outcome};
+pub use budget::{Budget, Doubt, Halt, Outcome};
 pub use kernel::{Kernel, Quoter};
+pub use reduction::{Cycle, CycleKind};
 pub use system::{Sort, System};
 pub use terms::{
     Context, Declaration, Entry, Global, Literal, Meaning, Name, Node, Origin, SortMarks, Term, Terms,

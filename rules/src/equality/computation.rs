@@ -29,7 +29,10 @@ impl Computation {
             });
             let is_whole = around.is_empty();
             let verdict = if is_whole || kernel.budget.left() > self.reserve {
-                machine.compare(kernel, kernel.system.eta)?
+                match machine.compare(kernel, kernel.system.eta) {
+                    Err(crate::Halt::Loop) if !is_whole => None,
+                    verdict => verdict?,
+                }
             } else {
                 None
             };

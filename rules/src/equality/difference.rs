@@ -2,9 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::graph::Role;
 use super::search::Search;
-use super::{Descent, Opened};
+use super::{Descent, Opened, Role};
 use crate::reduction::Pattern;
 use crate::{Context, Entry, Kernel, Meaning, Node, Origin, Outcome, Term};
 
@@ -156,12 +155,17 @@ impl Kernel {
     }
 
     fn missing_injectivity(&mut self, context: Context, wholes: [Term; 2]) -> Outcome<Option<Term>> {
-        let mut pending: Vec<_> =
-            self.terms.equations(context).into_iter().map(|(_, _, left, right)| (left, right)).collect();
+        let mut pending: Vec<_> = self
+            .terms
+            .equations(context)
+            .into_iter()
+            .filter(|equation| !matches!(equation.1, Origin::Lemma { .. }))
+            .map(|(_, _, left, right)| (left, right))
+            .collect();
         let mut seen = FxHashSet::default();
         while let Some(pair) = pending.pop() {
             let (left, right) = (self.head_form(pair.0)?, self.head_form(pair.1)?);
-            let Ok((parts, _)) = self.decompose(left, right, context)? else { continue };
+            let Ok((parts, _)) = super::solver::decompose(self, left, right, context)? else { continue };
             if self.role(left) == Role::Rigid {
                 pending.extend(parts.into_iter().filter(|&part| seen.insert(part)));
             } else if !parts.is_empty() {

@@ -12,6 +12,8 @@ use crate::{Context, Kernel, Outcome, Term, Terms};
 
 /// egg's search for the shortest proof is slow on graphs larger than this.
 const LARGEST_OPTIMISED: usize = 600;
+/// An instance of a longer chain cites it instead.
+const MOST_INLINED: usize = 24;
 
 /// A position in [`Explanation::chains`]. A chain refers only to earlier ones.
 pub type ChainId = usize;
@@ -43,6 +45,17 @@ pub enum Reason {
     Reduction(Reduction),
     /// The last entry of this context.
     Hypothesis(Context),
+    /// The last entry of this context, at these values of its variables.
+    Lemma {
+        entry: Context,
+        values: Rc<[Term]>,
+    },
+    /// The premise, with values for variables of which it assumes nothing.
+    Instance {
+        premise: ChainId,
+        variables: Rc<[Context]>,
+        values: Rc<[Term]>,
+    },
     /// The sides are argument number `part` of the premise's sides, or their domains (0) or
     /// their bodies (1) at `variable`.
     Injectivity {
@@ -80,7 +93,9 @@ impl Explanation {
         let mut rests: Vec<bool> = Vec::new();
         for chain in &self.chains {
             let found = chain.links.iter().any(|link| match link {
-                Link::Step { reason: Reason::Hypothesis(entry), .. } => test(*entry),
+                Link::Step { reason: Reason::Hypothesis(entry) | Reason::Lemma { entry, .. }, .. } => {
+                    test(*entry)
+                }
                 Link::Step { reason, .. } => reason.premises().into_iter().any(|premise| rests[premise]),
                 Link::Inside { parts, .. } => rests[parts[0]] || rests[parts[1]],
             });
@@ -88,13 +103,48 @@ impl Explanation {
         }
         rests
     }
+
+    /// Whether each variable newer than `base` occurs only under a binder, or in a premise, that is about it.
+    pub(super) fn binds_all_after(&self, terms: &Terms, base: Context) -> bool {
+        let mut free: Vec<Vec<Context>> = Vec::new();
+        for chain in &self.chains {
+            let mut found = Vec::new();
+            for link in &chain.links {
+                let (Link::Step { from, to, .. } | Link::Inside { from, to, .. }) = *link;
+                found.extend([from, to].into_iter().flat_map(|side| terms.variables_after(base, side)));
+                let (premises, bound) = match link {
+                    Link::Inside { variable, parts, .. } => {
+                        found.extend(&free[parts[0]]);
+                        (vec![parts[1]], variable.as_slice())
+                    }
+                    Link::Step { reason: Reason::Instance { premise, variables, values }, .. } => {
+                        found.extend(values.iter().flat_map(|&value| terms.variables_after(base, value)));
+                        (vec![*premise], &variables[..])
+                    }
+                    Link::Step { reason, .. } => (reason.premises(), &[][..]),
+                };
+                found.extend(
+                    premises
+                        .into_iter()
+                        .flat_map(|premise| &free[premise])
+                        .filter(|variable| !bound.contains(variable)),
+                );
+            }
+            found.sort_unstable();
+            found.dedup();
+            free.push(found);
+        }
+        free[self.root].is_empty()
+    }
 }
 
 impl Reason {
     pub fn premises(&self) -> Vec<ChainId> {
         match self {
-            Reason::Reduction(_) | Reason::Hypothesis(_) => Vec::new(),
-            Reason::Injectivity { premise, .. } | Reason::Contradiction { premise, .. } => vec![*premise],
+            Reason::Reduction(_) | Reason::Hypothesis(_) | Reason::Lemma { .. } => Vec::new(),
+            Reason::Injectivity { premise, .. }
+            | Reason::Contradiction { premise, .. }
+            | Reason::Instance { premise, .. } => vec![*premise],
             Reason::Coinduction(grounds) => grounds
                 .iter()
                 .flat_map(|ground| ground.to_heads.into_iter().chain(ground.lemmas.into_iter().flatten()))
@@ -156,7 +206,7 @@ impl Reader<'_> {
                 Layer::Opaque(term, _) => {
                     // Between a leaf and its own top layer there is nothing to say.
                     if at_leaf && !self.kernel.terms.identical(current, term) {
-                        links.push(self.step(current, term)?);
+                        links.extend(self.step(current, term)?);
                     }
                     (current, at_leaf) = (term, true);
                     left.get_or_insert(term);
@@ -216,14 +266,24 @@ impl Reader<'_> {
         })
     }
 
-    fn step(&mut self, from: Term, to: Term) -> Outcome<Link> {
+    fn step(&mut self, from: Term, to: Term) -> Outcome<Vec<Link>> {
         let forward = key(&self.kernel.terms, from, to);
         let reversed = !self.graph.causes.contains_key(&forward);
         let reason = match self.graph.causes[&if reversed { (forward.1, forward.0) } else { forward }].clone()
         {
             Cause::Step(rule) => Reason::Reduction(rule),
             Cause::Computation => unreachable!("a graph that explains hears every single step"),
+            Cause::Conversion => return self.outright(from, to),
             Cause::Hypothesis(entry) => Reason::Hypothesis(entry),
+            Cause::Lemma { entry, values } => Reason::Lemma { entry, values },
+            Cause::Instance { general, variables, values } => {
+                let (left, right) = if reversed { (general.1, general.0) } else { general };
+                let (premise, mut room) = (self.between(left, right, false)?, MOST_INLINED);
+                if let Some(chain) = self.instantiated(premise, &variables, &values, &mut room) {
+                    return Ok(self.chains[chain].links.clone());
+                }
+                Reason::Instance { premise: self.between(general.0, general.1, false)?, variables, values }
+            }
             Cause::Injectivity { whole, part, variable } => {
                 Reason::Injectivity { premise: self.between(whole.0, whole.1, false)?, part, variable }
             }
@@ -232,7 +292,55 @@ impl Reader<'_> {
             }
             Cause::Coinduction(pairs) => Reason::Coinduction(self.grounds(&pairs)?),
         };
-        Ok(Link::Step { from, to, reversed, reason })
+        Ok(vec![Link::Step { from, to, reversed, reason }])
+    }
+
+    /// The steps between two terms that are equal with no hypotheses.
+    fn outright(&mut self, from: Term, to: Term) -> Outcome<Vec<Link>> {
+        let graph = self.kernel.decide(Context::EMPTY, from, to, true)?.ok_or(crate::Halt::Disagreement)?;
+        let outer = (std::mem::replace(&mut self.graph, graph), std::mem::take(&mut self.known));
+        let chain = self.between(from, to, false);
+        (self.graph, self.known) = outer;
+        Ok(self.chains[chain?].links.clone())
+    }
+
+    /// A short chain of plain steps reads best with the values put in, and needs no premise then.
+    fn instantiated(
+        &mut self,
+        chain: ChainId,
+        variables: &[Context],
+        values: &[Term],
+        room: &mut usize,
+    ) -> Option<ChainId> {
+        let Chain { left, right, mut links } = self.chains[chain].clone();
+        *room = room.checked_sub(links.len())?;
+        for link in &mut links {
+            let (Link::Step { from, to, .. } | Link::Inside { from, to, .. }) = link;
+            let after = [from, to].map(|side| {
+                *side = self.kernel.terms.substitute(*side, variables, values);
+                self.kernel.terms.scope(*side)
+            });
+            match link {
+                Link::Step { reason: Reason::Reduction(_) | Reason::Hypothesis(_), .. } => {}
+                Link::Step { .. } => return None,
+                Link::Inside { variable, parts, .. } => {
+                    parts[0] = self.instantiated(parts[0], variables, values, room)?;
+                    let (terms, mut variables, mut values) =
+                        (&mut self.kernel.terms, variables.to_vec(), values.to_vec());
+                    if let Some(bound) = variable {
+                        let (name, of) = terms.binding(*bound);
+                        let of = terms.substitute(of, &variables, &values);
+                        variables.insert(0, *bound);
+                        *bound = terms.fresh_variable(after[0].max(after[1]).max(terms.scope(of)), name, of);
+                        values.insert(0, terms.variable(*bound));
+                    }
+                    parts[1] = self.instantiated(parts[1], &variables, &values, room)?;
+                }
+            }
+        }
+        let [left, right] = [left, right].map(|side| self.kernel.terms.substitute(side, variables, values));
+        self.chains.push(Chain { left, right, links });
+        Some(self.chains.len() - 1)
     }
 
     fn grounds(&mut self, pairs: &[Supposed]) -> Outcome<Rc<[Ground]>> {

@@ -8,8 +8,8 @@ use std::sync::LazyLock;
 use egg::{Analysis, DidMerge, EClass, EGraph, Id, Language, Symbol};
 use rustc_hash::FxHashMap;
 
-use super::{Cause, Clash, Fact, Way};
-use crate::{Context, Kernel, Meaning, Node, Outcome, Term, Terms};
+use super::{Cause, Clash, Fact, Role, Way};
+use crate::{Context, Kernel, Outcome, Term, Terms};
 
 /// Causes are kept beside the e-graph, so egg needs only one name for them all.
 static CAUSE: LazyLock<Symbol> = LazyLock::new(|| Symbol::from("cause"));
@@ -23,13 +23,14 @@ const BYTES_PER_NODE: usize = 500;
 const STEPS_PER_NODE: u64 = 40;
 
 /// Most e-graphs are small, and growing a table to that size costs more than filling it.
-pub(super) fn small_table<Value>() -> FxHashMap<Term, Value> {
+fn small_table<Value>() -> FxHashMap<Term, Value> {
     FxHashMap::with_capacity_and_hasher(56, Default::default())
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) enum Layer {
-    Opaque(Term, Role),
+    /// With whether the term is rigid.
+    Opaque(Term, bool),
     Branching {
         shape: (u8, u64),
         variable: Option<Context>,
@@ -74,68 +75,24 @@ impl Language for Layer {
     }
 }
 
-/// What it tells us about a term that it equals this one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) enum Role {
-    /// Its head: this is injective, and distinct from other heads.
-    Rigid,
-    /// What it does with an argument.
-    Function,
-    Nothing,
-}
-
-impl Kernel {
-    pub(super) fn role(&self, term: Term) -> Role {
-        let (head, count) = self.terms.head_and_count(term);
-        match (self.node(head), self.terms.meaning(head)) {
-            (Node::Sort(_) | Node::Integer(_) | Node::Literal(_) | Node::Product(..), _) if head == term => {
-                Role::Rigid
-            }
-            (_, Some(Meaning::Rigid | Meaning::Data | Meaning::Constructor { .. })) => Role::Rigid,
-            (Node::Lambda(..), _) if head == term => Role::Function,
-            (_, Some(Meaning::Equirecursive)) if head == term => Role::Function,
-            _ => match self.computing_arity(head).or_else(|| self.recursive_arity(head)) {
-                Some(arity) if count < arity => Role::Function,
-                _ => Role::Nothing,
-            },
-        }
-    }
-}
-
-/// The members of a class that computation can go on with.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Values {
-    pub rigid: Option<Term>,
-    pub functions: Vec<Term>,
-}
-
-/// Keeps one rigid term for each class, and lists the values that have met in one.
+/// Keeps one rigid term for each class, and lists the rigid terms that have met in one.
 #[derive(Clone, Default)]
 pub(super) struct Meetings(pub Vec<(Term, Term)>);
 
 impl Analysis<Layer> for Meetings {
-    type Data = Values;
+    type Data = Option<Term>;
 
-    fn make(_: &mut EGraph<Layer, Self>, layer: &Layer, _: Id) -> Values {
-        match *layer {
-            Layer::Opaque(term, Role::Rigid) => Values { rigid: Some(term), functions: Vec::new() },
-            Layer::Opaque(term, Role::Function) => Values { rigid: None, functions: vec![term] },
-            _ => Values::default(),
-        }
+    fn make(_: &mut EGraph<Layer, Self>, layer: &Layer, _: Id) -> Option<Term> {
+        if let Layer::Opaque(term, true) = *layer { Some(term) } else { None }
     }
 
-    fn merge(&mut self, kept: &mut Values, other: Values) -> DidMerge {
-        let function = |values: &Values| values.functions.first().copied().or(values.rigid);
-        let rigid = kept.rigid.zip(other.rigid);
-        let functions = function(kept).zip(function(&other)).filter(|&pair| Some(pair) != rigid);
-        self.0.extend(rigid.into_iter().chain(functions));
-        kept.rigid = kept.rigid.or(other.rigid);
-        kept.functions.extend(other.functions);
-        // A parent's values never depend on those of its children.
-        DidMerge(false, false)
+    fn merge(&mut self, kept: &mut Option<Term>, other: Option<Term>) -> DidMerge {
+        self.0.extend(kept.zip(other).filter(|pair| pair.0 != pair.1));
+        egg::merge_option(kept, other, |kept, other| DidMerge(false, *kept != other))
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Graph {
     pub egraph: EGraph<Layer, Meetings>,
     leaves: FxHashMap<Term, Id>,
@@ -173,7 +130,7 @@ impl Graph {
     }
 
     /// Oldest first, so that nothing depends on the order of egg's hash table.
-    pub fn classes(&self) -> Vec<&EClass<Layer, Values>> {
+    pub fn classes(&self) -> Vec<&EClass<Layer, Option<Term>>> {
         let mut classes: Vec<_> = self.egraph.classes().collect();
         classes.sort_unstable_by_key(|class| class.id);
         classes
@@ -185,8 +142,8 @@ impl Graph {
 
     pub fn leaf(&mut self, kernel: &Kernel, term: Term) -> Id {
         *self.leaves.entry(kernel.terms.nameless(term)).or_insert_with(|| {
-            let role = if self.tracks_values { kernel.role(term) } else { Role::Nothing };
-            self.egraph.add_uncanonical(Layer::Opaque(term, role))
+            let is_rigid = self.tracks_values && kernel.role(term) == Role::Rigid;
+            self.egraph.add_uncanonical(Layer::Opaque(term, is_rigid))
         })
     }
 
@@ -211,7 +168,12 @@ impl Graph {
         self.join(ids.0, ids.1);
     }
 
-    fn join(&mut self, left: Id, right: Id) {
+    /// A copy for trying out equations that have no cause, and so can explain nothing.
+    pub fn supposing(&self) -> Graph {
+        Graph { causes: FxHashMap::default(), ..self.clone() }
+    }
+
+    pub fn join(&mut self, left: Id, right: Id) {
         self.with_stack(|graph| graph.egraph.union_trusted(left, right, *CAUSE));
     }
 
@@ -278,31 +240,46 @@ impl Graph {
             || class(left).is_some_and(|class_of_left| Some(class_of_left) == class(right))
     }
 
-    pub fn values(&self, terms: &Terms, term: Term) -> Option<&Values> {
-        self.id(terms, term).map(|id| &self.egraph[id].data)
-    }
-
-    /// The head form of `term`, unless that tells nothing and its class has a value.
-    pub fn value_or(&self, kernel: &Kernel, term: Term, head_form: Term) -> Term {
-        let values = self.values(&kernel.terms, term).filter(|_| kernel.role(head_form) == Role::Nothing);
-        values.and_then(|values| values.rigid.or(values.functions.first().copied())).unwrap_or(head_form)
-    }
-
     pub fn rigid(&self, terms: &Terms, term: Term) -> Option<Term> {
-        self.values(terms, term)?.rigid
+        self.egraph[self.id(terms, term)?].data
+    }
+
+    fn leaves_with(&self, terms: &Terms, term: Term) -> impl Iterator<Item = (Term, bool)> {
+        let layers = self.id(terms, term).into_iter().flat_map(|id| self.egraph[id].iter());
+        layers.filter_map(|layer| {
+            if let Layer::Opaque(member, is_rigid) = *layer { Some((member, is_rigid)) } else { None }
+        })
     }
 
     /// The terms in the class of `term`.
-    pub fn members(&self, terms: &Terms, term: Term) -> impl Iterator<Item = (Term, Role)> {
-        let layers = self.id(terms, term).into_iter().flat_map(|id| self.egraph[id].iter());
-        layers.filter_map(
-            |layer| if let Layer::Opaque(member, role) = *layer { Some((member, role)) } else { None },
-        )
+    pub fn members(&self, terms: &Terms, term: Term) -> impl Iterator<Item = Term> {
+        self.leaves_with(terms, term).map(|leaf| leaf.0)
     }
 
+    /// A rigid term in the class of `term` that is `wanted`.
     pub fn find_in_class(&self, terms: &Terms, term: Term, wanted: impl Fn(Term) -> bool) -> Option<Term> {
-        self.members(terms, term)
-            .find(|&(member, role)| role == Role::Rigid && wanted(member))
+        self.leaves_with(terms, term)
+            .find(|&(member, is_rigid)| is_rigid && wanted(member))
             .map(|found| found.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn merging_says_which_side_changed() {
+        let mut terms = Terms::default();
+        let [one, two] = [1, 2].map(|value| Some(terms.make(crate::Node::Integer(value))));
+        for (mut kept, other, changed) in [
+            (None, one, (true, false)),
+            (one, None, (false, true)),
+            (one, two, (false, true)),
+            (one, one, (false, false)),
+        ] {
+            let DidMerge(first, second) = Meetings::default().merge(&mut kept, other);
+            assert_eq!(((first, second), kept), (changed, one));
+        }
     }
 }

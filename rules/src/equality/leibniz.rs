@@ -6,8 +6,8 @@
 //! Injectivity and contradiction wrap the motive in a function that looks into a type.
 
 use super::solver::{Aim, Injectivity};
-use super::{ChainId, Explanation, Reason, Step};
-use crate::{Context, Entry, Kernel, Node, Origin, Outcome, Sort, Term};
+use super::{ChainId, Equality, Explanation, Lemma, Reason, Step};
+use crate::{Context, Entry, Kernel, Meaning, Node, Origin, Outcome, Sort, Term};
 
 /// The parts of `forall P:kind -> sort. P left -> P right`.
 #[derive(Clone, Copy, Debug)]
@@ -98,8 +98,13 @@ impl Kernel {
         self.terms.instantiate(body, &[term])
     }
 
-    /// A proof of `goal` from the Leibniz proofs in scope.
-    pub(crate) fn prove(&mut self, context: Context, goal: Leibniz) -> Outcome<Result<Term, NoProof>> {
+    /// A proof of `goal` from the Leibniz proofs in scope, and from these lemmas, each with its proof.
+    pub(crate) fn prove(
+        &mut self,
+        context: Context,
+        goal: Leibniz,
+        lemmas: &[(Term, Lemma, Equality)],
+    ) -> Outcome<Result<Term, NoProof>> {
         let locals: Vec<_> =
             self.terms.ancestors(context).map(|variable| self.terms.variable(variable)).collect();
         let (mut hypotheses, mut kinds) = (context, Vec::new());
@@ -110,8 +115,20 @@ impl Kernel {
                 hypotheses = self
                     .terms
                     .extend(hypotheses, Entry::Equation(Origin::Proof(proof), equation.left, equation.right));
-                kinds.push((hypotheses, equation.kind));
+                kinds.push((hypotheses, Equality::Leibniz(equation.kind, equation.sort)));
             }
+        }
+        for (proof, lemma, equality) in lemmas {
+            let equality = match *equality {
+                Equality::Leibniz(_, sort) if sort != goal.sort => continue,
+                Equality::Leibniz(kind, sort) => {
+                    Equality::Leibniz(self.terms.abstract_over(&lemma.variables, kind), sort)
+                }
+                identity => identity,
+            };
+            let entry = lemma.entry(&mut self.terms, *proof);
+            hypotheses = self.terms.extend(hypotheses, entry);
+            kinds.push((hypotheses, equality));
         }
         let failure = |inexpressible| Ok(Err(NoProof { goal, hypotheses, inexpressible }));
         let (predicate, motive) = self.predicate(context, goal);
@@ -145,7 +162,7 @@ impl Kernel {
     fn explain_expressibly(&mut self, hypotheses: Context, goal: Leibniz) -> Outcome<Option<Explanation>> {
         let aim = Aim::Equal(goal.left, goal.right);
         let solve = |kernel: &mut Kernel, injectivity| {
-            kernel.solve(kernel.hypotheses(hypotheses), aim, injectivity, true)
+            super::solve(kernel, kernel.hypotheses(hypotheses), aim, injectivity, true)
         };
         // The less injectivity a proof uses, the shorter it is and the surer to be expressible.
         let mut graph = None;
@@ -155,7 +172,10 @@ impl Kernel {
             }
         }
         if graph.is_none() {
-            graph = solve(self, Injectivity::OfBodiesToo)?;
+            graph = match solve(self, Injectivity::OfBodiesToo) {
+                Err(crate::Halt::Undecided(_)) => None,
+                found => found?,
+            };
         }
         let wanted = std::mem::replace(&mut self.wants_shortest, true);
         let explanation = graph.map(|graph| Explanation::read(self, graph, goal.left, goal.right));
@@ -194,8 +214,8 @@ struct Builder<'a> {
     explanation: &'a Explanation,
     /// For each chain, whether conversion alone would not do.
     needs_proof: Vec<bool>,
-    /// The kind at which each proof in scope holds, in order of their entries.
-    kinds: Vec<(Context, Term)>,
+    /// How each proof states its equation, in order of their entries. A kind lies under the lemma's variables.
+    kinds: Vec<(Context, Equality)>,
     sort: Sort,
     context: Context,
     /// Some type of that sort, for branches that are never taken.
@@ -240,11 +260,28 @@ impl Builder<'_> {
             let whole = kernel.terms.plug(&step.path, term);
             outer(kernel, whole)
         };
-        if let Reason::Hypothesis(entry) = step.reason
-            && let Ok(position) = self.kinds.binary_search_by_key(&entry, |kind| kind.0)
-            && let Entry::Equation(Origin::Proof(proof), ..) = kernel.terms.last_entry(entry)
+        let (entry, values) = match step.reason {
+            Reason::Hypothesis(entry) => (entry, &[][..]),
+            Reason::Lemma { entry, ref values } => (entry, &values[..]),
+            _ => (Context::EMPTY, &[][..]),
+        };
+        if let Ok(position) = self.kinds.binary_search_by_key(&entry, |kind| kind.0)
+            && let Entry::Equation(Origin::Proof(proof) | Origin::Lemma { proof, .. }, ..) =
+                kernel.terms.last_entry(entry)
         {
-            let hole = kernel.named_variable(self.context, "t", self.kinds[position].1);
+            // Under a binder that would need the extensionality of functions.
+            if values.iter().any(|&value| kernel.terms.scope(value) > self.context) {
+                return Ok(None);
+            }
+            let proof = kernel.terms.apply(proof, values);
+            let kind = match self.kinds[position].1 {
+                Equality::Leibniz(kind, _) => kernel.terms.instantiate(kind, values),
+                Equality::Identity(constructor) => {
+                    let target = at(kernel, step.to);
+                    return Ok(Some(by_case(kernel, proof, constructor, value, target)));
+                }
+            };
+            let hole = kernel.named_variable(self.context, "t", kind);
             let body = at(kernel, kernel.terms.variable(hole));
             if !step.reversed {
                 let motive = kernel.function(hole, body);
@@ -264,6 +301,13 @@ impl Builder<'_> {
             return Ok(Some(value));
         }
         let (premise, motive, is_inside) = match step.reason {
+            Reason::Instance { premise, ref variables, ref values } => {
+                let motive = |kernel: &mut Kernel, term| {
+                    let instance = kernel.terms.substitute(term, variables, values);
+                    at(kernel, instance)
+                };
+                return self.carry(kernel, premise, step.reversed, &motive, value);
+            }
             Reason::Injectivity { premise, part, variable } => {
                 let whole = (self.explanation.chains[premise].left, self.explanation.chains[premise].right);
                 // A variable from under a binder would tie the motive to that binder.
@@ -291,4 +335,15 @@ impl Builder<'_> {
         };
         self.carry(kernel, premise, step.reversed, &motive, value)
     }
+}
+
+/// `(case proof of { constructor _ … => value } : target)`, whose branch has the equation that `proof` states.
+fn by_case(kernel: &mut Kernel, proof: Term, constructor: crate::Global, value: Term, target: Term) -> Term {
+    let terms = &mut kernel.terms;
+    let fields =
+        if let Meaning::Constructor { arity } = terms.declaration(constructor).meaning { arity } else { 0 };
+    let body = (0..fields).fold(value, |body, _| terms.make(Node::Field(terms.unnamed, body)));
+    let branch = terms.make(Node::Branch(constructor, body, Term::HOLE));
+    let case = terms.make(Node::Case(proof, branch));
+    terms.make(Node::Ascribe(case, target))
 }

@@ -4,35 +4,38 @@
 //! class. Without hypotheses, directed reduction (`search`) finds the facts that it needs.
 //! With them, the e-graph does the searching too (`solver`).
 
-mod alignment;
+mod coinduction;
 mod computation;
 mod difference;
 mod explanation;
 mod graph;
 mod leibniz;
+mod lemma;
 mod picture;
 mod projection;
+mod recurrence;
 mod search;
 mod solver;
 mod steps;
-mod waking;
 
 use std::rc::Rc;
 
 pub use difference::{Difference, Parting};
 pub use explanation::{Chain, ChainId, Explanation, Ground, Link, Reason};
 pub use leibniz::{Leibniz, NoProof};
+pub use lemma::{Equality, Lemma};
 pub use picture::Class;
 pub use steps::{Descent, Step};
 
 use crate::reduction::Reduction;
-use crate::{Context, Kernel, Outcome, Term, Terms};
+use crate::{Context, Doubt, Halt, Kernel, Meaning, Node, Outcome, Term, Terms};
+use coinduction::{Coinduction, Reduced};
 use computation::Computation;
 use graph::Graph;
 use search::Search;
-use solver::{Aim, Injectivity, Solver};
+use solver::{Aim, Injectivity, Policy, Solver, solve};
 
-/// An e-graph that shows what was asked, if there is one.
+/// An e-graph that shows what was asked, or `None` if a complete search has shown that there is none.
 type Decision = Outcome<Option<Graph>>;
 
 /// Something for the e-graph to hear.
@@ -58,7 +61,20 @@ pub(crate) enum Cause {
     Step(Reduction),
     /// Many steps at once. Explanations redo them one by one.
     Computation,
+    /// They are equal with no hypotheses. Explanations ask again why.
+    Conversion,
     Hypothesis(Context),
+    /// The last entry of this context, at these values of its variables.
+    Lemma {
+        entry: Context,
+        values: Rc<[Term]>,
+    },
+    /// These two terms are equal, and nothing is known of the variables that the values replace.
+    Instance {
+        general: (Term, Term),
+        variables: Rc<[Context]>,
+        values: Rc<[Term]>,
+    },
     /// They are part number `part` of these two equal terms.
     Injectivity {
         whole: (Term, Term),
@@ -67,6 +83,16 @@ pub(crate) enum Cause {
     },
     Contradiction(Clash),
     Coinduction(Rc<[Supposed]>),
+}
+
+/// What it tells us about a term that it equals this one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Role {
+    /// Its head: this is injective, and distinct from other heads.
+    Rigid,
+    /// What it does with an argument.
+    Function,
+    Nothing,
 }
 
 /// Two terms that the hypotheses equate, and that are distinct.
@@ -106,7 +132,7 @@ impl Consequences {
 
     /// The terms that the solver has met and found equal to `term`.
     pub fn equals(&self, terms: &Terms, term: Term) -> impl Iterator<Item = Term> {
-        self.0.members(terms, term).map(|member| member.0)
+        self.0.members(terms, term)
     }
 }
 
@@ -135,7 +161,7 @@ impl Kernel {
             return Ok(None);
         }
         let graph = self.decide(self.hypotheses(context), left, right, true)?;
-        graph.map(|graph| Explanation::read(self, graph, left, right)).transpose()
+        Explanation::read(self, graph.ok_or(Halt::Disagreement)?, left, right).map(Some)
     }
 
     /// A term that equals `term` in `context`, and has a head that is `wanted`.
@@ -157,7 +183,7 @@ impl Kernel {
         {
             return Ok(Some(head));
         }
-        let solved = self.solve(hypotheses, Aim::Head(term, wanted), Injectivity::All, false);
+        let solved = solve(self, hypotheses, Aim::Head(term, wanted), Injectivity::All, false);
         Ok(self
             .blame(&[term], solved)?
             .and_then(|graph| graph.find_in_class(&self.terms, term, |term| wanted(self, term))))
@@ -165,20 +191,22 @@ impl Kernel {
 
     /// Two distinct terms that the equations of `context` make equal.
     pub fn contradiction(&mut self, context: Context) -> Outcome<Option<Clash>> {
-        Ok(self.consequences(context)?.clash())
+        Ok(solve(self, self.hypotheses(context), Aim::Contradiction, Injectivity::All, false)?
+            .and_then(|graph| graph.clash))
     }
 
+    /// What one search finds, complete or not.
     pub(crate) fn consequences(&mut self, context: Context) -> Outcome<Consequences> {
         let hypotheses = self.hypotheses(context);
-        let (graph, _) = self.recording(false, |kernel| {
-            Solver::new(kernel, hypotheses, Aim::Contradiction, Injectivity::All).work()
-        })?;
-        Ok(Consequences(graph))
+        self.recording(false, |kernel| {
+            let mut solver = Solver::new(kernel, hypotheses, Aim::Contradiction, Policy::FIRST);
+            solver.run().map(|_| Consequences(solver.graph))
+        })
     }
 
     /// As [`contradiction`](Self::contradiction), with the chain between the two terms.
     pub fn explain_contradiction(&mut self, context: Context) -> Outcome<Option<(Clash, Explanation)>> {
-        let graph = self.solve(self.hypotheses(context), Aim::Contradiction, Injectivity::All, true)?;
+        let graph = solve(self, self.hypotheses(context), Aim::Contradiction, Injectivity::All, true)?;
         let Some((clash, graph)) = graph.and_then(|graph| Some((graph.clash?, graph))) else {
             return Ok(None);
         };
@@ -199,28 +227,34 @@ impl Kernel {
     }
 
     fn decide_outright(&mut self, left: Term, right: Term, tracing: bool) -> Decision {
-        match self.recording(tracing, |kernel| kernel.decide_by_reduction(left, right))? {
-            None if self.has_equirecursion => {
-                self.solve(Context::EMPTY, Aim::Equal(left, right), Injectivity::All, tracing)
+        match self.recording(tracing, |kernel| kernel.decide_by_reduction(left, right)) {
+            Ok(None) | Err(Halt::Undecided(_)) if self.has_equirecursion => {
+                self.recording(tracing, |kernel| kernel.decide_by_coinduction(left, right))
             }
-            verdict => Ok(verdict),
+            verdict => verdict,
         }
     }
 
     /// Either way may run forever where the other answers at once, so they take turns.
     fn decide_under(&mut self, hypotheses: Context, left: Term, right: Term, tracing: bool) -> Decision {
-        let solve = |kernel: &mut Kernel| {
-            kernel.solve(hypotheses, Aim::Equal(left, right), Injectivity::All, tracing)
+        let outright = |kernel: &mut Kernel| kernel.decide_outright(left, right, tracing);
+        let search = |kernel: &mut Kernel| {
+            solve(kernel, hypotheses, Aim::Equal(left, right), Injectivity::All, tracing)
         };
         let mut share = 200_000_u64;
         loop {
-            match self.within(share, |kernel| kernel.decide_outright(left, right, tracing))? {
-                Some(Some(graph)) => return Ok(Some(graph)),
-                Some(None) => return solve(self),
-                None => share = share.saturating_mul(4),
+            match self.turn(share, outright) {
+                Ok(Some(Some(graph))) => return Ok(Some(graph)),
+                Ok(Some(None)) | Err(Halt::Loop | Halt::Undecided(_)) => return search(self),
+                Ok(None) => share = share.saturating_mul(4),
+                Err(halt) => return Err(halt),
             }
-            if let Some(verdict) = self.within(share, solve)? {
-                return Ok(verdict);
+            match self.turn(share, search) {
+                Ok(None) => {}
+                Err(halt @ (Halt::Loop | Halt::Undecided(_))) => {
+                    return outright(self)?.ok_or(halt).map(Some);
+                }
+                verdict => return verdict.map(Option::flatten),
             }
         }
     }
@@ -228,10 +262,10 @@ impl Kernel {
     fn decide_by_reduction(&mut self, left: Term, right: Term) -> Decision {
         let (mut search, mut computation) = (Search::default(), Computation::new(self, left, right));
         let agree = if self.tracing {
-            search.compare(self, left, right)?
+            search.decide(self, left, right)?
         } else {
             self.take_turns(
-                |kernel| search.compare(kernel, left, right),
+                |kernel| search.decide(kernel, left, right),
                 |kernel| computation.compare(kernel),
             )?
         };
@@ -240,13 +274,40 @@ impl Kernel {
         }
         let mut graph = Graph::new(self.tracing, false);
         graph.hear_facts(self)?;
-        graph.rebuild();
-        log::debug!("conversion: e-graph of {} nodes", graph.size());
-        Ok(graph.same(&self.terms, left, right).then_some(graph))
+        confirm(&self.terms, graph, left, right).map(Some)
     }
 
-    fn solve(&mut self, hypotheses: Context, aim: Aim, injectivity: Injectivity, tracing: bool) -> Decision {
-        self.recording(tracing, |kernel| Solver::new(kernel, hypotheses, aim, injectivity).run())
+    fn decide_by_coinduction(&mut self, left: Term, right: Term) -> Decision {
+        let mut graph = Graph::new(self.tracing, false);
+        let mut coinduction = Coinduction::new(self, &mut graph, Reduced);
+        match (coinduction.compare(left, right)?, coinduction.openings.gave_up) {
+            (true, _) => confirm(&self.terms, graph, left, right).map(Some),
+            (false, true) => Err(Halt::Undecided(Doubt::Recursion)),
+            (false, false) => Ok(None),
+        }
+    }
+
+    fn role(&self, term: Term) -> Role {
+        let head = self.terms.head(term);
+        match (self.node(term), self.terms.meaning(head)) {
+            (Node::Sort(_) | Node::Integer(_) | Node::Literal(_) | Node::Product(..), _)
+            | (_, Some(Meaning::Rigid | Meaning::Data | Meaning::Constructor { .. })) => Role::Rigid,
+            (Node::Lambda(..), _) | (Node::Global(_), Some(Meaning::Equirecursive)) => Role::Function,
+            _ if self.is_partial(term) => Role::Function,
+            _ => Role::Nothing,
+        }
+    }
+
+    /// What a head form equals that shows more of it: the body of a folded call, or by η a λ.
+    fn widen(&mut self, term: Term) -> Outcome<Option<Term>> {
+        if self.recursive_arity(self.terms.head(term)).is_some() {
+            let body = self.unfold_call(term);
+            self.note_computation(term, body);
+            return Ok(Some(body));
+        }
+        let long = self.eta_expand_call(term)?;
+        self.facts.extend(long.map(|long| Fact::Equal(long, term, Cause::Step(Reduction::Eta))));
+        Ok(long)
     }
 
     /// Runs `work` with a list of facts of its own, as one question may raise another.
@@ -265,23 +326,37 @@ impl Kernel {
         }
     }
 
-    /// `λx. function x`, with the binder of the λ `model`.
-    fn eta_expand(&mut self, function: Term, model: Term) -> Term {
-        let variable = self.terms.make(crate::Node::Bound(0));
-        let (domain, _) = self.node(model).children().unwrap_or_default();
-        let body = self.terms.apply(function, &[variable]);
-        let expanded = self.terms.rebuild(model, domain, body);
-        self.facts.push(Fact::Equal(expanded, function, Cause::Step(Reduction::Eta)));
-        expanded
-    }
-
     /// Makes both terms λs, if the spec has η and just one of them is.
     fn eta_align(&mut self, left: Term, right: Term) -> (Term, Term) {
-        let is_lambda = |term| matches!(self.node(term), crate::Node::Lambda(..));
-        match (self.system.eta, is_lambda(left), is_lambda(right)) {
-            (true, true, false) => (left, self.eta_expand(right, left)),
-            (true, false, true) => (self.eta_expand(left, right), right),
+        let expand = |kernel: &mut Kernel, function, name, domain| {
+            let long = kernel.terms.eta_expand(function, name, domain);
+            kernel.facts.push(Fact::Equal(long, function, Cause::Step(Reduction::Eta)));
+            long
+        };
+        match (self.system.eta, self.node(left), self.node(right)) {
+            (false, ..) | (_, Node::Lambda(..), Node::Lambda(..)) => (left, right),
+            (_, Node::Lambda(name, domain, _), _) => (left, expand(self, right, name, domain)),
+            (_, _, Node::Lambda(name, domain, _)) => (expand(self, left, name, domain), right),
             _ => (left, right),
         }
+    }
+}
+
+/// The graph, which has heard why a reducer found the terms equal, if it agrees.
+fn confirm(terms: &Terms, mut graph: Graph, left: Term, right: Term) -> Outcome<Graph> {
+    graph.rebuild();
+    log::debug!("conversion: e-graph of {} nodes", graph.size());
+    if graph.same(terms, left, right) { Ok(graph) } else { Err(Halt::Disagreement) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_yes_that_the_graph_does_not_confirm_is_no_verdict() {
+        let mut terms = Terms::default();
+        let [one, two] = [1, 2].map(|value| terms.make(Node::Integer(value)));
+        assert_eq!(confirm(&terms, Graph::new(false, false), one, two).err(), Some(Halt::Disagreement));
     }
 }

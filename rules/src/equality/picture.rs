@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::graph::Layer;
-use super::solver::{Aim, Injectivity, Solver};
+use super::solver::{Aim, Policy, Solver};
 use crate::{Context, Kernel, Node, Outcome, Term};
 
 const STEPS_FOR_DIFFERENT: u64 = 2_000_000;
@@ -25,8 +25,13 @@ impl Kernel {
         }
         .unwrap_or_else(|| {
             self.recording(false, |kernel| {
-                Solver::new(kernel, hypotheses, Aim::Equal(left, right), Injectivity::All)
-                    .explore_for(STEPS_FOR_DIFFERENT)
+                // As much of the e-graph as these steps will build, whatever the aim comes to.
+                let outer = kernel.budget.start_turn(STEPS_FOR_DIFFERENT);
+                let mut solver = Solver::new(kernel, hypotheses, Aim::Equal(left, right), Policy::FIRST);
+                let _ = solver.run();
+                let graph = solver.graph;
+                kernel.budget.end_turn(outer);
+                graph
             })
         });
         graph.rebuild();

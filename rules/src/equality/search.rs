@@ -4,11 +4,9 @@
 use rustc_hash::FxHashMap;
 
 use super::Fact;
-use crate::reduction::Unfold;
-use crate::{Context, Kernel, Node, Outcome, Term};
-
-/// How many folded calls may be opened inside each other. Opening always would never end.
-const MOST_FORCED: u8 = 2;
+use super::recurrence::Openings;
+use crate::reduction::{Trail, Unfold};
+use crate::{Context, Cycle, CycleKind, Doubt, Halt, Kernel, Node, Outcome, Term};
 
 /// An explanation needs several e-nodes for each layer, which a frame this deep is not worth.
 const SHALLOWEST_FRAME: usize = 1000;
@@ -17,12 +15,21 @@ const SHALLOWEST_FRAME: usize = 1000;
 pub(super) struct Search {
     verdicts: FxHashMap<(Term, Term), bool>,
     speculating: bool,
-    forced: u8,
+    openings: Openings,
+    trail: Trail,
     /// Set once a frame has led nowhere, since looking again at each layer would be quadratic.
     avoids_frames: bool,
 }
 
 impl Search {
+    /// Whether the terms are equal, if that can be told.
+    pub fn decide(&mut self, kernel: &mut Kernel, left: Term, right: Term) -> Outcome<bool> {
+        match self.compare(kernel, left, right)? {
+            false if self.openings.gave_up => Err(Halt::Undecided(Doubt::Recursion)),
+            verdict => Ok(verdict),
+        }
+    }
+
     pub fn compare(&mut self, kernel: &mut Kernel, left: Term, right: Term) -> Outcome<bool> {
         let pair = (kernel.terms.nameless(left), kernel.terms.nameless(right));
         if pair.0 == pair.1 {
@@ -31,8 +38,20 @@ impl Search {
         if let Some(&verdict) = self.verdicts.get(&pair) {
             return Ok(verdict);
         }
-        let verdict = kernel.nested(|kernel| self.compare_heads(kernel, left, right))?;
-        if verdict || self.forced == 0 {
+        if let Some(pairs) = self.trail.enter([left, right]) {
+            // Under an opened call this only says that opening does not help.
+            self.openings.refusals += 1;
+            return if self.openings.is_empty() {
+                Err(kernel.looped(Cycle::new(CycleKind::Comparison, pairs)))
+            } else {
+                Ok(false)
+            };
+        }
+        let refusals = self.openings.refusals;
+        let verdict = kernel.nested(|kernel| self.compare_heads(kernel, left, right));
+        self.trail.leave();
+        let verdict = verdict?;
+        if verdict || self.openings.is_empty() || self.openings.refusals == refusals {
             kernel.borrowed_memory += 100;
             self.verdicts.insert(pair, verdict);
         }
@@ -41,7 +60,11 @@ impl Search {
 
     fn compare_heads(&mut self, kernel: &mut Kernel, left: Term, right: Term) -> Outcome<bool> {
         let (mut left, mut right) = (contract(kernel, left)?, contract(kernel, right)?);
+        let mut laps = crate::reduction::Laps::default();
         while !kernel.terms.identical(left, right) {
+            if let Some(cycle) = laps.visit([left, right]) {
+                return Err(kernel.looped(cycle));
+            }
             let heights = (height(kernel, left), height(kernel, right));
             if heights.0.is_some() && heights.0 == heights.1 && self.speculate(kernel, left, right)? {
                 break;
@@ -57,7 +80,7 @@ impl Search {
                 left = unfold(kernel, left)?;
             }
             if (left, right) == before {
-                return Ok(self.compare_parts(kernel, left, right)? || self.force(kernel, left, right)?);
+                return Ok(self.compare_parts(kernel, left, right)? || self.open_calls(kernel, left, right)?);
             }
         }
         Ok(true)
@@ -67,7 +90,10 @@ impl Search {
     /// only a share of the budget.
     fn speculate(&mut self, kernel: &mut Kernel, left: Term, right: Term) -> Outcome<bool> {
         if self.speculating {
-            return self.compare_parts(kernel, left, right);
+            return match self.compare_parts(kernel, left, right) {
+                Err(Halt::Loop) => Ok(false),
+                verdict => verdict,
+            };
         }
         self.speculating = true;
         let share = (kernel.budget.remaining() / 2).min(if kernel.tracing { 20_000_000 } else { u64::MAX });
@@ -119,22 +145,11 @@ impl Search {
         Ok(agree)
     }
 
-    /// Opens a folded recursive call, which equals its own body after all.
-    fn force(&mut self, kernel: &mut Kernel, left: Term, right: Term) -> Outcome<bool> {
-        if self.forced == MOST_FORCED {
-            return Ok(false);
-        }
-        let [left_body, right_body] = [left, right].map(|call| {
-            let body = kernel.unfold_call(call);
-            kernel.note_computation(call, body);
-            body
-        });
-        if (left_body, right_body) == (left, right) {
-            return Ok(false);
-        }
-        self.forced += 1;
-        let verdict = self.compare(kernel, left_body, right_body);
-        self.forced -= 1;
+    /// A folded call equals its own body after all, and by η a partial one equals a λ.
+    fn open_calls(&mut self, kernel: &mut Kernel, left: Term, right: Term) -> Outcome<bool> {
+        let Some([left, right]) = self.openings.enter(kernel, [left, right])? else { return Ok(false) };
+        let verdict = self.compare(kernel, left, right);
+        self.openings.leave();
         verdict
     }
 }

@@ -37,7 +37,7 @@ impl Machine {
     }
 
     pub(super) fn call(&mut self, kernel: &Kernel, call: Address, head: Cell, arguments: &[Address]) -> Cell {
-        self.met_recursion = true;
+        self.met_call = true;
         self.drop_fold();
         self.stack.push(Frame::Fold(call));
         arguments.iter().rev().for_each(|&argument| self.stack.push(Frame::Argument(argument)));

@@ -4,7 +4,7 @@ use super::{Address, Cell, Machine, Task};
 use crate::{Kernel, Node, Outcome, Term};
 
 impl Machine {
-    /// Whether the normal forms agree, or `None` if a folded recursive call may hide that they do.
+    /// Whether the normal forms agree, or `None` if a folded or partial call may hide that they do.
     /// After [`crate::Halt::Turn`], call it again to go on.
     pub(crate) fn compare(&mut self, kernel: &mut Kernel, eta: bool) -> Outcome<Option<bool>> {
         let mut rounds = 0_u32;
@@ -25,7 +25,7 @@ impl Machine {
                 }
                 self.tasks.pop();
                 if !self.split(kernel, left_value, right_value, depth, eta) {
-                    return Ok((!self.met_recursion).then_some(false));
+                    return Ok((!self.met_call).then_some(false));
                 }
             }
         }
@@ -35,6 +35,15 @@ impl Machine {
     /// Queues the children of two values, unless their heads differ.
     #[inline]
     fn split(&mut self, kernel: &mut Kernel, left: Cell, right: Cell, depth: u32, eta: bool) -> bool {
+        for value in [left, right]
+            .into_iter()
+            .filter(|value| matches!(value, Cell::Partial(..) | Cell::Atom(_)))
+            .take(if self.met_call { 0 } else { 2 })
+        {
+            let (Cell::Atom(head) | Cell::Closure(head, _)) = self.spine(value).0 else { continue };
+            self.met_call |=
+                kernel.recursive_arity(head).is_some() || eta && kernel.computing_arity(head).is_some();
+        }
         let agree = match (left, right) {
             (Cell::Closure(first, _), Cell::Closure(second, _)) => {
                 kernel.node(first).shape() == kernel.node(second).shape()
@@ -44,11 +53,9 @@ impl Machine {
         };
         if !agree {
             let is_lambda = |value| matches!(value, Cell::Closure(term, _) if matches!(kernel.node(term), Node::Lambda(..)));
-            let is_recursive = |value| {
-                matches!(value, Cell::Partial(..))
-                    || matches!(value, Cell::Atom(head) | Cell::Closure(head, _) if kernel.recursive_arity(head).is_some())
-            };
-            self.met_recursion |= is_recursive(left) || is_recursive(right);
+            let is_recursive =
+                |value| matches!(value, Cell::Closure(head, _) if kernel.recursive_arity(head).is_some());
+            self.met_call |= is_recursive(left) || is_recursive(right);
             if !eta || is_lambda(left) == is_lambda(right) {
                 return false;
             }

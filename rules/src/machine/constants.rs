@@ -47,7 +47,7 @@ impl Machine {
         self.small_arithmetic(kernel, application).map_or_else(|| self.try_redex(kernel, application), Ok)
     }
 
-    fn spine(&self, mut value: Cell) -> (Cell, Arguments) {
+    pub(super) fn spine(&self, mut value: Cell) -> (Cell, Arguments) {
         let mut arguments = Arguments::new();
         while let Some((function, argument)) = value.as_application() {
             arguments.push(argument);
@@ -232,6 +232,15 @@ impl Machine {
             }
             (Pattern::Lambda(_), Cell::Closure(..)) | (Pattern::Path(_), Cell::Atom(_)) => Match::NeedsTerms,
             (_, Cell::Closure(..)) if kernel.system.eta => Match::NeedsTerms,
+            (_, Cell::Atom(name))
+                if kernel.system.eta
+                    && kernel
+                        .computing_arity(name)
+                        .or(kernel.recursive_arity(name))
+                        .is_some_and(|arity| arguments.len() < arity) =>
+            {
+                Match::NeedsTerms
+            }
             _ => Match::No,
         }
     }

@@ -35,7 +35,9 @@ impl Machine {
                     self.collect_garbage(&mut current);
                 }
                 state = self.heap.get(current);
+                self.steps += steps;
                 self.spend(kernel, std::mem::take(&mut steps))
+                    .and_then(|()| self.look_for_loop(kernel, current))
                     .inspect_err(|_| self.paused = Some(current))?;
             }
             steps += 1;

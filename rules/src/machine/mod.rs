@@ -9,6 +9,7 @@ mod constants;
 mod evaluate;
 mod heap;
 mod lambda;
+mod loops;
 mod read_back;
 mod stack;
 
@@ -52,7 +53,10 @@ pub struct Machine {
     variables: Vec<Context>,
     levels: FxHashMap<Context, u32>,
     strategy: Strategy,
-    met_recursion: bool,
+    /// It has met a call whose body, or whose η-expansion, may show more than the call does.
+    met_call: bool,
+    steps: u64,
+    next_look: u64,
     pub beta_steps: u64,
 }
 

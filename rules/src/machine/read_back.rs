@@ -85,18 +85,31 @@ impl Machine {
 
     /// The term that `address` stands for, with nothing evaluated.
     pub(super) fn suspended_term(&mut self, kernel: &mut Kernel, address: Address) -> Term {
-        self.suspend(&mut kernel.terms, address, &mut FxHashMap::default())
+        self.suspend(&mut kernel.terms, address, &mut FxHashMap::default(), usize::MAX)
     }
 
-    fn suspend(&mut self, terms: &mut Terms, address: Address, done: &mut FxHashMap<Address, Term>) -> Term {
+    /// Past `most` cells, and for a cell that is being evaluated, a new variable stands in.
+    pub(super) fn suspend(
+        &mut self,
+        terms: &mut Terms,
+        address: Address,
+        done: &mut FxHashMap<Address, Term>,
+        most: usize,
+    ) -> Term {
+        let address = self.heap.resolve(address);
         if let Some(&term) = done.get(&address) {
             return term;
         }
         let value = self.value(address);
+        let (has_room, most) = (done.len() < most, most.saturating_sub(1));
         let term = crate::recurse(|| match value {
+            _ if !has_room || value == Cell::Running => {
+                let variable = terms.fresh_variable(Context::EMPTY, terms.unnamed, Term::HOLE);
+                terms.variable(variable)
+            }
             Cell::Thunk(term, environment) | Cell::Closure(term, environment) => terms
                 .replace_loose(term, |terms, index, _| {
-                    self.suspend(terms, self.heap.look_up(environment, index), done)
+                    self.suspend(terms, self.heap.look_up(environment, index), done, most)
                 }),
             Cell::Variable(level) => {
                 while self.variables.len() <= level as usize {
@@ -109,7 +122,8 @@ impl Machine {
             _ => {
                 let model = model(terms, value);
                 let Some((first, second, _)) = self.parts(terms, value, 0) else { return model };
-                let (first, second) = (self.suspend(terms, first, done), self.suspend(terms, second, done));
+                let (first, second) =
+                    (self.suspend(terms, first, done, most), self.suspend(terms, second, done, most));
                 terms.rebuild(model, first, second)
             }
         });

@@ -1,6 +1,6 @@
 //! Reduction to weak head normal form.
 
-use super::Reduction;
+use super::{Cycle, CycleKind, Laps, Reduction};
 use crate::equality::{Cause, Fact};
 use crate::{Context, Kernel, Meaning, Node, Outcome, Term};
 
@@ -77,15 +77,35 @@ impl Kernel {
         if let Some(&known) = self.head_forms.get(&term).filter(|_| !self.tracing) {
             return Ok(known);
         }
-        let result = self.nested(|kernel| kernel.reduce_head(term, Unfold::Always))?;
+        let result = self.needing([term, Term::HOLE], |kernel| kernel.reduce_head(term, Unfold::Always))?;
         self.head_forms.insert(term, result);
         Ok(result)
+    }
+
+    /// A nested reduction, which loops if it is already under way. The second term tells its kind.
+    #[inline]
+    pub(super) fn needing(
+        &mut self,
+        task: [Term; 2],
+        work: impl FnOnce(&mut Self) -> Outcome<Term>,
+    ) -> Outcome<Term> {
+        if let Some(tasks) = self.trail.enter(task) {
+            let states = tasks.into_iter().map(|task| [task[0], Term::HOLE]).collect();
+            return Err(self.looped(Cycle::new(CycleKind::Needs, states)));
+        }
+        let result = self.nested(work);
+        self.trail.leave();
+        result
     }
 
     pub(crate) fn reduce_head(&mut self, mut term: Term, unfold: Unfold) -> Outcome<Term> {
         // The latest recursive call, to fall back on if its body gets stuck.
         let mut call = None;
+        let mut laps = Laps::default();
         loop {
+            if let Some(cycle) = laps.visit([term, Term::HOLE]) {
+                return Err(self.looped(cycle));
+            }
             let (head, arguments) = self.terms.spine(term);
             self.spend(8 + arguments.len() as u64)?;
             let (consumed, result) = match self.node(head) {
@@ -181,27 +201,21 @@ impl Kernel {
 
     /// Fires a primitive or a rewrite, and tells how many arguments that took.
     pub(crate) fn step_constant(&mut self, head: Term, arguments: &[Term]) -> Outcome<Option<(usize, Term)>> {
-        let Some((count, redex)) = self.expose_redex(head, arguments, &mut Kernel::unrolled_head_form)?
-        else {
+        let Some((count, redex)) = self.expose_redex(head, arguments)? else {
             return Ok(None);
         };
         Ok(self.step_at_root(redex)?.map(|result| (count, result)))
     }
 
-    /// Applies `inspect` to what a primitive or a rewrite looks at. If one then fits, gives the
+    /// Reduces what a primitive or a rewrite looks at. If one then fits, gives the
     /// number of arguments that it takes and the redex.
-    pub(crate) fn expose_redex(
-        &mut self,
-        head: Term,
-        arguments: &[Term],
-        inspect: &mut super::pattern::Inspect,
-    ) -> Outcome<Option<(usize, Term)>> {
+    fn expose_redex(&mut self, head: Term, arguments: &[Term]) -> Outcome<Option<(usize, Term)>> {
         let Node::Global(global) = self.node(head) else { return Ok(None) };
         if let Meaning::Primitive(primitive) = self.terms.declaration(global).meaning {
             let Some(operands) = arguments.get(..primitive.arity()) else { return Ok(None) };
             let (mut written, mut redex) = (head, head);
             for &operand in operands {
-                let value = inspect(self, operand)?;
+                let value = self.unrolled_head_form(operand)?;
                 if !matches!(self.node(value), Node::Integer(_) | Node::Literal(_)) {
                     return Ok(None);
                 }
@@ -214,7 +228,7 @@ impl Kernel {
             let rule = self.rewrites[self.terms.declaration(global).rewrites[position]].clone();
             let Some(operands) = arguments.get(..rule.arguments.len()) else { continue };
             let written = self.terms.apply(head, operands);
-            if let Some(redex) = self.expose_arguments(&rule.arguments, written, &mut Vec::new(), inspect)? {
+            if let Some(redex) = self.expose_arguments(&rule.arguments, written, &mut Vec::new())? {
                 return Ok(Some((operands.len(), redex)));
             }
         }

@@ -1,11 +1,15 @@
 //! Reduction by substitution on shared terms. No term here has loose indices.
 
+mod cycle;
+mod eta;
 mod head;
 mod normal;
 mod path;
 mod pattern;
 mod primitive;
 
+pub use cycle::{Cycle, CycleKind};
+pub(crate) use cycle::{Laps, Trail};
 pub(crate) use head::Unfold;
 pub use pattern::{Pattern, Rewrite};
 pub use primitive::Primitive;

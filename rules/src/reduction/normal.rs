@@ -33,13 +33,19 @@ impl Kernel {
         loop {
             // Substitution keeps all that it builds, so it stops while the machine still has room.
             let has_room = self.memory() < self.budget.memory_limit / 2 || share == 40_000;
-            if has_room && let Some(answer) = self.within(share, &mut first)? {
+            if has_room && let Some(answer) = self.turn(share, &mut first)? {
                 return Ok(answer);
             }
-            match self.within(share.saturating_mul(8), &mut second)? {
-                Some(Some(answer)) => return Ok(answer),
-                Some(None) => return first(self),
-                None => share = share.saturating_mul(2),
+            match self.turn(share.saturating_mul(8), &mut second) {
+                // Substitution can pass over a loop that both sides share.
+                Err(crate::Halt::Loop) => {
+                    let cycle = std::mem::take(&mut self.cycle);
+                    return self.within(share.saturating_mul(4), first)?.ok_or_else(|| self.looped(cycle));
+                }
+                Err(halt) => return Err(halt),
+                Ok(Some(Some(answer))) => return Ok(answer),
+                Ok(Some(None)) => return first(self),
+                Ok(None) => share = share.saturating_mul(2),
             }
         }
     }
@@ -53,7 +59,10 @@ impl Kernel {
             return Ok(normal);
         }
         let head_form = self.rolled_head_form(term)?;
-        let normal = self.normalise_parts(head_form, done)?;
+        let normal = match self.node(head_form).children() {
+            Some(_) => self.needing([term, term], |kernel| kernel.normalise_parts(head_form, done))?,
+            None => head_form,
+        };
         done.insert(term, normal);
         Ok(normal)
     }

@@ -25,15 +25,9 @@ impl Kernel {
         if !is_bound && !self.starts_path(head, earlier.len() + 1) {
             return Ok(None);
         }
-        // The type is no part of the term, so the steps taken in it belong in no trace.
+        let Some(of) = self.type_of_call(head, &earlier)? else { return Ok(None) };
         self.recording(false, |kernel| {
-            let [mut of] = kernel.declared_types(head)[..] else { return Ok(None) };
-            for argument in earlier {
-                let product = kernel.head_form(of)?;
-                let Node::Product(.., codomain) = kernel.node(product) else { return Ok(None) };
-                of = kernel.terms.instantiate(codomain, &[argument]);
-            }
-            let of = kernel.expose_pattern(wanted, of, scope, &mut Kernel::head_form)?;
+            let of = kernel.expose_pattern(wanted, of, scope)?;
             Ok(of.map(|of| [function, of, argument]))
         })
     }

@@ -62,9 +62,6 @@ pub struct Rewrite {
     pub right: Term,
 }
 
-/// Brings a subterm that a pattern inspects into head form.
-pub(crate) type Inspect<'a> = dyn FnMut(&mut Kernel, Term) -> Outcome<Term> + 'a;
-
 impl Kernel {
     /// Rewrites `arguments` as they stand. Only the type of a path is reduced, so nothing else can halt.
     pub fn rewrite(&mut self, rule: &Rewrite, arguments: &[Term]) -> Outcome<Option<Term>> {
@@ -127,21 +124,20 @@ impl Kernel {
         })
     }
 
-    /// Applies `inspect` wherever `patterns` look into the arguments of `term`.
+    /// Reduces the arguments of `term` wherever `patterns` look into them.
     /// `None` means that the result does not match.
     pub(crate) fn expose_arguments(
         &mut self,
         patterns: &[Pattern],
         term: Term,
         scope: &mut Vec<Context>,
-        inspect: &mut Inspect,
     ) -> Outcome<Option<Term>> {
         let Some((last, earlier)) = patterns.split_last() else { return Ok(Some(term)) };
         let Node::Apply(function, argument) = self.node(term) else { return Ok(None) };
-        let Some(function) = self.expose_arguments(earlier, function, scope, inspect)? else {
+        let Some(function) = self.expose_arguments(earlier, function, scope)? else {
             return Ok(None);
         };
-        let Some(argument) = self.expose_pattern(last, argument, scope, inspect)? else { return Ok(None) };
+        let Some(argument) = self.expose_pattern(last, argument, scope)? else { return Ok(None) };
         Ok(Some(self.replace_children(term, None, function, argument)))
     }
 
@@ -150,7 +146,6 @@ impl Kernel {
         pattern: &Pattern,
         term: Term,
         scope: &mut Vec<Context>,
-        inspect: &mut Inspect,
     ) -> Outcome<Option<Term>> {
         match pattern {
             Pattern::Variable { bound, .. } => {
@@ -168,37 +163,35 @@ impl Kernel {
                 Ok((!escapes(self, normal)).then_some(normal))
             }
             Pattern::Rigid(_, patterns) | Pattern::Bound(_, patterns) => {
-                let mut term = inspect(self, term)?;
-                if self.system.eta && matches!(self.node(term), Node::Lambda(..)) {
-                    term = self.normalise_by_substitution(term, &mut Default::default())?;
-                }
+                let term = self.head_form(term)?;
+                let term = self.eta_shorten(term)?;
                 let (head, arguments) = self.terms.spine(term);
                 if head != self.pattern_head(pattern, scope) || arguments.len() != patterns.len() {
                     return Ok(None);
                 }
-                self.expose_arguments(patterns, term, scope, inspect)
+                self.expose_arguments(patterns, term, scope)
             }
             Pattern::Product(_, parts) | Pattern::Lambda(parts) => {
-                let term = inspect(self, term)?;
+                let term = self.head_form(term)?;
                 let Some((variable, domain, body)) = self.enter_binder(pattern, term, scope) else {
                     return Ok(None);
                 };
-                let Some(domain) = self.expose_pattern(&parts[0], domain, scope, inspect)? else {
+                let Some(domain) = self.expose_pattern(&parts[0], domain, scope)? else {
                     return Ok(None);
                 };
-                let body =
-                    under(scope, variable, |scope| self.expose_pattern(&parts[1], body, scope, inspect))?;
+                let body = under(scope, variable, |scope| self.expose_pattern(&parts[1], body, scope))?;
                 Ok(body.map(|body| self.replace_children(term, Some(variable), domain, body)))
             }
             Pattern::Path(parts) => {
-                let term = inspect(self, term)?;
+                let term = self.head_form(term)?;
+                let term = self.eta_shorten(term)?;
                 let Some([function, _, argument]) = self.split_path(&parts[1], term, scope)? else {
                     return Ok(None);
                 };
-                let Some(function) = self.expose_pattern(&parts[0], function, scope, inspect)? else {
+                let Some(function) = self.expose_pattern(&parts[0], function, scope)? else {
                     return Ok(None);
                 };
-                let argument = self.expose_pattern(&parts[2], argument, scope, inspect)?;
+                let argument = self.expose_pattern(&parts[2], argument, scope)?;
                 Ok(argument.map(|argument| self.replace_children(term, None, function, argument)))
             }
         }

@@ -22,8 +22,14 @@ impl Context {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Origin {
     Given,
-    /// A Leibniz proof, which is this term.
+    /// A proof of an equality, which is this term.
     Proof(Term),
+    /// A proof for all values of this many variables. The sides are functions of them, which are equal at
+    /// every argument of the right type.
+    Lemma {
+        proof: Term,
+        variables: u8,
+    },
     /// A constructor's result type is the scrutinee's type.
     Index,
     /// The scrutinee is the pattern.

@@ -35,6 +35,8 @@ pub enum Node {
     /// A string, or an integer too large for [`Node::Integer`].
     Literal(u32),
     Auto,
+    /// A lemma, and the `auto` that may use it.
+    With(Term, Term),
     /// Function, argument.
     Apply(Term, Term),
     /// Domain, body.
@@ -71,6 +73,7 @@ impl Node {
             | Fix(_, left, right)
             | Ascribe(left, right)
             | Case(left, right)
+            | With(left, right)
             | Branch(_, left, right) => Some((left, right)),
             Field(_, body) => Some((Term::HOLE, body)),
             Quote(_, inner) | Normal(inner) => Some((inner, Term::HOLE)),
@@ -89,6 +92,7 @@ impl Node {
             Fix(name, ..) => Fix(name, left, right),
             Ascribe(..) => Ascribe(left, right),
             Case(..) => Case(left, right),
+            With(..) => With(left, right),
             Branch(constructor, ..) => Branch(constructor, left, right),
             Field(name, _) => Field(name, right),
             Quote(quoter, _) => Quote(quoter, left),
@@ -132,6 +136,7 @@ impl Node {
             Field(..) => (16, 0),
             Quote(quoter, _) => (17, quoter.into()),
             Normal(_) => (18, 0),
+            With(..) => (19, 0),
         }
     }
 }

@@ -111,6 +111,45 @@ impl Terms {
         )
     }
 
+    /// `term` with each of the free `variables` replaced by its value.
+    pub fn substitute(&mut self, term: Term, variables: &[Context], values: &[Term]) -> Term {
+        let Some(&oldest) = variables.iter().min() else { return term };
+        self.replace(
+            term,
+            |terms, term, _| terms.scope(term) < oldest,
+            |terms, leaf, _| {
+                variables
+                    .iter()
+                    .position(|&variable| variable == terms.scope(leaf))
+                    .map_or(leaf, |position| values[position])
+            },
+        )
+    }
+
+    /// The free variables of `term` that are newer than `base`, as they first occur.
+    pub fn variables_after(&self, base: Context, term: Term) -> impl Iterator<Item = Context> {
+        self.subterms(term, move |part| self.scope(part) > base).filter_map(|part| {
+            if let Node::Local(variable) = self.node(part) { Some(variable) } else { None }
+        })
+    }
+
+    /// One term for all that differ only in which variables newer than `base` they use.
+    pub fn up_to_renaming(&mut self, base: Context, term: Term) -> Term {
+        let variables = self.variables_after(base, term);
+        let variables: Vec<_> = variables
+            .filter(|&variable| matches!(self.last_entry(variable), super::Entry::Variable(..)))
+            .collect();
+        let renamed = self.abstract_over(&variables, term);
+        self.nameless(renamed)
+    }
+
+    /// `λname:domain. function name`.
+    pub fn eta_expand(&mut self, function: Term, name: super::Name, domain: Term) -> Term {
+        let variable = self.make(Node::Bound(0));
+        let body = self.apply(function, &[variable]);
+        self.make(Node::Lambda(name, domain, body))
+    }
+
     /// `λvariables. body`.
     pub fn lambda(&mut self, variables: &[Context], body: Term) -> Term {
         self.bind(variables, body, Node::Lambda)

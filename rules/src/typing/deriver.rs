@@ -25,6 +25,8 @@ pub(super) struct Deriver<'a> {
     further: FxHashMap<Goal, Vec<Judgment>>,
     /// Once this is set no rule concludes anything, so the run soon ends.
     halt: Option<Halt>,
+    /// A premise that could be neither shown nor refuted, which matters only if a question is left unanswered.
+    doubt: Option<(Halt, Vec<Term>)>,
 }
 
 impl<'a> Deriver<'a> {
@@ -50,11 +52,16 @@ impl<'a> Deriver<'a> {
             first_contexts: FxHashMap::default(),
             further: FxHashMap::default(),
             halt: None,
+            doubt: None,
         }
     }
 
     pub fn finish(self) -> Outcome<Derivation> {
         log::info!("{} goals, {} judgments", self.derivation.goals.len(), self.derivation.conclusions.len());
+        let may_lack_answers = self.derivation.answers.iter().any(|answers| answers.1.is_empty());
+        if let (None, Some((halt, subjects)), true) = (self.halt, self.doubt, may_lack_answers) {
+            return self.kernel.blame(&subjects, Err(halt));
+        }
         self.halt.map_or(Ok(self.derivation), Err)
     }
 
@@ -64,7 +71,13 @@ impl<'a> Deriver<'a> {
         if self.halt.is_some() {
             return None;
         }
-        work(self.kernel).map_err(|halt| self.halt = Some(halt)).ok()
+        let result = work(self.kernel);
+        match result {
+            Err(halt @ Halt::Undecided(_)) => self.doubt = Some((halt, self.kernel.halted_on.clone())),
+            Err(halt) => self.halt = Some(halt),
+            Ok(_) => {}
+        }
+        result.ok()
     }
 
     #[cold]
@@ -160,7 +173,7 @@ impl<'a> Deriver<'a> {
                     term = terms.close(context, term);
                 }
             }
-            Node::Lambda(..) | Node::Let(..) | Node::Case(..) | Node::Auto => {}
+            Node::Lambda(..) | Node::Let(..) | Node::Case(..) | Node::Auto | Node::With(..) => {}
             Node::Bound(index) => (term, expected) = (terms.look_up(context, index), Term::HOLE),
             Node::Product(..) => (term, expected) = (terms.close(context, term), Term::HOLE),
             _ => expected = Term::HOLE,

@@ -2,6 +2,7 @@
 
 use super::deriver::Deriver;
 use super::{Fault, Goal, Judgment, Place};
+use crate::equality::Lemma;
 use crate::{Node, Term};
 
 impl Deriver<'_> {
@@ -10,7 +11,28 @@ impl Deriver<'_> {
         let Some(equation) = self.attempt(|kernel| kernel.as_leibniz(expected))? else {
             return self.fail(goal, Place::Whole, Fault::NotLeibniz(expected));
         };
-        match self.attempt(|kernel| kernel.prove(context, equation))? {
+        let (mut lemmas, mut rest) = (Vec::new(), self.term(goal));
+        while let Node::With(proof, later) = self.kernel.node(rest) {
+            let typing = self.attempt(|kernel| kernel.derive_one(context, proof, super::Demand::Typed))?;
+            let mut found = None;
+            for &answer in typing.answers(0) {
+                let read = self.attempt(|kernel| Lemma::read(kernel, context, typing[answer].of))?;
+                found = found.or(read.map(|(lemma, equality)| {
+                    (typing.subject(&mut self.kernel.terms, answer), lemma, equality)
+                }));
+            }
+            match (found, typing.answers(0)) {
+                (Some(lemma), _) => lemmas.push(lemma),
+                // Asking about the part at fault leads the blame to it.
+                _ if !lemmas.is_empty() => return Some(self.ask_child(goal, Place::Second, expected)),
+                (None, []) => return Some(self.ask_child(goal, Place::First, Term::HOLE)),
+                (None, &[answer, ..]) => {
+                    return self.fail(goal, Place::First, Fault::NotLemma(typing[answer].of));
+                }
+            }
+            rest = later;
+        }
+        match self.attempt(|kernel| kernel.prove(context, equation, &lemmas))? {
             Ok(proof) => Some(self.ask_derived(goal, proof, expected)),
             Err(failure) => self.fail(goal, Place::Whole, Fault::NoProof(Box::new(failure))),
         }

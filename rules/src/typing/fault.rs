@@ -73,6 +73,8 @@ pub enum Fault {
     NotStructural(Term),
     /// `auto`, where this type (or none) is expected.
     NotLeibniz(Term),
+    /// What follows `auto with` has this type, which states no equality.
+    NotLemma(Term),
     NoProof(Box<NoProof>),
     Unquotable(String),
 }

@@ -80,6 +80,11 @@ impl Kernel {
         Ok(sorts)
     }
 
+    /// The types that `term` has with no help from hypotheses.
+    pub(crate) fn types_outright(&mut self, term: Term) -> Outcome<Vec<Term>> {
+        self.without_hypotheses(|kernel| kernel.types_of(kernel.terms.scope(term), term))
+    }
+
     pub fn without_hypotheses<T>(&mut self, work: impl FnOnce(&mut Kernel) -> T) -> T {
         let suspended = std::mem::replace(&mut self.hypotheses_suspended, true);
         let result = work(self);

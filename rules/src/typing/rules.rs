@@ -238,7 +238,7 @@ pub(super) fn run(deriver: &mut Deriver, roots: &[Goal]) {
 
         asks(proof), expansion(proof, (*goal, deriver.expected(*goal))) <--
             asks(goal),
-            if let Node::Auto = deriver.node(*goal),
+            if let Node::Auto | Node::With(..) = deriver.node(*goal),
             if let Some(proof) = deriver.ask_proof(*goal);
         asks(operand), expansion_operand(operand, *goal) <--
             asks(goal),

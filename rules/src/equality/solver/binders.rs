@@ -1,0 +1,142 @@
+//! Binders and functions.
+//!
+//! Congruence joins two binders only if both are opened at one variable. That variable depends on
+//! the domain and on the newest variable that the binder mentions, and hypotheses can change both.
+
+use rustc_hash::FxHashSet;
+
+use super::exploring::Status;
+use super::view::{Class, Member, View};
+use super::{Solver, Task};
+use crate::equality::{Cause, Role};
+use crate::reduction::Reduction;
+use crate::{Doubt, Node, Outcome, Term};
+
+impl Solver<'_> {
+    /// Opens each binder again, as its simplest twin is opened.
+    pub(super) fn align_binders(&mut self, view: &mut View) -> Outcome<()> {
+        for member in view.reduced().into_iter().filter(|member| member.form.variable.is_some()) {
+            if let Some(twin) = self
+                .twin(view, member)?
+                .filter(|&twin| !self.same(twin, member.form.term) || !self.is_explored(twin))
+            {
+                if !self.has_form(twin) {
+                    self.forms.echoes.insert(self.kernel.terms.nameless(twin));
+                }
+                self.graph.mirror(self.kernel, twin, member.form.variable);
+                self.unexplored.push_back(twin);
+            }
+            if self.kernel.system.eta {
+                self.shorten(view, member)?;
+            }
+        }
+        self.graph.pay(self.kernel)
+    }
+
+    /// The binder with the simplest children, if that is opened at another variable.
+    fn twin(&mut self, view: &mut View, member: Member) -> Outcome<Option<Term>> {
+        let twin = self.with_simplest_children(view, member.form)?;
+        let variable = self.kernel.terms.open_pair(twin, twin, self.base).and_then(|opened| opened.variable);
+        Ok((variable != member.form.variable).then_some(twin))
+    }
+
+    /// η, on whatever the body is known to equal.
+    fn shorten(&mut self, view: &mut View, member: Member) -> Outcome<()> {
+        let (Node::Lambda(_, domain, _), Some(variable), Some([_, body])) =
+            (self.kernel.node(member.form.term), member.form.variable, member.children)
+        else {
+            return Ok(());
+        };
+        let bound = self.kernel.terms.variable(variable);
+        for call in view.reduced_in(body).collect::<Vec<_>>() {
+            let Node::Apply(function, argument) = self.kernel.node(call.form.term) else { continue };
+            let function = self.simplest(view, function)?;
+            if self.same(argument, bound)
+                && !self.kernel.terms.mentions(function, variable)
+                && !self.same(function, member.form.term)
+            {
+                let body = self.kernel.terms.apply(function, &[bound]);
+                let long = self.kernel.terms.reassemble(member.form.term, Some(variable), domain, body);
+                self.graph.mirror(self.kernel, body, None);
+                self.graph.mirror(self.kernel, long, Some(variable));
+                self.graph.union(self.kernel, long, function, Cause::Step(Reduction::Eta));
+            }
+        }
+        Ok(())
+    }
+
+    /// Two functions in one class agree at every argument.
+    pub(super) fn meet_functions(&mut self, view: &mut View) -> Outcome<()> {
+        let members = view.reduced();
+        let functions = members.iter().filter(|member| self.kernel.role(member.form.term) == Role::Function);
+        let mut classes: Vec<Class> = functions.map(|member| member.class).collect();
+        classes.sort_unstable();
+        classes.dedup();
+        let values = self.classes_used_as_values(view, &members);
+        for class in classes.into_iter().filter(|class| values.contains(class)) {
+            let mut functions = Vec::new();
+            for member in view.reduced_in(class).collect::<Vec<_>>() {
+                let is_wanted = match (self.kernel.node(member.form.term), self.kernel.role(member.form.term))
+                {
+                    (Node::Lambda(..), _) => self.twin(view, member)?.is_none(),
+                    (_, Role::Function) => !self.expand(member)?,
+                    (_, role) => role == Role::Rigid,
+                };
+                functions.extend(is_wanted.then_some(member.form.term));
+            }
+            for pair in functions.windows(2) {
+                if self.is_new(Task::Meet, pair[0], pair[1]) {
+                    self.apply_both([pair[0], pair[1]])?;
+                }
+            }
+        }
+        self.graph.hear_facts(self.kernel)
+    }
+
+    /// All but those that are only ever applied.
+    fn classes_used_as_values(&self, view: &View, members: &[Member]) -> FxHashSet<Class> {
+        let mut classes: FxHashSet<_> =
+            self.roots.iter().filter_map(|&root| self.class(view, root)).collect();
+        for member in members {
+            let skipped = usize::from(matches!(self.kernel.node(member.form.term), Node::Apply(..)));
+            classes.extend(member.children.iter().flat_map(|children| &children[skipped..]));
+            classes.extend(view.reduced_in(member.class).nth(1).map(|_| member.class));
+        }
+        classes
+    }
+
+    /// Adds the λ that a partial call equals, by its definition or by η, and tells whether there is one.
+    fn expand(&mut self, member: Member) -> Outcome<bool> {
+        let call = member.form.term;
+        if !self.is_new(Task::Expand, call, call) {
+            return Ok(member.form.status == Status::Spent);
+        }
+        let Some(function) = self.kernel.widen(call)? else { return Ok(false) };
+        let lambda = self.kernel.rolled_head_form(function)?;
+        self.kernel.note_computation(function, lambda);
+        self.forms.echoes.insert(self.kernel.terms.nameless(lambda));
+        self.forms.all[member.position].status = Status::Spent;
+        self.unexplored.push_back(lambda);
+        self.uses += 1;
+        Ok(true)
+    }
+
+    fn apply_both(&mut self, functions: [Term; 2]) -> Outcome<()> {
+        let parameters = [self.kernel.parameter(functions[0])?, self.kernel.parameter(functions[1])?];
+        let Some((name, domain)) = parameters[0].or(parameters[1]) else {
+            self.doubt(Doubt::Pattern);
+            return Ok(());
+        };
+        let terms = &mut self.kernel.terms;
+        let after = functions.iter().fold(self.base, |after, &function| after.max(terms.scope(function)));
+        let variable = terms.generic_variable(after, name, domain);
+        let calls = functions.map(|function| terms.apply(function, &[terms.variable(variable)]));
+        calls.iter().for_each(|&call| self.graph.mirror(self.kernel, call, None));
+        if functions.iter().all(|&function| matches!(self.kernel.node(function), Node::Lambda(..))) {
+            self.propose(calls[0], calls[1]);
+            return Ok(());
+        }
+        // A call that stays as it is would pass any test, by congruence.
+        self.impose(calls[0], calls[1])
+    }
+}

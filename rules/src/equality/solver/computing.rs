@@ -1,0 +1,143 @@
+//! Computation on whatever a subject is known to equal: β, `case`, primitives and the spec's rewrites.
+//!
+//! Each builds the redex that the stuck term is congruent to, and leaves the step to reduction.
+
+use super::exploring::Status;
+use super::matching::{Match, Matcher};
+use super::view::{Class, Member, View};
+use super::{Solver, Task};
+use crate::equality::Role;
+use crate::{Meaning, Node, Outcome, Term};
+
+impl Solver<'_> {
+    pub(super) fn compute(&mut self, view: &mut View) -> Outcome<()> {
+        for member in view.reduced() {
+            let (Some([_, rest]), Some([subject, _])) = (member.form.children, member.children) else {
+                continue;
+            };
+            match self.kernel.node(member.form.term) {
+                Node::Apply(..) => {
+                    self.apply_values(view, member, subject, rest);
+                    self.compute_constant(view, member)?;
+                }
+                Node::Case(..) => {
+                    if let Some(value) = self.rigid_in(view, subject) {
+                        self.replace(member, value.form.term, rest);
+                    }
+                }
+                _ => {}
+            }
+        }
+        self.hasten();
+        self.graph.pay(self.kernel)
+    }
+
+    /// Applies each function in the class, and its rigid member, to the argument.
+    fn apply_values(&mut self, view: &View, member: Member, functions: Class, argument: Term) {
+        let Some([function, _]) = member.form.children else { return };
+        let is_rigid = self.kernel.role(member.form.term) == Role::Rigid;
+        for value in view.reduced_in(functions).map(|value| value.form.term) {
+            let is_wanted = match self.kernel.role(value) {
+                Role::Rigid => !is_rigid,
+                Role::Function => !self.forms.echoes.contains(&self.kernel.terms.nameless(value)),
+                Role::Nothing => false,
+            };
+            let terms = &self.kernel.terms;
+            // The value may only be this term's own function, with other members of its arguments' classes.
+            let is_own = terms.head_and_count(value) == terms.head_and_count(function)
+                && self.is_congruent(value, function);
+            if is_wanted && !is_own && self.replace(member, value, argument) {
+                self.uses += usize::from(matches!(self.kernel.node(value), Node::Lambda(..)));
+            }
+        }
+    }
+
+    /// Whether the arguments of two applications are equal, one by one.
+    pub(super) fn is_congruent(&self, left: Term, right: Term) -> bool {
+        let (left, right) = (self.kernel.terms.spine(left).1, self.kernel.terms.spine(right).1);
+        left.into_iter().zip(right).all(|(left, right)| self.same(left, right))
+    }
+
+    fn compute_constant(&mut self, view: &mut View, member: Member) -> Outcome<()> {
+        let (term, (head, count)) = (member.form.term, self.kernel.terms.head_and_count(member.form.term));
+        let Node::Global(constant) = self.kernel.node(head) else { return Ok(()) };
+        if let Meaning::Primitive(primitive) = self.kernel.terms.declaration(constant).meaning {
+            let operands = self.kernel.terms.spine(term).1;
+            let values = operands.iter().map(|&operand| self.graph.rigid(&self.kernel.terms, operand));
+            if let Some(values) = values.collect::<Option<Vec<_>>>().filter(|_| count == primitive.arity()) {
+                let redex = self.kernel.terms.apply(head, &values);
+                if self.is_new(Task::Compute, term, redex) {
+                    self.mirror_whole(redex)?;
+                    self.reduce(member, redex);
+                }
+            }
+        }
+        for number in self.kernel.terms.declaration(constant).rewrites.clone() {
+            let rule = self.kernel.rewrites[number].clone();
+            if rule.arguments.len() != count {
+                continue;
+            }
+            let pattern = self.left_side(number);
+            for found in Matcher::new(self, view, &rule.variables).at(pattern, member, &Match::default())? {
+                let arguments = self.kernel.terms.spine(found.witness).1;
+                if self.is_new(Task::Compute, pattern, found.witness) {
+                    self.add_witness(&found);
+                    match self.kernel.rewrite(&rule, &arguments)? {
+                        Some(result) => self.rewrite(member, number, found.witness, result),
+                        // A path may fit once its parts are reduced.
+                        None if rule.arguments.iter().any(|argument| argument.has_path()) => {
+                            self.unexplored.push_back(found.witness)
+                        }
+                        None => {}
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Reduction would take the first rule that fits, and a later one may give more.
+    fn rewrite(&mut self, member: Member, number: usize, redex: Term, result: Term) {
+        let cause = crate::equality::Cause::Step(crate::reduction::Reduction::Rewrite(number));
+        self.graph.union(self.kernel, redex, result, cause);
+        self.reduce(member, result);
+    }
+
+    /// Explores the member with other children from the same classes, unless that has been done.
+    fn replace(&mut self, member: Member, first: Term, second: Term) -> bool {
+        let variant = self.kernel.terms.rebuild(member.form.term, first, second);
+        let is_new = variant != member.form.term && self.is_new(Task::Compute, member.form.term, variant);
+        if is_new {
+            self.graph.mirror(self.kernel, variant, None);
+            match self.kernel.node(first) {
+                Node::Lambda(..) => self.reduce(member, variant),
+                _ if matches!(self.kernel.node(variant), Node::Case(..)) => self.reduce(member, variant),
+                _ => self.unexplored.push_back(variant),
+            }
+        }
+        is_new
+    }
+
+    fn reduce(&mut self, member: Member, next: Term) {
+        self.forms.all[member.position].status = Status::Spent;
+        self.unexplored.push_back(next);
+    }
+
+    /// A call that runs for long may do so only because its argument does.
+    fn hasten(&mut self) {
+        for term in [&self.forms.slow[..], &self.forms.looping].concat() {
+            let value = |subject| self.graph.rigid(&self.kernel.terms, subject);
+            let children = match self.kernel.node(term) {
+                Node::Apply(function, argument) => value(argument).map(|value| (function, value)),
+                Node::Case(scrutinee, branches) => value(scrutinee).map(|value| (value, branches)),
+                _ => None,
+            };
+            let Some((first, second)) = children else { continue };
+            let variant = self.kernel.terms.rebuild(term, first, second);
+            if self.is_new(Task::Compute, term, variant) {
+                self.graph.mirror(self.kernel, variant, None);
+                self.unexplored.push_back(variant);
+            }
+        }
+    }
+}

@@ -1,0 +1,167 @@
+//! Equi-recursive types under hypotheses: classes that lie on cycles may be one infinite tree.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::exploring::Status;
+use super::view::{Class, Member, View};
+use super::{Solver, Task};
+use crate::equality::coinduction::{Coinduction, Heads};
+use crate::equality::graph::Graph;
+use crate::equality::{Cause, Opened, Role, Supposed};
+use crate::{Context, Doubt, Kernel, Node, Outcome, Term};
+
+const STEPS_TO_COMPARE: u64 = 1_000_000;
+
+/// The heads of a term are the members of its class.
+struct Classes<'a>(&'a View);
+
+impl Heads for Classes<'_> {
+    const HAS_HYPOTHESES: bool = true;
+
+    fn pairs(&mut self, kernel: &mut Kernel, graph: &Graph, sides: (Term, Term)) -> Outcome<Vec<Supposed>> {
+        let members = |side| {
+            self.0.class(graph.id(&kernel.terms, side)).into_iter().flat_map(|class| self.0.reduced_in(class))
+        };
+        let mut pairs = Vec::new();
+        for (left, right) in
+            members(sides.0).flat_map(|left| members(sides.1).map(move |right| (left.form, right.form)))
+        {
+            if let (Some(first), Some(second)) = (left.children, right.children)
+                && (kernel.node(left.term).shape(), left.variable)
+                    == (kernel.node(right.term).shape(), right.variable)
+                && kernel.role(left.term) == kernel.role(right.term)
+                && [left, right].iter().all(|form| form.status == Status::Live)
+            {
+                let opened =
+                    Opened { variable: left.variable, pairs: [(first[0], second[0]), (first[1], second[1])] };
+                pairs.push(Supposed { sides, heads: (left.term, right.term), opened: Some(opened) });
+            }
+        }
+        Ok(pairs)
+    }
+}
+
+impl Solver<'_> {
+    pub(super) fn close_cycles(&mut self, view: &mut View) -> Outcome<()> {
+        if !self.kernel.has_equirecursion {
+            return Ok(());
+        }
+        let (cyclic, before) = (on_cycles(&view.reduced()), self.progress());
+        let rigid: Vec<_> = cyclic
+            .iter()
+            .map(|member| member.form.term)
+            .filter(|&term| self.kernel.role(term) == Role::Rigid)
+            .collect();
+        let mut coinduction = Coinduction::new(self.kernel, &mut self.graph, Classes(view));
+        for (position, &left) in rigid.iter().enumerate() {
+            rigid[..position].iter().try_for_each(|&right| coinduction.compare(left, right).map(drop))?;
+        }
+        if self.progress() == before { self.compare_recursions(view, &cyclic) } else { Ok(()) }
+    }
+
+    /// A cycle through a variable proves nothing under hypotheses, but does without them. So each
+    /// recursion is rewritten to its simplest form, and then compared outright.
+    fn compare_recursions(&mut self, view: &mut View, cyclic: &[Member]) -> Outcome<()> {
+        let mut others: Vec<_> = cyclic
+            .iter()
+            .filter(|member| member.form.status == Status::Live)
+            .map(|member| member.form.term)
+            .collect();
+        let is_rigid = cyclic.iter().all(|member| {
+            self.kernel.role(member.form.term) == Role::Rigid
+                || self.kernel.unroll(member.form.term).is_some()
+        });
+        let known = others.len();
+        let headless = view.reduced().into_iter().filter(|member| member.form.status == Status::Live);
+        others.extend(
+            headless.map(|member| member.form.term).filter(|&term| self.kernel.unroll(term).is_some()),
+        );
+        let is_enough = is_rigid && others.len() == known;
+        if self.forms.recursions.is_empty()
+            || is_enough && self.forms.recursions.iter().all(|&recursion| !self.is_open(recursion))
+        {
+            return Ok(());
+        }
+        let mut recursions = Vec::new();
+        for recursion in self.forms.recursions.clone() {
+            let Node::Apply(constant, function) = self.kernel.node(recursion) else { continue };
+            if self.kernel.terms.head(recursion) != constant {
+                recursions.push(recursion);
+            } else if !self.is_explored(function) {
+                self.add_form(recursion, Status::Spent);
+                self.unexplored.extend([constant, function]);
+            } else {
+                let function = self.simplest(view, function)?;
+                let simplest = self.kernel.terms.apply(constant, &[function]);
+                [recursion, simplest].into_iter().for_each(|term| self.graph.mirror(self.kernel, term, None));
+                self.unexplored.extend(Some(simplest).filter(|&simplest| !self.is_explored(simplest)));
+                recursions.extend([recursion, simplest]);
+            }
+        }
+        if is_enough || !self.unexplored.is_empty() {
+            return Ok(());
+        }
+        if !self.laws.all.is_empty() {
+            self.doubt(Doubt::Cycle);
+        }
+        recursions.sort_unstable();
+        recursions.dedup();
+        for other in others {
+            let mut forms = vec![other];
+            forms.extend(
+                self.graph.members(&self.kernel.terms, other).filter(|member| recursions.contains(member)),
+            );
+            for (&recursion, &other) in
+                recursions.iter().flat_map(|recursion| forms.iter().map(move |other| (recursion, other)))
+            {
+                if !self.same(recursion, other) && self.is_new(Task::CompareOutright, recursion, other) {
+                    match self
+                        .kernel
+                        .within(STEPS_TO_COMPARE, |kernel| kernel.equal(Context::EMPTY, recursion, other))?
+                    {
+                        Some(true) => self.graph.union(self.kernel, recursion, other, Cause::Conversion),
+                        Some(false) => {}
+                        None => self.doubt(Doubt::Cycle),
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The members that lie on a cycle, or between two.
+fn on_cycles(members: &[Member]) -> Vec<Member> {
+    let edges = members
+        .iter()
+        .flat_map(|member| member.children.into_iter().flatten().map(|child| (member.class, child)));
+    let reversed = without_sources(edges.map(|(from, to)| (to, from)).collect());
+    let edges: FxHashSet<_> =
+        without_sources(reversed.into_iter().map(|(to, from)| (from, to)).collect()).into_iter().collect();
+    let is_on_cycle = |member: &&Member| {
+        member.children.into_iter().flatten().any(|child| edges.contains(&(member.class, child)))
+    };
+    members.iter().filter(is_on_cycle).copied().collect()
+}
+
+/// The edges that some cycle leads to.
+fn without_sources(mut edges: Vec<(Class, Class)>) -> Vec<(Class, Class)> {
+    edges.sort_unstable();
+    let mut incoming = FxHashMap::<Class, usize>::default();
+    for &(from, to) in &edges {
+        incoming.entry(from).or_default();
+        *incoming.entry(to).or_default() += 1;
+    }
+    let mut sources: Vec<_> = incoming.iter().filter(|entry| *entry.1 == 0).map(|entry| *entry.0).collect();
+    while let Some(source) = sources.pop() {
+        for &(_, to) in
+            edges[edges.partition_point(|edge| edge.0 < source)..].iter().take_while(|edge| edge.0 == source)
+        {
+            let count = incoming.entry(to).or_default();
+            *count -= 1;
+            sources.extend((*count == 0).then_some(to));
+        }
+    }
+    edges.retain(|edge| incoming[&edge.0] > 0);
+    edges
+}

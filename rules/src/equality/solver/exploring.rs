@@ -1,0 +1,176 @@
+//! Putting terms in the graph: first as they are written, then reduced, one layer at a time.
+
+use std::collections::VecDeque;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Solver;
+use super::view::View;
+use crate::{Context, Cycle, Halt, Outcome, Term};
+
+const FIRST_SHARE: u64 = 50_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Status {
+    /// It may not be a head form, and its children may not be explored.
+    Written,
+    /// A head form.
+    Live,
+    /// A head form that the hypotheses have let compute.
+    Spent,
+}
+
+/// The top layer of a term that is in the graph.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Form {
+    pub term: Term,
+    /// What the second child is opened at.
+    pub variable: Option<Context>,
+    pub children: Option<[Term; 2]>,
+    pub status: Status,
+    /// The folded call that this is the body of. Its second child is explored only on demand.
+    pub call: Option<Term>,
+}
+
+#[derive(Default)]
+pub(super) struct Forms {
+    pub all: Vec<Form>,
+    /// By the nameless term.
+    positions: FxHashMap<Term, usize>,
+    explored: FxHashSet<Term>,
+    /// Scrutinees that are programs, which may run for long and seldom matter.
+    pub postponed: VecDeque<Term>,
+    /// Terms that took more than their share of steps to reach a head form, or that loop.
+    pub slow: Vec<Term>,
+    pub looping: Vec<Term>,
+    pub cycle: Option<Cycle>,
+    retries: u32,
+    /// The terms met that start with an equi-recursive constant.
+    pub recursions: Vec<Term>,
+    /// λs that only repeat another member of their class, so that applying them gives nothing new.
+    pub echoes: FxHashSet<Term>,
+    pub changes: usize,
+}
+
+impl Solver<'_> {
+    pub(super) fn is_explored(&self, term: Term) -> bool {
+        self.forms.explored.contains(&self.kernel.terms.nameless(term))
+    }
+
+    pub(super) fn has_form(&self, term: Term) -> bool {
+        self.forms.positions.contains_key(&self.kernel.terms.nameless(term))
+    }
+
+    /// Mirrors the top layer of `term`, and gives its position.
+    pub(super) fn add_form(&mut self, term: Term, status: Status) -> usize {
+        let next = self.forms.all.len();
+        let position = *self.forms.positions.entry(self.kernel.terms.nameless(term)).or_insert(next);
+        if position == next {
+            self.graph.leaf(self.kernel, term);
+            let opened = self.kernel.terms.open_pair(term, term, self.base);
+            let variable = opened.and_then(|opened| opened.variable);
+            let children = opened.map(|opened| opened.pairs.map(|pair| pair.0));
+            if children.is_some() {
+                self.graph.mirror(self.kernel, term, variable);
+            }
+            self.forms.all.push(Form { term, variable, children, status, call: None });
+        }
+        let form = &mut self.forms.all[position];
+        self.forms.changes += usize::from(status > form.status);
+        form.status = form.status.max(status);
+        position
+    }
+
+    pub(super) fn add_as_written(&mut self) -> Outcome<()> {
+        let mut pending = self.roots.clone();
+        while let Some(term) = pending.pop() {
+            if !self.has_form(term) {
+                let position = self.add_form(term, Status::Written);
+                pending.extend(self.forms.all[position].children.into_iter().flatten());
+                self.graph.pay(self.kernel)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Lets congruence reach every part of `term`, without offering any to be matched.
+    pub(super) fn mirror_whole(&mut self, term: Term) -> Outcome<()> {
+        let (mut pending, mut seen) = (vec![term], FxHashSet::default());
+        while let Some(term) = pending.pop() {
+            self.graph.leaf(self.kernel, term);
+            if seen.insert(term)
+                && let Some(opened) = self.kernel.terms.open_pair(term, term, self.base)
+            {
+                self.graph.mirror(self.kernel, term, opened.variable);
+                pending.extend(opened.pairs.map(|pair| pair.0));
+                self.graph.pay(self.kernel)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Tells whether the aim is met.
+    pub(super) fn explore_queue(&mut self) -> Outcome<bool> {
+        // Rebuilding walks the whole graph, so the rounds grow with it.
+        for _ in 0..self.graph.size() {
+            let Some(term) = self.unexplored.pop_front() else { break };
+            self.explore(term)?;
+        }
+        self.settle()
+    }
+
+    /// Adds the head form of `term`, and queues its children.
+    fn explore(&mut self, term: Term) -> Outcome<()> {
+        if !self.forms.explored.insert(self.kernel.terms.nameless(term)) {
+            return Ok(());
+        }
+        let share = FIRST_SHARE.saturating_mul(4_u64.saturating_pow(self.forms.retries));
+        let head_form = match self.kernel.turn(share, |kernel| kernel.head_form(term)) {
+            Ok(Some(head_form)) => head_form,
+            Ok(None) => {
+                self.forms.slow.push(term);
+                return self.explore_unreduced(term);
+            }
+            Err(Halt::Loop) => {
+                self.forms.cycle.get_or_insert(std::mem::take(&mut self.kernel.cycle));
+                self.forms.looping.push(term);
+                return self.explore_unreduced(term);
+            }
+            Err(halt) => return Err(halt),
+        };
+        self.kernel.note_computation(term, head_form);
+        if self.kernel.unroll(term).is_some() {
+            self.forms.recursions.push(term);
+        }
+        let key = self.kernel.terms.nameless(head_form);
+        if self.forms.explored.insert(key) || key == self.kernel.terms.nameless(term) {
+            let position = self.add_form(head_form, Status::Live);
+            self.forms.all[position].call = None;
+            self.unexplored.extend(self.forms.all[position].children.into_iter().flatten());
+            self.unfold(head_form)?;
+        }
+        self.graph.hear_facts(self.kernel)?;
+        self.graph.pay(self.kernel)
+    }
+
+    fn explore_unreduced(&mut self, term: Term) -> Outcome<()> {
+        self.kernel.facts.clear();
+        let position = self.add_form(term, Status::Written);
+        self.unexplored.extend(self.forms.all[position].children.into_iter().flatten());
+        self.graph.pay(self.kernel)
+    }
+
+    pub(super) fn resume(&mut self, _: &mut View) -> Outcome<()> {
+        self.unexplored.append(&mut self.forms.postponed);
+        Ok(())
+    }
+
+    pub(super) fn retry_slow(&mut self, _: &mut View) -> Outcome<()> {
+        self.forms.retries += 1;
+        for term in std::mem::take(&mut self.forms.slow) {
+            self.forms.explored.remove(&self.kernel.terms.nameless(term));
+            self.unexplored.push_back(term);
+        }
+        Ok(())
+    }
+}

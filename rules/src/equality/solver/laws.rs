@@ -1,0 +1,307 @@
+//! Laws: equations that hold for all values of their variables, each used from left to right.
+//!
+//! What the graph learns of a variable holds of every term, but congruence alone does not carry it
+//! over. So each such equation is tried again at new variables. If the laws so far do not join its
+//! sides, it becomes one of them, as in the completion of Knuth and Bendix (1970).
+
+use std::cmp::Ordering;
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+
+use super::matching::as_hole;
+use super::view::View;
+use super::{LemmaUse, Orientation, Solver};
+use crate::equality::{Cause, Lemma, Role};
+use crate::{Context, Doubt, Meaning, Node, Outcome, Term, Terms};
+
+/// Completion may go on for ever. These many laws are allowed beyond one for each hypothesis.
+const MOST_LAWS: usize = 40;
+const LARGEST_LAW: u16 = 2_000;
+const STEPS_TO_NORMALISE: u64 = 200_000;
+
+pub(super) struct Law {
+    pub variables: Rc<[Context]>,
+    pub left: Term,
+    pub right: Term,
+    /// What is matched: the left side, or its normal form.
+    pub pattern: Term,
+    /// The hypothesis, and whether this reads it from right to left. Other laws are proved in the graph.
+    pub lemma: Option<(Context, bool)>,
+    /// Its converse is a law too.
+    pub is_reversible: bool,
+}
+
+/// An equation that the graph has, and its sides at variables that the graph knows nothing of.
+struct Candidate {
+    known: (Term, Term),
+    variables: Rc<[Context]>,
+    renamed: Rc<[Term]>,
+    sides: [Term; 2],
+}
+
+#[derive(Default)]
+pub(super) struct Laws {
+    pub all: Vec<Rc<Law>>,
+    candidates: Vec<Candidate>,
+    /// Each equation proposed so far, up to the names of its variables.
+    proposed: FxHashSet<Term>,
+    pub used_lemma_at_variable: bool,
+    pub changes: usize,
+}
+
+impl Solver<'_> {
+    /// Tells whether the lemma is to be taken as an equation between functions instead.
+    pub(super) fn add_lemma(&mut self, entry: Context) -> Outcome<bool> {
+        let Some(lemma) = Lemma::open(&mut self.kernel.terms, entry, self.base) else { return Ok(false) };
+        let variables: Rc<[Context]> = lemma.variables.into();
+        let is_usable = |terms: &Terms, side| {
+            !matches!(terms.node(side), Node::Local(hole) if variables.contains(&hole))
+                && variables.iter().all(|&variable| terms.mentions(side, variable))
+        };
+        for (reversed, left, right) in [(false, lemma.left, lemma.right), (true, lemma.right, lemma.left)] {
+            if !is_usable(&self.kernel.terms, left) {
+                continue;
+            }
+            if self.policy.lemmas == LemmaUse::AsFunctions {
+                return Ok(true);
+            }
+            let normal = self
+                .normal_form(left)?
+                .filter(|&normal| normal != left && is_usable(&self.kernel.terms, normal));
+            for pattern in [left].into_iter().chain(normal) {
+                let (variables, lemma) = (variables.clone(), Some((entry, reversed)));
+                self.laws.all.push(Rc::new(Law {
+                    variables,
+                    left,
+                    right,
+                    pattern,
+                    lemma,
+                    is_reversible: true,
+                }));
+                self.explore_fixed_parts(pattern);
+            }
+        }
+        Ok(false)
+    }
+
+    fn explore_fixed_parts(&mut self, pattern: Term) {
+        let terms = &self.kernel.terms;
+        let is_fixed = |part| terms.loose(part) == 0 && !self.is_open(part);
+        let parts =
+            terms.subterms(pattern, |part| !is_fixed(part)).filter_map(|part| terms.node(part).children());
+        let fixed: Vec<_> = parts.flat_map(<[Term; 2]>::from).filter(|&part| is_fixed(part)).collect();
+        self.unexplored.extend(fixed);
+    }
+
+    pub(super) fn normal_form(&mut self, term: Term) -> Outcome<Option<Term>> {
+        self.kernel.recording(false, |kernel| {
+            kernel.within(STEPS_TO_NORMALISE, |kernel| {
+                kernel.normalise_by_substitution(term, &mut Default::default())
+            })
+        })
+    }
+
+    /// The variables of these terms that stand for any value, oldest first.
+    pub(super) fn variables_of(&self, sides: &[Term]) -> Vec<Context> {
+        let mut variables: Vec<_> =
+            sides.iter().flat_map(|&side| self.kernel.terms.variables_after(self.base, side)).collect();
+        variables.sort_unstable();
+        variables.dedup();
+        variables
+    }
+
+    /// New variables of the same types.
+    pub(super) fn copy(&mut self, variables: &[Context]) -> Vec<Term> {
+        let (terms, mut parent, mut copies) = (&mut self.kernel.terms, self.base, Vec::new());
+        for (position, &variable) in variables.iter().enumerate() {
+            let (name, of) = terms.binding(variable);
+            let of = terms.substitute(of, &variables[..position], &copies);
+            parent = terms.fresh_variable(parent, name, of);
+            copies.push(terms.variable(parent));
+        }
+        copies
+    }
+
+    /// Whether this equation is met for the first time.
+    pub(super) fn is_novel(&mut self, left: Term, right: Term) -> bool {
+        let pair = self.kernel.terms.apply(left, &[right]);
+        let key = self.kernel.terms.up_to_renaming(self.base, pair);
+        self.laws.proposed.insert(key)
+    }
+
+    /// Notes two terms that the graph has found equal, or is about to.
+    pub(super) fn propose(&mut self, left: Term, right: Term) {
+        self.unexplored.extend([left, right]);
+        if self.is_open(left) || self.is_open(right) {
+            if self.is_novel(left, right) {
+                self.add_candidate(left, right);
+            }
+        }
+    }
+
+    pub(super) fn add_candidate(&mut self, left: Term, right: Term) {
+        let variables = self.variables_of(&[left, right]);
+        let renamed = self.copy(&variables);
+        let sides = [left, right].map(|side| self.kernel.terms.substitute(side, &variables, &renamed));
+        self.unexplored.extend(sides);
+        self.roots.extend(sides);
+        self.uses += 1;
+        let (variables, renamed) = (variables.into(), renamed.into());
+        self.laws.candidates.push(Candidate { known: (left, right), variables, renamed, sides });
+    }
+
+    /// As [`propose`](Self::propose), for an equation that is to be a law whatever else joins its sides.
+    pub(super) fn impose(&mut self, left: Term, right: Term) -> Outcome<()> {
+        let mut sides = [left, right];
+        for side in &mut sides {
+            let reduce =
+                |kernel: &mut crate::Kernel| kernel.normalise_by_substitution(*side, &mut Default::default());
+            match self.kernel.within(STEPS_TO_NORMALISE, reduce)? {
+                Some(normal) => self.kernel.note_computation(std::mem::replace(side, normal), normal),
+                None => self.doubt(Doubt::Growth),
+            }
+        }
+        self.graph.hear_facts(self.kernel)?;
+        self.unexplored.extend(sides);
+        self.roots.extend(sides);
+        self.add_law(sides[0], sides[1]);
+        Ok(())
+    }
+
+    /// Makes a law of the smallest candidate whose sides are still apart. The rest may then follow from it.
+    pub(super) fn judge_candidates(&mut self, view: &mut View) -> Outcome<()> {
+        let mut candidates = std::mem::take(&mut self.laws.candidates);
+        candidates.retain(|candidate| !self.same(candidate.sides[0], candidate.sides[1]));
+        let mut best = None;
+        for (position, candidate) in candidates.iter().enumerate() {
+            if candidate.sides.iter().all(|&side| self.is_explored(side)) {
+                let sides = [
+                    self.most_telling(view, candidate.sides[0])?,
+                    self.most_telling(view, candidate.sides[1])?,
+                ];
+                let size: u32 = sides.iter().map(|&side| u32::from(self.kernel.terms.size(side))).sum();
+                best = Some(best.unwrap_or((size, position, sides)).min((size, position, sides)));
+            }
+        }
+        if let Some((_, position, [left, right])) = best {
+            let Candidate { known, variables, renamed, sides } = candidates.remove(position);
+            self.laws.changes += 1;
+            if self.same(known.0, known.1) {
+                let cause = Cause::Instance { general: known, variables, values: renamed };
+                self.graph.union(self.kernel, sides[0], sides[1], cause);
+                self.unexplored.extend([left, right]);
+                self.add_law(left, right);
+            } else {
+                self.doubt(Doubt::Pattern);
+            }
+        }
+        self.laws.candidates = candidates;
+        Ok(())
+    }
+
+    fn add_law(&mut self, left: Term, right: Term) {
+        let variables: Rc<[Context]> = self.variables_of(&[left, right]).into();
+        let terms = &self.kernel.terms;
+        if terms.size(left).max(terms.size(right)) > LARGEST_LAW
+            || self.laws.all.len() > MOST_LAWS + 2 * terms.equations(self.hypotheses).len()
+        {
+            self.uses = usize::MAX / 2;
+            return;
+        }
+        let [forward, backward] = self.directions(left, right);
+        let is_reversible = forward && backward && self.variables_of(&[left]) == self.variables_of(&[right]);
+        for (left, right, _) in
+            [(left, right, forward), (right, left, backward)].into_iter().filter(|law| law.2)
+        {
+            // A closed side is in the graph, where the other side has joined it.
+            if self.is_open(left) && !self.kernel.terms.identical(left, right) {
+                self.check_pattern(left, &variables);
+                let variables = variables.clone();
+                self.laws.all.push(Rc::new(Law {
+                    variables,
+                    left,
+                    right,
+                    pattern: left,
+                    lemma: None,
+                    is_reversible,
+                }));
+                self.laws.changes += 1;
+            }
+        }
+    }
+
+    /// Whether to use the equation from left to right, and from right to left.
+    fn directions(&self, left: Term, right: Term) -> [bool; 2] {
+        let terms = &self.kernel.terms;
+        let is_bare = |side| self.is_open(side) && matches!(terms.node(side), Node::Local(_));
+        let is_value =
+            |side| self.kernel.role(side) == Role::Rigid || matches!(terms.node(side), Node::Lambda(..));
+        let (first, second) = (self.variables_of(&[left]), self.variables_of(&[right]));
+        let covers = [(&first, &second), (&second, &first)]
+            .map(|(all, some)| some.iter().all(|one| all.contains(one)));
+        let both = self.policy.orientation == Orientation::Both;
+        match ([is_bare(left), is_bare(right)], [is_value(left), is_value(right)]) {
+            ([false, true], [false, _]) if covers[0] => [true, false],
+            ([true, false], [_, false]) if covers[1] => [false, true],
+            ([false, false], [true, true]) => [false, false],
+            ([false, false], [true, false]) => [both && covers[0], true],
+            ([false, false], [false, true]) => [true, both && covers[1]],
+            ([false, false], _) if covers[0] != covers[1] => covers,
+            ([false, false], _) if both || !covers[0] => [true, true],
+            ([false, false], _) => {
+                let order = match terms.size(left).cmp(&terms.size(right)) {
+                    Ordering::Equal if self.policy.orientation == Orientation::ByOrder => {
+                        self.order(left, right)
+                    }
+                    order => order,
+                };
+                [order.is_ge(), order.is_le()]
+            }
+            (bare, _) => bare,
+        }
+    }
+
+    /// Orders two terms of one size by the first place at which they differ, unless a variable stands there.
+    fn order(&self, mut left: Term, mut right: Term) -> Ordering {
+        let terms = &self.kernel.terms;
+        loop {
+            match (
+                terms.size(left).cmp(&terms.size(right)),
+                terms.node(left).children().zip(terms.node(right).children()),
+            ) {
+                (Ordering::Equal, Some((one, other))) if terms.identical(one.0, other.0) => {
+                    (left, right) = (one.1, other.1)
+                }
+                (Ordering::Equal, Some((one, other))) => (left, right) = (one.0, other.0),
+                (Ordering::Equal, None) if self.is_open(left) || self.is_open(right) => {
+                    return Ordering::Equal;
+                }
+                (Ordering::Equal, None) => return left.cmp(&right),
+                (order, _) => return order,
+            }
+        }
+    }
+
+    /// Doubts the search if matching may miss an instance of this left side.
+    fn check_pattern(&mut self, pattern: Term, holes: &[Context]) {
+        let terms = &self.kernel.terms;
+        let (mut functions, mut doubt) = (FxHashSet::default(), None);
+        let mut pending = vec![pattern];
+        while let Some(part) = pending.pop() {
+            let head = terms.head(part);
+            match (as_hole(terms, part, holes), terms.node(head)) {
+                (Some(_), _) if part == pattern => doubt = Some(Doubt::EveryTerm),
+                (Some((hole, bound)), _) if !bound.is_empty() && !functions.insert(hole) => {
+                    doubt = Some(Doubt::Pattern)
+                }
+                (Some(_), _) => {}
+                (None, Node::Local(hole)) if holes.contains(&hole) => doubt = Some(Doubt::Pattern),
+                _ if !self.is_open(part) => {}
+                _ if terms.meaning(head) == Some(Meaning::Equirecursive) => doubt = Some(Doubt::Pattern),
+                _ => pending.extend(terms.node(part).children().into_iter().flat_map(<[Term; 2]>::from)),
+            }
+        }
+        self.doubt = self.doubt.or(doubt);
+    }
+}

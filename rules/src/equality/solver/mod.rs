@@ -1,0 +1,316 @@
+//! Equality under hypotheses, by saturating an e-graph.
+//!
+//! Each file is one way to learn more. None of them can add a falsehood, as the graph hears only
+//! single rules and congruence. Each says when it may have missed something, and the search is
+//! complete only if all have come to rest and none has said so.
+
+mod attempts;
+mod binders;
+mod computing;
+mod cycles;
+mod exploring;
+mod folds;
+mod instances;
+mod laws;
+mod matching;
+mod narrowing;
+mod overlaps;
+mod rigid;
+mod unifying;
+mod view;
+
+use std::collections::VecDeque;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub(super) use attempts::solve;
+pub(super) use rigid::decompose;
+
+use super::Cause;
+use super::graph::Graph;
+use crate::{Budget, Context, Cycle, Doubt, Kernel, Node, Origin, Outcome, Term};
+use exploring::Forms;
+use laws::Laws;
+use view::View;
+
+/// How often an equation between functions, or a lemma, may be used at the default step limit.
+const MOST_USES: usize = 2_000;
+const MOST_ROUNDS_OF_USES: usize = 200;
+/// The later stages wait for the earlier to come to rest, but no longer than this many rounds.
+const PATIENCE: usize = 6;
+
+/// What the solver is after.
+#[derive(Clone, Copy)]
+pub(super) enum Aim {
+    Equal(Term, Term),
+    /// A rigid term in the class of this one that passes the test.
+    Head(Term, fn(&Kernel, Term) -> bool),
+    Contradiction,
+}
+
+/// Which uses of injectivity and distinctness are allowed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Injectivity {
+    All,
+    /// Those of `OfParts`, and of a quantifier's body, which is of use only under a like quantifier.
+    OfBodiesToo,
+    /// Those that a Leibniz proof can express anywhere, in this system.
+    OfParts,
+    Never,
+}
+
+/// Which way to use an equation that holds for all values of its variables.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Orientation {
+    /// Towards the smaller side, and both ways between sides of one size.
+    BySize,
+    /// One way wherever an order on terms allows it.
+    ByOrder,
+    /// Both ways. This proves the most, and refutes nothing.
+    Both,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum LemmaUse {
+    /// At terms of the question's context.
+    Closed,
+    /// At the variables of binders too, whose types may be empty.
+    Anywhere,
+    /// As equations between functions. Those say more than the lemmas do, so this can only refute.
+    AsFunctions,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Policy {
+    injectivity: Injectivity,
+    orientation: Orientation,
+    lemmas: LemmaUse,
+}
+
+impl Policy {
+    pub const FIRST: Policy =
+        Policy { injectivity: Injectivity::All, orientation: Orientation::BySize, lemmas: LemmaUse::Closed };
+}
+
+/// How a search ended.
+#[derive(Clone, Debug)]
+pub(super) enum Ending {
+    Met,
+    /// Nothing is left to learn, so the aim cannot be met.
+    Saturated,
+    Stopped(Doubt),
+    Looped(Cycle),
+}
+
+pub(super) struct Solver<'a> {
+    kernel: &'a mut Kernel,
+    pub graph: Graph,
+    hypotheses: Context,
+    /// As new as every variable of the question. Those made after it stand for any value.
+    base: Context,
+    aim: Aim,
+    policy: Policy,
+    /// The terms that the question and its equations are about.
+    roots: Vec<Term>,
+    unexplored: VecDeque<Term>,
+    forms: Forms,
+    laws: Laws,
+    rules: overlaps::Rules,
+    folds: folds::Folds,
+    /// Pairs that a stage has dealt with, so that it does not do so again.
+    handled: FxHashSet<(Task, Term, Term)>,
+    /// The left side of each of the spec's rewrites that has been needed, as a term.
+    patterns: FxHashMap<usize, Term>,
+    /// Uses of functions and laws, which may go on for ever.
+    uses: usize,
+    doubt: Option<Doubt>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Task {
+    Compute,
+    Meet,
+    Expand,
+    CompareOutright,
+    /// By the law with this number.
+    Instantiate(usize),
+}
+
+type Stage<'a> = fn(&mut Solver<'a>, &mut View) -> Outcome<()>;
+
+impl<'a> Solver<'a> {
+    pub fn new(kernel: &'a mut Kernel, hypotheses: Context, aim: Aim, policy: Policy) -> Self {
+        let roots = aim.subjects();
+        let base = roots.iter().fold(hypotheses, |base, &term| base.max(kernel.terms.scope(term)));
+        Solver {
+            graph: Graph::new(kernel.tracing, true),
+            kernel,
+            hypotheses,
+            base,
+            aim,
+            policy,
+            roots,
+            unexplored: VecDeque::new(),
+            forms: Forms::default(),
+            laws: Laws::default(),
+            rules: overlaps::Rules::default(),
+            folds: folds::Folds::default(),
+            handled: FxHashSet::default(),
+            patterns: FxHashMap::default(),
+            uses: 0,
+            doubt: None,
+        }
+    }
+
+    pub fn run(&mut self) -> Outcome<Ending> {
+        let ending = self.saturate()?;
+        let (nodes, classes, _) = self.progress();
+        log::debug!("solver: {ending:?}, with an e-graph of {nodes} nodes in {classes} classes");
+        if let (Aim::Equal(left, right), Some(clash)) = (self.aim, self.graph.clash)
+            && !self.same(left, right)
+        {
+            self.graph.union(self.kernel, left, right, Cause::Contradiction(clash));
+        }
+        Ok(ending)
+    }
+
+    /// Cheap things come first, so that an answer rests on little and arrives even if some term
+    /// in sight has no normal form.
+    fn saturate(&mut self) -> Outcome<Ending> {
+        let equations = self.suppose()?;
+        // The aim may be a hypothesis as it stands. An explanation has use for more, to find a shorter way.
+        if !self.kernel.tracing && self.is_done() {
+            return Ok(Ending::Met);
+        }
+        self.add_as_written()?;
+        let scale = (self.kernel.budget.step_limit / Budget::DEFAULT_STEPS).max(1) as usize;
+        let most_uses = MOST_USES.saturating_mul(scale).saturating_add(4 * self.graph.size());
+        let mut rounds_left =
+            MOST_ROUNDS_OF_USES.saturating_mul(scale).saturating_add(self.graph.size() + equations);
+        let mut busy_rounds = 0;
+        loop {
+            let before = (self.progress(), self.uses);
+            if self.settle()? || self.explore_queue()? {
+                return Ok(Ending::Met);
+            }
+            if self.uses > most_uses || rounds_left == 0 {
+                return Ok(Ending::Stopped(Doubt::Growth));
+            }
+            let mut view = self.view()?;
+            self.compute(&mut view)?;
+            self.instantiate(&mut view)?;
+            rounds_left -= usize::from(self.uses > before.1);
+            if self.is_at_rest(before.0) {
+                busy_rounds = 0;
+                if !self.go_further(view)? {
+                    return Ok(self.ending());
+                }
+            } else {
+                busy_rounds += 1;
+                if busy_rounds % PATIENCE == 0 && self.uses > 0 {
+                    self.go_further_anyway()?;
+                }
+            }
+        }
+    }
+
+    /// Tells the graph the hypotheses, and gives their number.
+    fn suppose(&mut self) -> Outcome<usize> {
+        let equations = self.kernel.terms.equations(self.hypotheses);
+        for &(entry, origin, left, right) in &equations {
+            if matches!(origin, Origin::Lemma { .. }) && !self.add_lemma(entry)? {
+                continue;
+            }
+            self.graph.union(self.kernel, left, right, Cause::Hypothesis(entry));
+            let is_program = origin == Origin::Scrutinee && !matches!(self.kernel.node(left), Node::Local(_));
+            if is_program { &mut self.forms.postponed } else { &mut self.unexplored }.push_back(left);
+            self.unexplored.push_back(right);
+            self.roots.extend([left, right]);
+        }
+        self.aim.subjects().into_iter().rev().for_each(|subject| self.unexplored.push_front(subject));
+        Ok(equations.len())
+    }
+
+    const EARLY_STAGES: [Stage<'a>; 4] =
+        [Self::align_binders, Self::meet_functions, Self::close_cycles, Self::judge_candidates];
+
+    /// Runs the dearer stages until one has something to add, and tells whether one had.
+    fn go_further(&mut self, mut view: View) -> Outcome<bool> {
+        let late: [Stage<'a>; 4] = [Self::resume, Self::open_folds, Self::find_overlaps, Self::retry_slow];
+        for stage in Self::EARLY_STAGES.into_iter().chain(late) {
+            let before = self.progress();
+            stage(self, &mut view)?;
+            if !self.is_at_rest(before) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// One endless unfolding must not hide what the other hypotheses give.
+    fn go_further_anyway(&mut self) -> Outcome<()> {
+        for stage in Self::EARLY_STAGES.into_iter().chain([Self::resume as Stage<'a>]) {
+            if self.settle()? {
+                break;
+            }
+            let mut view = self.view()?;
+            stage(self, &mut view)?;
+        }
+        Ok(())
+    }
+
+    fn ending(&mut self) -> Ending {
+        match (self.forms.cycle.take(), self.doubt) {
+            (Some(cycle), _) => Ending::Looped(cycle),
+            (None, Some(doubt)) => Ending::Stopped(doubt),
+            (None, None) => Ending::Saturated,
+        }
+    }
+
+    fn progress(&self) -> (usize, usize, usize) {
+        (self.graph.size(), self.graph.egraph.number_of_classes(), self.forms.changes + self.laws.changes)
+    }
+
+    fn is_at_rest(&self, before: (usize, usize, usize)) -> bool {
+        self.progress() == before && self.unexplored.is_empty()
+    }
+
+    fn is_done(&self) -> bool {
+        match self.aim {
+            Aim::Equal(left, right) => self.graph.clash.is_some() || self.same(left, right),
+            Aim::Head(term, wanted) => self
+                .graph
+                .find_in_class(&self.kernel.terms, term, |member| wanted(self.kernel, member))
+                .is_some(),
+            Aim::Contradiction => self.graph.clash.is_some(),
+        }
+    }
+
+    fn same(&self, left: Term, right: Term) -> bool {
+        self.graph.same(&self.kernel.terms, left, right)
+    }
+
+    /// Whether `term` mentions a variable that stands for any value.
+    fn is_open(&self, term: Term) -> bool {
+        self.kernel.terms.scope(term) > self.base
+    }
+
+    fn is_new(&mut self, task: Task, first: Term, second: Term) -> bool {
+        self.handled.insert((task, self.kernel.terms.nameless(first), self.kernel.terms.nameless(second)))
+    }
+
+    /// Notes that something may have been missed.
+    fn doubt(&mut self, doubt: Doubt) {
+        self.doubt.get_or_insert(doubt);
+    }
+}
+
+impl Aim {
+    fn subjects(self) -> Vec<Term> {
+        match self {
+            Aim::Equal(left, right) => vec![left, right],
+            Aim::Head(term, _) => vec![term],
+            Aim::Contradiction => Vec::new(),
+        }
+    }
+}

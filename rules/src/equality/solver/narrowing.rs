@@ -1,0 +1,143 @@
+//! The critical pairs between a law and computation: β, `case` and calls.
+
+use super::Solver;
+use super::matching::{Match, Matcher, as_hole};
+use super::overlaps::Rule;
+use super::unifying::Unifier;
+use super::view::View;
+use crate::equality::Role;
+use crate::{Context, Doubt, Kernel, Meaning, Node, Outcome, Term, Terms};
+
+impl Solver<'_> {
+    /// A part of a law's left side may compute, once a variable has a value or a hypothesis gives it one.
+    pub(super) fn overlap_computation(
+        &mut self,
+        view: &mut View,
+        rule: &Rule,
+        part: Term,
+        crowded: &[Term],
+    ) -> Outcome<()> {
+        let mut instances = Vec::new();
+        match self.kernel.recording(false, |kernel| waits_for(kernel, part))? {
+            Some((subject, Some(branches)))
+                if let Some((hole, _)) = as_hole(&self.kernel.terms, subject, &rule.holes) =>
+            {
+                match self
+                    .constructor_patterns(hole, branches)?
+                    .filter(|_| self.kernel.terms.head(subject) == subject)
+                {
+                    Some(patterns) => {
+                        instances.extend(patterns.into_iter().map(|pattern| (vec![(hole, pattern)], None)))
+                    }
+                    None => self.doubt(Doubt::Pattern),
+                }
+            }
+            Some((subject, _)) if self.is_open(subject) => self.doubt(Doubt::Pattern),
+            _ => {}
+        }
+        let children = self.kernel.node(part).children().into_iter().flat_map(<[Term; 2]>::from);
+        for child in children.filter(|&child| self.kernel.terms.loose(child) == 0).collect::<Vec<_>>() {
+            for &subject in crowded
+                .iter()
+                .filter(|_| as_hole(&self.kernel.terms, child, &rule.holes).is_none())
+                .collect::<Vec<_>>()
+            {
+                let members = self.class(view, subject).into_iter().flat_map(|class| view.reduced_in(class));
+                let is_value = |&term: &Term| self.kernel.role(term) != Role::Nothing && !self.is_open(term);
+                let values: Vec<_> = members.map(|member| member.form.term).filter(is_value).collect();
+                for found in
+                    Matcher::new(self, view, &rule.holes).anywhere(child, subject, Match::default())?
+                {
+                    if found.values.iter().all(|value| !self.is_open(value.1)) {
+                        self.add_witness(&found);
+                        instances
+                            .extend(values.iter().map(|&value| (found.values.clone(), Some((child, value)))));
+                    }
+                }
+            }
+        }
+        for (values, replacement) in instances {
+            let unifier = Unifier { values, needs_hypotheses: false };
+            let Some(sides) = self.instance(rule, &unifier)? else { continue };
+            let terms = &mut self.kernel.terms;
+            let redex = replacement.map_or(sides[0], |(child, value)| {
+                let old = unifier.apply(terms, child);
+                exchange(terms, sides[0], old, value)
+            });
+            let computes = self.normal_form(redex)? != Some(redex);
+            if (computes || replacement.is_none()) && self.is_novel(redex, sides[1]) {
+                self.assert_instance(rule, &unifier, sides);
+                [sides[0], redex].into_iter().try_for_each(|term| self.mirror_whole(term))?;
+                self.add_candidate(redex, sides[1]);
+            }
+        }
+        Ok(())
+    }
+
+    /// Each constructor of the branches at new variables, unless its type may not be that of `hole`.
+    fn constructor_patterns(&mut self, hole: Context, branches: Term) -> Outcome<Option<Vec<Term>>> {
+        let (of, base) = (self.kernel.terms.binding(hole).1, self.base);
+        let constructors: Vec<_> = self.kernel.terms.branches(branches).map(|branch| branch.0).collect();
+        self.kernel.recording(false, |kernel| {
+            let data = kernel.head_form(of)?;
+            let (indices, mut patterns) = (kernel.terms.spine(data).1, Vec::new());
+            for constructor in constructors {
+                let declaration = kernel.terms.declaration(constructor).clone();
+                let (fields, result) = kernel.telescope(base, declaration.types[0])?;
+                let (mut values, wanted): (Vec<_>, _) = (
+                    fields.iter().map(|&field| kernel.terms.variable(field)).collect(),
+                    kernel.terms.spine(result).1,
+                );
+                if wanted.len() != indices.len() {
+                    return Ok(None);
+                }
+                for (wanted, &index) in wanted.into_iter().zip(&indices) {
+                    match values.iter().position(|&value| value == wanted) {
+                        Some(position) => values[position] = index,
+                        None if kernel.terms.identical(wanted, index) => {}
+                        None => return Ok(None),
+                    }
+                }
+                patterns.push(kernel.terms.apply(declaration.term, &values));
+            }
+            Ok(Some(patterns))
+        })
+    }
+}
+
+/// What a stuck `case`, call or primitive waits for, with the branches if it is a `case`.
+/// A rewrite is left out, since unification finds what that waits for.
+fn waits_for(kernel: &mut Kernel, mut term: Term) -> Outcome<Option<(Term, Option<Term>)>> {
+    let (mut found, mut is_written) = (None, true);
+    while kernel.terms.loose(term) == 0 {
+        kernel.spend(100)?;
+        let (head, arguments) = kernel.terms.spine(term);
+        if kernel.recursive_arity(head).is_some_and(|arity| arity <= arguments.len()) {
+            let body = kernel.unfold_call(term);
+            (term, is_written) = (kernel.rolled_head_form(body)?, false);
+        } else if let Node::Case(scrutinee, branches) = kernel.node(head) {
+            (found, term) = (Some((scrutinee, Some(branches))), scrutinee);
+        } else if matches!(kernel.terms.meaning(head), Some(Meaning::Primitive(_)))
+            || !is_written && kernel.computing_arity(head).is_some()
+        {
+            return Ok(Some((term, None)));
+        } else {
+            // What is written is a part of the left side, where the graph can reach it.
+            let is_variable = matches!(kernel.node(term), Node::Local(_));
+            return Ok(found.filter(|_| is_variable || !is_written));
+        }
+    }
+    Ok(found)
+}
+
+fn exchange(terms: &mut Terms, whole: Term, old: Term, new: Term) -> Term {
+    match terms.node(whole).children() {
+        _ if terms.identical(whole, old) => new,
+        Some((first, second)) if terms.size(whole) < u16::MAX => {
+            let [first, second] =
+                [first, second].map(|child| crate::recurse(|| exchange(terms, child, old, new)));
+            terms.rebuild(whole, first, second)
+        }
+        _ => whole,
+    }
+}

@@ -1,0 +1,252 @@
+//! Critical pairs. A term that two rules rewrite in two ways makes their results equal, whether or
+//! not that term is in the graph. Once every such pair is joined, using the rules forwards is enough.
+
+use std::rc::Rc;
+
+use super::instances::all_values;
+use super::laws::Law;
+use super::matching::as_hole;
+use super::unifying::{Unification, Unifier};
+use super::view::View;
+use super::{Orientation, Solver};
+use crate::equality::Cause;
+use crate::reduction::{Pattern, Reduction};
+use crate::{Context, Doubt, Global, Node, Outcome, Term, Terms};
+
+#[derive(Clone)]
+enum Source {
+    Law(Rc<Law>),
+    /// A position among the spec's rewrites.
+    Rewrite(usize),
+}
+
+/// A rule over variables that no other rule has.
+#[derive(Clone)]
+pub(super) struct Rule {
+    source: Source,
+    pub holes: Vec<Context>,
+    left: Term,
+}
+
+impl Rule {
+    fn is_reversible(&self) -> bool {
+        matches!(&self.source, Source::Law(law) if law.is_reversible)
+    }
+}
+
+/// Two copies of each rule so far, since a rule may overlap itself.
+#[derive(Default)]
+pub(super) struct Rules {
+    copies: Vec<[Rule; 2]>,
+    laws: usize,
+    constants: Vec<Global>,
+}
+
+impl Solver<'_> {
+    pub(super) fn find_overlaps(&mut self, view: &mut View) -> Outcome<()> {
+        let is_futile = self.policy.orientation == Orientation::Both
+            || self.laws.all.iter().any(|law| law.lemma.is_some());
+        if is_futile || !self.copy_rules() {
+            return Ok(());
+        }
+        let closed =
+            |class| view.reduced_in(class).map(|member| member.form.term).find(|&term| !self.is_open(term));
+        let crowded: Vec<_> =
+            view.classes().filter(|&class| view.reduced_in(class).count() > 1).filter_map(closed).collect();
+        let rules = self.rules.copies.clone();
+        for [outer, _] in &rules {
+            for (way, part) in places(&self.kernel.terms, outer.left, &outer.holes) {
+                if let Source::Law(_) = outer.source {
+                    self.overlap_computation(view, outer, part, &crowded)?;
+                }
+                for [_, inner] in
+                    rules.iter().filter(|inner| !(outer.is_reversible() && inner[1].is_reversible()))
+                {
+                    let holes = [&outer.holes[..], &inner.holes].concat();
+                    let mut unification =
+                        Unification { solver: self, view, holes: &holes, crowded: &crowded };
+                    if unification.solver.kernel.terms.loose(part) > 0 {
+                        let terms = &self.kernel.terms;
+                        if terms.head_and_count(part) == terms.head_and_count(inner.left) {
+                            self.doubt(Doubt::Pattern);
+                        }
+                        continue;
+                    }
+                    for unifier in unification.by_shape(part, inner.left, Unifier::default())? {
+                        // The spec's own overlaps were checked when it was loaded.
+                        let is_known = matches!(
+                            (&outer.source, &inner.source),
+                            (Source::Rewrite(_), Source::Rewrite(_))
+                        );
+                        if unifier.needs_hypotheses || !is_known {
+                            self.add_pair(view, [outer, inner], &way, &unifier)?;
+                        }
+                    }
+                }
+            }
+        }
+        self.graph.pay(self.kernel)
+    }
+
+    /// Takes in the new laws, and the rewrites that hypotheses can make overlap. Tells whether there are any.
+    fn copy_rules(&mut self) -> bool {
+        for law in self.laws.all[std::mem::replace(&mut self.rules.laws, self.laws.all.len())..].to_vec() {
+            if !matches!(self.kernel.node(law.left), Node::Local(_)) {
+                self.add_rule(Source::Law(law.clone()), &law.variables, law.left);
+            }
+        }
+        let mut constants: Vec<_> = self.kernel.rewrites.iter().map(|rule| rule.head).collect();
+        constants.sort_unstable();
+        constants.dedup();
+        constants.retain(|constant| !self.rules.constants.contains(constant) && self.may_overlap(*constant));
+        for constant in constants {
+            self.rules.constants.push(constant);
+            for number in self.kernel.terms.declaration(constant).rewrites.clone() {
+                let (variables, left) =
+                    (self.kernel.rewrites[number].variables.clone(), self.left_side(number));
+                self.add_rule(Source::Rewrite(number), &variables, left);
+            }
+        }
+        !self.rules.copies.is_empty()
+    }
+
+    /// Rigid parts are injective, so only a law, or a pattern that holds a computing constant, has more to give.
+    fn may_overlap(&self, constant: Global) -> bool {
+        let terms = &self.kernel.terms;
+        let name = terms.declaration(constant).term;
+        let rewrites = terms.declaration(constant).rewrites.iter();
+        rewrites
+            .flat_map(|&number| self.kernel.rewrites[number].arguments.iter())
+            .any(|argument| self.meets_computing(argument))
+            || self
+                .laws
+                .all
+                .iter()
+                .any(|law| terms.subterms(law.left, |part| part >= name).any(|part| part == name))
+    }
+
+    fn meets_computing(&self, pattern: &Pattern) -> bool {
+        matches!(*pattern, Pattern::Rigid(head, _) if self.kernel.computing_arity(head).is_some() && self.has_form(head))
+            || pattern.parts().iter().any(|part| self.meets_computing(part))
+    }
+
+    fn add_rule(&mut self, source: Source, variables: &[Context], left: Term) {
+        let copies = [(); 2].map(|()| {
+            let copies = self.copy(variables);
+            let left = self.kernel.terms.substitute(left, variables, &copies);
+            Rule {
+                source: source.clone(),
+                holes: copies.iter().map(|&copy| self.kernel.terms.scope(copy)).collect(),
+                left,
+            }
+        });
+        self.rules.copies.push(copies);
+    }
+
+    /// The two results of the term in which `inner` stands at the end of `way` in `outer`.
+    fn add_pair(
+        &mut self,
+        view: &mut View,
+        [outer, inner]: [&Rule; 2],
+        way: &[usize],
+        unifier: &Unifier,
+    ) -> Outcome<()> {
+        let (Some(first), Some(second)) = (self.instance(outer, unifier)?, self.instance(inner, unifier)?)
+        else {
+            self.doubt(Doubt::Pattern);
+            return Ok(());
+        };
+        let [peak, result] = second.map(|side| put(&mut self.kernel.terms, first[0], way, side));
+        if self.kernel.terms.identical(first[1], result) || !self.is_novel(first[1], result) {
+            return Ok(());
+        }
+        self.assert_instance(outer, unifier, first);
+        self.assert_instance(inner, unifier, second);
+        [first[0], peak, result].into_iter().try_for_each(|term| self.mirror_whole(term))?;
+        // A reversible law joins the pair by going back, so the other rule must also fit its result.
+        let variant = [(outer, first[1]), (inner, result)].into_iter().find(|side| side.0.is_reversible());
+        match variant {
+            Some((_, variant)) if self.is_open(variant) && !self.is_reducible(view, variant)? => {
+                self.impose(first[1], result)?
+            }
+            _ => self.add_candidate(first[1], result),
+        }
+        Ok(())
+    }
+
+    /// The sides of a rule under `unifier`, unless its left side may then have no type.
+    pub(super) fn instance(&mut self, rule: &Rule, unifier: &Unifier) -> Outcome<Option<[Term; 2]>> {
+        let values = all_values(&self.kernel.terms, &rule.holes, &unifier.values);
+        let number = match rule.source {
+            Source::Law(ref law) => {
+                return Ok(Some(
+                    [law.left, law.right]
+                        .map(|side| self.kernel.terms.substitute(side, &law.variables, &values)),
+                ));
+            }
+            Source::Rewrite(number) => number,
+        };
+        let (rewrite, left) =
+            (self.kernel.rewrites[number].clone(), unifier.apply(&mut self.kernel.terms, rule.left));
+        for (_, _, first, second) in self.kernel.terms.equations(rewrite.context) {
+            let [first, second] =
+                [first, second].map(|side| self.kernel.terms.substitute(side, &rewrite.variables, &values));
+            if !self.same(first, second) && !self.kernel.equal(Context::EMPTY, first, second)? {
+                return Ok(None);
+            }
+        }
+        let arguments = self.kernel.terms.spine(left).1;
+        Ok(self.kernel.rewrite(&rewrite, &arguments)?.map(|right| [left, right]))
+    }
+
+    pub(super) fn assert_instance(&mut self, rule: &Rule, unifier: &Unifier, [left, right]: [Term; 2]) {
+        match rule.source {
+            Source::Law(ref law) => {
+                let values = all_values(&self.kernel.terms, &rule.holes, &unifier.values);
+                self.use_law(law, &law.variables.iter().copied().zip(values.iter().copied()).collect());
+            }
+            Source::Rewrite(number) => {
+                self.graph.union(self.kernel, left, right, Cause::Step(Reduction::Rewrite(number)))
+            }
+        }
+    }
+
+    /// Whether computation or a one-way law fits some part of `term` as it stands.
+    fn is_reducible(&mut self, view: &mut View, term: Term) -> Outcome<bool> {
+        let mut is_reducible = self.normal_form(term)? != Some(term);
+        let parts: Vec<_> = self.kernel.terms.subterms(term, |part| self.is_open(part)).collect();
+        for law in self.laws.all.clone().iter().filter(|law| !law.is_reversible) {
+            let mut unification = Unification { solver: self, view, holes: &law.variables, crowded: &[] };
+            for &part in &parts {
+                is_reducible =
+                    is_reducible || !unification.by_shape(law.left, part, Unifier::default())?.is_empty();
+            }
+        }
+        Ok(is_reducible)
+    }
+}
+
+/// The parts of a left side that have holes and are none themselves, each with the way down to it.
+fn places(terms: &Terms, left: Term, holes: &[Context]) -> Vec<(Vec<usize>, Term)> {
+    let (mut pending, mut found) = (vec![(Vec::new(), left)], Vec::new());
+    while let Some((way, part)) = pending.pop() {
+        let has_holes = holes.iter().any(|&hole| terms.scope(part) >= hole);
+        if let Some((first, second)) =
+            terms.node(part).children().filter(|_| has_holes && as_hole(terms, part, holes).is_none())
+        {
+            pending
+                .extend([(0, first), (1, second)].map(|(child, part)| ([&way[..], &[child]].concat(), part)));
+            found.push((way, part));
+        }
+    }
+    found
+}
+
+fn put(terms: &mut Terms, whole: Term, way: &[usize], part: Term) -> Term {
+    let (Some((&child, rest)), Some(children)) = (way.split_first(), terms.node(whole).children()) else {
+        return part;
+    };
+    let mut children = <[Term; 2]>::from(children);
+    children[child] = crate::recurse(|| put(terms, children[child], rest, part));
+    terms.rebuild(whole, children[0], children[1])
+}

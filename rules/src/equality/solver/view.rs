@@ -1,0 +1,157 @@
+//! The classes of the graph at one moment. A stage reads these while it adds to the graph.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::Solver;
+use super::exploring::{Form, Status};
+use crate::equality::Role;
+use crate::{Outcome, Term};
+
+const STEPS_PER_FORM: u64 = 24;
+
+pub(super) type Class = usize;
+
+/// All the forms of one shape whose children are in the same classes. One of them speaks for the rest.
+#[derive(Clone, Copy)]
+pub(super) struct Member {
+    pub form: Form,
+    /// Where that form is in [`super::exploring::Forms::all`].
+    pub position: usize,
+    pub class: Class,
+    pub children: Option<[Class; 2]>,
+}
+
+pub(super) struct View {
+    pub members: Vec<Member>,
+    /// By egg's number for a term.
+    class_of: Vec<Class>,
+    /// Positions in `members`.
+    classes: Vec<SmallVec<[u32; 2]>>,
+    simplest: FxHashMap<Class, Term>,
+}
+
+impl View {
+    pub fn all_in(&self, class: Class) -> impl Iterator<Item = Member> {
+        self.classes[class].iter().map(|&member| self.members[member as usize])
+    }
+
+    /// The members that are head forms.
+    pub fn reduced_in(&self, class: Class) -> impl Iterator<Item = Member> {
+        self.all_in(class).filter(|member| member.form.status != Status::Written)
+    }
+
+    pub fn reduced(&self) -> Vec<Member> {
+        self.members.iter().copied().filter(|member| member.form.status != Status::Written).collect()
+    }
+
+    pub fn classes(&self) -> impl Iterator<Item = Class> {
+        (0..self.classes.len()).filter(|&class| !self.classes[class].is_empty())
+    }
+
+    pub fn class(&self, id: Option<egg::Id>) -> Option<Class> {
+        self.class_of.get(usize::from(id?)).copied()
+    }
+}
+
+impl Solver<'_> {
+    pub(super) fn view(&mut self) -> Outcome<View> {
+        self.kernel.spend(STEPS_PER_FORM * self.forms.all.len() as u64)?;
+        let (egraph, terms) = (&self.graph.egraph, &self.kernel.terms);
+        let class_of: Vec<Class> = (0..self.graph.size()).map(|id| egraph.find(id.into()).into()).collect();
+        let class = |term| self.graph.id(terms, term).map_or(0, |id| class_of[usize::from(id)]);
+        let mut classes = vec![SmallVec::new(); class_of.len()];
+        let mut members: Vec<Member> = Vec::with_capacity(self.forms.all.len());
+        let mut known = FxHashMap::with_capacity_and_hasher(self.forms.all.len(), Default::default());
+        for (position, &form) in self.forms.all.iter().enumerate() {
+            let member = Member {
+                form,
+                position,
+                class: class(form.term),
+                children: form.children.map(|pair| pair.map(class)),
+            };
+            let key = (terms.node(form.term).shape(), form.variable, member.children);
+            let number = *known.entry(key).or_insert(members.len());
+            let Some(other) = members.get_mut(number) else {
+                classes[member.class].push(number as u32);
+                members.push(member);
+                continue;
+            };
+            let rank = |form: Form| {
+                (form.status == Status::Written, form.call.is_some(), terms.scope(form.term).max(self.base))
+            };
+            let status = form.status.max(other.form.status);
+            if rank(form) < rank(other.form) {
+                *other = member;
+            }
+            other.form.status = status;
+        }
+        Ok(View { members, class_of, classes, simplest: FxHashMap::default() })
+    }
+
+    pub(super) fn class(&self, view: &View, term: Term) -> Option<Class> {
+        view.class(self.graph.id(&self.kernel.terms, term))
+    }
+
+    /// A term that equals `term`, with the oldest variables, then with least left to compute, then
+    /// the smallest. It is the same for a whole class.
+    pub(super) fn simplest(&mut self, view: &mut View, term: Term) -> Outcome<Term> {
+        let Some(class) = self.class(view, term) else { return Ok(term) };
+        if let Some(&known) = view.simplest.get(&class) {
+            return Ok(known);
+        }
+        let members: Vec<_> = view.reduced_in(class).collect();
+        let cost = |solver: &Self, member: &Member, term| {
+            let terms = &solver.kernel.terms;
+            (terms.scope(term).max(solver.base), member.form.status, terms.size(term), terms.nameless(term))
+        };
+        let Some(first) = members.iter().min_by_key(|member| cost(self, member, member.form.term)) else {
+            return Ok(term);
+        };
+        // A cycle that comes back to this class finds a finite term here.
+        view.simplest.insert(class, first.form.term);
+        let mut best = (cost(self, first, first.form.term), first.form.term, None);
+        for member in &members {
+            let built = crate::recurse(|| self.with_simplest_children(view, member.form))?;
+            if cost(self, member, built) < best.0 {
+                best = (cost(self, member, built), built, Some(member.form.variable));
+            }
+        }
+        if let Some(variable) = best.2 {
+            self.graph.mirror(self.kernel, best.1, variable);
+        }
+        view.simplest.insert(class, best.1);
+        Ok(best.1)
+    }
+
+    /// The caller mirrors the result at the form's variable, if it wants the graph to know them equal.
+    pub(super) fn with_simplest_children(&mut self, view: &mut View, form: Form) -> Outcome<Term> {
+        let Some([first, second]) = form.children else { return Ok(form.term) };
+        self.kernel.spend(20)?;
+        let (first, second) = (self.simplest(view, first)?, self.simplest(view, second)?);
+        Ok(self.reassemble(form, first, second).unwrap_or(form.term))
+    }
+
+    /// `None` if the variable that the form binds would also be free in it.
+    pub(super) fn reassemble(&mut self, form: Form, first: Term, second: Term) -> Option<Term> {
+        let terms = &mut self.kernel.terms;
+        let escapes = form.variable.is_some_and(|variable| terms.mentions(first, variable));
+        (!escapes).then(|| terms.reassemble(form.term, form.variable, first, second))
+    }
+
+    /// As [`simplest`](Self::simplest), but with a rigid head if the class has one.
+    pub(super) fn most_telling(&mut self, view: &mut View, term: Term) -> Outcome<Term> {
+        let Some(member) = self.class(view, term).and_then(|class| self.rigid_in(view, class)) else {
+            return self.simplest(view, term);
+        };
+        let built = self.with_simplest_children(view, member.form)?;
+        if built != member.form.term {
+            self.graph.mirror(self.kernel, built, member.form.variable);
+        }
+        Ok(built)
+    }
+
+    pub(super) fn rigid_in(&self, view: &View, class: Class) -> Option<Member> {
+        view.reduced_in(class).find(|member| self.kernel.role(member.form.term) == Role::Rigid)
+    }
+}
