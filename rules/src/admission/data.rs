@@ -40,7 +40,7 @@ impl Kernel {
         Ok(Ok(fields.len() as u32))
     }
 
-    fn is_strictly_positive(&mut self, data: Term, field: Term) -> Outcome<bool> {
+    pub(super) fn is_strictly_positive(&mut self, data: Term, field: Term) -> Outcome<bool> {
         let occurs =
             |kernel: &Kernel, term| kernel.terms.subterms(term, |part| part >= data).any(|part| part == data);
         if !occurs(self, field) {

@@ -1,11 +1,20 @@
 //! Structural recursion: each function has one parameter that every call makes smaller.
 
+mod descent;
+
 use rustc_hash::FxHashMap;
 
+use self::descent::{Step, descends};
 use crate::{Context, Kernel, Node, Outcome, Term};
 
-/// A variable's size: that of this parameter, or (`true`) less.
-type Size = (usize, bool);
+/// One of the caller's parameters, or a part of it.
+#[derive(Clone, Copy)]
+struct Part {
+    parameter: usize,
+    stated: Term,
+    /// The last of the steps that lead to it, as a position in [`Search::steps`].
+    last: Option<usize>,
+}
 
 struct Call {
     term: Term,
@@ -18,7 +27,8 @@ struct Call {
 impl Kernel {
     /// Checks mutually recursive names and their bodies. The error is a call that is not on a part.
     pub fn check_structural(&mut self, group: &[(Term, Term)]) -> Outcome<Result<(), Term>> {
-        let mut search = Search { group, sizes: FxHashMap::default(), calls: Vec::new(), caller: 0 };
+        let mut search =
+            Search { group, parts: FxHashMap::default(), steps: Vec::new(), calls: Vec::new(), caller: 0 };
         let mut arities = Vec::new();
         for (caller, &(_, mut body)) in group.iter().enumerate() {
             search.caller = caller;
@@ -26,7 +36,7 @@ impl Kernel {
             while let Node::Lambda(name, domain, inner) = self.node(body) {
                 search.visit(self, domain)?;
                 let parameter = self.terms.fresh_variable(Context::EMPTY, name, domain);
-                search.sizes.insert(parameter, (arity, false));
+                search.parts.insert(parameter, Part { parameter: arity, stated: domain, last: None });
                 (body, arity) = (self.terms.open(inner, parameter), arity + 1);
             }
             search.visit(self, body)?;
@@ -67,17 +77,31 @@ impl Kernel {
 
 struct Search<'a> {
     group: &'a [(Term, Term)],
-    sizes: FxHashMap<Context, Size>,
+    parts: FxHashMap<Context, Part>,
+    /// Each with the step before it.
+    steps: Vec<(Option<usize>, Step)>,
     calls: Vec<Call>,
     caller: usize,
 }
 
 impl Search<'_> {
-    /// A field that is a function gives only smaller things too.
-    fn size(&self, kernel: &Kernel, term: Term) -> Option<Size> {
-        let head = kernel.terms.head(kernel.unascribed(term));
-        let Node::Local(variable) = kernel.node(head) else { return None };
-        self.sizes.get(&variable).copied().filter(|size| size.1 || head == kernel.unascribed(term))
+    fn after(&mut self, part: Part, step: Step) -> Part {
+        self.steps.push((part.last, step));
+        Part { last: Some(self.steps.len() - 1), ..part }
+    }
+
+    fn part(&mut self, kernel: &mut Kernel, term: Term) -> Outcome<Option<Part>> {
+        let (head, arguments) = kernel.terms.head_and_count(kernel.unascribed(term));
+        let Node::Local(variable) = kernel.node(head) else { return Ok(None) };
+        let Some(&function) = self.parts.get(&variable) else { return Ok(None) };
+        if arguments == 0 {
+            return Ok(Some(function));
+        }
+        let part = (0..arguments).fold(function, |part, _| self.after(part, Step::Apply));
+        let positions = std::iter::successors(part.last, |&position| self.steps[position].0);
+        let mut steps: Vec<_> = positions.map(|position| self.steps[position].1).collect();
+        steps.reverse();
+        Ok(descends(kernel, part.stated, &steps)?.then_some(part))
     }
 
     fn visit(&mut self, kernel: &mut Kernel, term: Term) -> Outcome<()> {
@@ -88,25 +112,34 @@ impl Search<'_> {
         kernel.nested(|kernel| {
             let (head, arguments) = kernel.terms.spine(term);
             if let Some(callee) = self.group.iter().position(|member| member.0 == head) {
-                let sizes = arguments
-                    .iter()
-                    .map(|&argument| self.size(kernel, argument).filter(|size| size.1).map(|size| size.0));
-                self.calls.push(Call { term, caller: self.caller, callee, smaller_than: sizes.collect() });
+                let mut smaller_than = Vec::new();
+                for &argument in &arguments {
+                    let part = self.part(kernel, argument)?.filter(|part| part.last.is_some());
+                    smaller_than.push(part.map(|part| part.parameter));
+                }
+                self.calls.push(Call { term, caller: self.caller, callee, smaller_than });
             }
             arguments.into_iter().try_for_each(|argument| self.visit(kernel, argument))?;
             let Some((first, second)) = kernel.node(head).children() else { return Ok(()) };
             self.visit(kernel, first)?;
             match kernel.node(head) {
                 Node::Case(..) => {
-                    let size = self.size(kernel, first).map(|size| (size.0, true));
+                    let scrutinee = self.part(kernel, first)?;
                     let branches: Vec<_> = kernel.terms.branches(second).collect();
-                    branches.into_iter().try_for_each(|(_, branch)| {
+                    branches.into_iter().try_for_each(|(constructor, branch)| {
                         let (names, body) = kernel.terms.fields(branch);
-                        self.visit_under(kernel, &names, size, body)
+                        let field = |position| {
+                            scrutinee.map(|whole| self.after(whole, Step::Field(constructor, position)))
+                        };
+                        let fields: Vec<_> = (0..names.len()).map(field).collect();
+                        self.visit_under(kernel, &names, &fields, body)
                     })
                 }
-                Node::Let(name, ..) => self.visit_under(kernel, &[name], self.size(kernel, first), second),
-                node => self.visit_under(kernel, node.binder().as_slice(), None, second),
+                Node::Let(name, ..) => {
+                    let value = self.part(kernel, first)?;
+                    self.visit_under(kernel, &[name], &[value], second)
+                }
+                node => self.visit_under(kernel, node.binder().as_slice(), &[None], second),
             }
         })
     }
@@ -115,13 +148,13 @@ impl Search<'_> {
         &mut self,
         kernel: &mut Kernel,
         names: &[crate::Name],
-        size: Option<Size>,
+        parts: &[Option<Part>],
         body: Term,
     ) -> Outcome<()> {
         let mut values = Vec::new();
-        for &name in names {
+        for (&name, part) in names.iter().zip(parts) {
             let variable = kernel.terms.fresh_variable(Context::EMPTY, name, Term::HOLE);
-            self.sizes.extend(size.map(|size| (variable, size)));
+            self.parts.extend(part.map(|part| (variable, part)));
             values.push(kernel.terms.variable(variable));
         }
         let body = kernel.terms.instantiate(body, &values);
