@@ -46,7 +46,7 @@ impl Checker<'_> {
             }
         }
         for (pair, &heads) in pairs.iter().zip(&heads) {
-            self.check_fresh(pair.variable, heads, needs)?;
+            self.check_fresh(pair.variable, heads, &mut needs)?;
         }
 
         let mut unguarded = vec![Vec::new(); pairs.len()];

@@ -2,13 +2,14 @@
 //!
 //! It evaluates both sides lazily and compares the results. It may miss a step, which only makes it refuse.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use super::declarations::Meaning;
 use super::equality::Needs;
 use super::format::Reason;
 use super::lazy::{Environment, Lazy, State, Value, bind, lazy, live, look_up};
+use super::overlaps::{ALWAYS, Guard};
 use super::terms::{NOTHING, Shape, Term};
 use super::{Check, Checker, deeper, limit, refuse};
 
@@ -21,19 +22,22 @@ struct Evaluator<'a, 'b> {
     checker: &'a mut Checker<'b>,
     needs: Needs,
     definitions: HashMap<Term, Lazy>,
-    /// For each constant: the patterns, the number of variables and the right side of its rewrites.
+    /// For each constant: the position, the patterns, the number of variables and the right side of its rewrites.
     rewrites: HashMap<Term, Rc<Vec<Rewrite>>>,
+    /// Rewrites with conditions, and the values at which `needs` covers those.
+    permitted: HashSet<(usize, Vec<Term>)>,
     depth: usize,
 }
 
-type Rewrite = (Vec<Term>, usize, Term);
+type Rewrite = (usize, Vec<Term>, usize, Term);
 
 impl Checker<'_> {
     pub fn computation(&mut self, sides: [Term; 2]) -> Check<Needs> {
         let mut rewrites = HashMap::<Term, Rc<Vec<Rewrite>>>::new();
-        for rule in &self.system.rewrites {
+        for (number, rule) in self.system.rewrites.iter().enumerate() {
             let (head, patterns) = self.terms.spine(self.terms.row(rule.from)?)?;
             Rc::make_mut(rewrites.entry(head).or_default()).push((
+                number,
                 patterns,
                 rule.variables.len(),
                 self.terms.row(rule.to)?,
@@ -44,6 +48,7 @@ impl Checker<'_> {
             needs: Needs::default(),
             definitions: HashMap::new(),
             rewrites,
+            permitted: HashSet::new(),
             depth: 0,
         };
         let mut pending = vec![sides.map(|side| lazy(State::Delayed(side, None)))];
@@ -96,15 +101,19 @@ impl Evaluator<'_, '_> {
         })
     }
 
+    fn descend<T>(&mut self, work: impl FnOnce(&mut Self) -> Check<T>) -> Check<T> {
+        limit(self.depth < DEEPEST, "depth")?;
+        self.depth += 1;
+        let result = deeper(|| work(self));
+        self.depth -= 1;
+        result
+    }
+
     fn force(&mut self, value: &Lazy) -> Check<Value> {
         let result = match value.0.take() {
             State::Done(result) => result,
             State::Delayed(term, environment) => {
-                limit(self.depth < DEEPEST, "depth")?;
-                self.depth += 1;
-                let result = deeper(|| self.evaluate(term, environment))?;
-                self.depth -= 1;
-                result
+                self.descend(|evaluator| evaluator.evaluate(term, environment))?
             }
             State::Running | State::Link(..) => return refuse("a value depends on itself"),
         };
@@ -234,17 +243,79 @@ impl Evaluator<'_, '_> {
                 .map(|result| (result, None)));
         }
         let Some(rewrites) = self.rewrites.get(&head).cloned() else { return Ok(None) };
-        for (patterns, count, result) in rewrites.iter() {
+        for (rule, patterns, count, result) in rewrites.iter() {
             self.spend(1 + *count as u64 / 8)?;
             let mut values = vec![None; *count];
             if self.match_all(patterns, &arguments, &mut values)?
                 && let Some(environment) =
                     values.into_iter().rev().try_fold(None, |rest, value| Some(bind(value?, rest)))
+                && self.permits(*rule, *count, &environment)?
             {
                 return Ok(Some((*result, environment)));
             }
         }
         Ok(None)
+    }
+
+    /// Hands the values that a rewrite's condition mentions to the checker, as terms.
+    fn permits(&mut self, rule: usize, count: usize, environment: &Environment) -> Check<bool> {
+        let uses = match self.checker.guard(rule)? {
+            Guard::Fixed(ALWAYS) => return Ok(true),
+            Guard::Fixed(condition) => self.checker.terms[condition].uses,
+            Guard::Varying => u32::MAX,
+        };
+        let base = self.checker.probes.len();
+        let key = (rule, self.quote_all(count as u32, uses, environment, &mut HashMap::new())?);
+        let permits = self.permitted.contains(&key) || self.checker.permits(rule, &key.1, &mut self.needs)?;
+        self.checker.probes.truncate(base);
+        self.permitted.extend(permits.then_some(key));
+        Ok(permits)
+    }
+
+    /// The values of the first `count` indices, last first, as far as `uses` has their bits.
+    fn quote_all(
+        &mut self,
+        count: u32,
+        uses: u32,
+        environment: &Environment,
+        probes: &mut HashMap<u64, Term>,
+    ) -> Check<Vec<Term>> {
+        let mut terms = Vec::new();
+        for index in (0..count).rev() {
+            self.spend(1)?;
+            if uses >> index.min(31) & 1 == 0 {
+                terms.push(NOTHING);
+                continue;
+            }
+            self.spend(u64::from(index / 4))?;
+            let Some(value) = look_up(environment, index) else { return refuse("a term has a loose index") };
+            terms.push(self.descend(|evaluator| evaluator.quote(&value, probes))?);
+        }
+        Ok(terms)
+    }
+
+    /// A value as a term, with a probe for each variable of a binder that was entered.
+    fn quote(&mut self, value: &Lazy, probes: &mut HashMap<u64, Term>) -> Check<Term> {
+        let (shape, parts) = match self.force(value)? {
+            Value::Atom(term) => return Ok(term),
+            Value::Variable(variable) => {
+                let level = self.checker.probes.len() as u32;
+                let probe = self.checker.terms.leaf(Shape::Probe(level))?;
+                self.checker.probes.push(NOTHING);
+                return Ok(*probes.entry(variable).or_insert(probe));
+            }
+            Value::Closure(term, environment) => {
+                let record = self.checker.terms[term];
+                let values = self.quote_all(record.loose, record.uses, &environment, probes)?;
+                return self.checker.terms.instantiate(term, &values);
+            }
+            Value::Apply(function, argument) => (Shape::Apply, [function, argument]),
+            Value::Case(scrutinee, branches) => (Shape::Case, [scrutinee, branches]),
+        };
+        let parts = self.descend(|evaluator| {
+            Ok([evaluator.quote(&parts[0], probes)?, evaluator.quote(&parts[1], probes)?])
+        })?;
+        self.checker.terms.make(shape, parts)
     }
 
     fn match_all(

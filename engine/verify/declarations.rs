@@ -175,7 +175,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The domains of the products that `term` starts with, and what follows them.
-    fn telescope(&mut self, mut term: Term) -> Check<(Vec<Term>, Term)> {
+    pub fn telescope(&mut self, mut term: Term) -> Check<(Vec<Term>, Term)> {
         let mut domains = Vec::new();
         while let (Shape::Product(_), [domain, codomain]) = self.terms.view(term) {
             domains.push(domain);

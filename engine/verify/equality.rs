@@ -19,6 +19,14 @@ pub struct Needs {
     /// The shortest context with each hypothesis and local definition that it uses.
     pub context: Context,
     pub has_hypothesis: bool,
+    /// The conditions of rewrites that a context must meet to use it.
+    pub debts: Option<u32>,
+}
+
+impl Needs {
+    pub fn of(context: Context, has_hypothesis: bool) -> Self {
+        Needs { context, has_hypothesis, debts: None }
+    }
 }
 
 const WRONG_SIDES: &str = "the reason does not give these sides";
@@ -31,7 +39,7 @@ impl Checker<'_> {
         match *reason {
             Reason::Hypothesis(context) => {
                 ensure(self.hypothesis(context)? == sides, WRONG_SIDES)?;
-                needs = Needs { context, has_hypothesis: true };
+                needs = Needs::of(context, true);
             }
             Reason::Symmetry(premise) => self.rely_on(premise, [sides[1], sides[0]], &mut needs)?,
             Reason::Transitivity(ref links) => needs = self.chain(sides, links)?,
@@ -46,7 +54,7 @@ impl Checker<'_> {
                     let parts = self.children(sides, child, variable)?;
                     self.rely_on(premise, parts, &mut needs)?;
                 }
-                self.check_fresh(variable, sides, needs)?;
+                self.check_fresh(variable, sides, &mut needs)?;
             }
             Reason::Injectivity(premise, part, variable) => {
                 let premise = self.equality(premise)?;
@@ -81,29 +89,31 @@ impl Checker<'_> {
     }
 
     /// The sides of an earlier equation that holds in `context`.
-    pub fn equation_in(&self, context: Context, line: Earlier) -> Check<[Term; 2]> {
+    pub fn equation_in(&mut self, context: Context, line: Earlier) -> Check<[Term; 2]> {
         let equality = self.equality(line)?;
         self.check_needs(context, equality.needs)?;
         Ok(equality.sides)
     }
 
-    pub fn check_needs(&self, context: Context, needs: Needs) -> Check {
+    pub fn check_needs(&mut self, context: Context, needs: Needs) -> Check {
         let is_met = self.terms.contexts.extends(context, needs.context);
-        ensure(is_met, "an equation uses a hypothesis or definition from outside its context")
+        ensure(is_met, "an equation uses a hypothesis or definition from outside its context")?;
+        self.check_debts(context, needs)
     }
 
-    pub fn rely_on(&self, line: Earlier, sides: [Term; 2], needs: &mut Needs) -> Check {
+    pub fn rely_on(&mut self, line: Earlier, sides: [Term; 2], needs: &mut Needs) -> Check {
         let premise = self.equality(line)?;
         ensure(premise.sides == sides, "a premise is about other terms")?;
         self.add_needs(needs, premise.needs)
     }
 
-    pub fn add_needs(&self, needs: &mut Needs, more: Needs) -> Check {
+    pub fn add_needs(&mut self, needs: &mut Needs, more: Needs) -> Check {
         let Some(context) = self.terms.contexts.longer(needs.context, more.context) else {
             return refuse("it mixes the hypotheses of two contexts");
         };
-        *needs = Needs { context, has_hypothesis: needs.has_hypothesis || more.has_hypothesis };
-        Ok(())
+        needs.context = context;
+        needs.has_hypothesis |= more.has_hypothesis;
+        self.inherit_debts(needs, more)
     }
 
     /// The first or second child of each side, with bodies opened at `variable`.
@@ -119,12 +129,13 @@ impl Checker<'_> {
     }
 
     /// What holds at a variable holds under a binder only if nothing else is known of that variable.
-    pub fn check_fresh(&mut self, variable: Option<Context>, sides: [Term; 2], needs: Needs) -> Check {
+    pub fn check_fresh(&mut self, variable: Option<Context>, sides: [Term; 2], needs: &mut Needs) -> Check {
         let Some(variable) = variable else { return Ok(()) };
         self.terms.local(variable)?;
         let is_fresh =
             !self.terms.contexts.extends(needs.context, variable) && self.terms.is_fresh(variable, sides)?;
-        ensure(is_fresh, "the variable under a binder is not fresh")
+        ensure(is_fresh, "the variable under a binder is not fresh")?;
+        self.bind_debts(variable, needs)
     }
 
     /// The head and arguments of a term that is injective, and distinct from those with other heads.
@@ -174,10 +185,10 @@ impl Checker<'_> {
             sorts.push(self.sort_of(context, judgment, domain)?);
             // No rule will bind this context, so all that it says beyond variables must hold already.
             let context = self.terms.contexts.place(context)?.last_fact;
-            self.add_needs(&mut needs, Needs { context, has_hypothesis: context != EMPTY })?;
+            self.add_needs(&mut needs, Needs::of(context, context != EMPTY))?;
         }
-        // Only in a functional system do equal types have equal sorts.
-        ensure(self.is_functional && sorts[0] != sorts[1], NO_CLASH)?;
+        ensure(sorts[0] != sorts[1], NO_CLASH)?;
+        ensure(self.keeps_sorts()?, "in this system, types of different sorts may be equal")?;
         Ok(needs)
     }
 }

@@ -1,9 +1,7 @@
 //! A system's rewrites, whose left sides are higher-order patterns.
 
-use std::collections::HashMap;
-
 use super::equality::Needs;
-use super::terms::{Record, Shape, Term, Terms};
+use super::terms::{Shape, Term};
 use super::{Check, Checker};
 
 struct Matching<'a> {
@@ -19,7 +17,7 @@ impl Checker<'_> {
     /// With no name any rewrite serves, and what its pattern looks into is reduced.
     pub fn rewrite(&mut self, term: Term, name: Option<&String>, needs: &mut Needs) -> Check<Option<Term>> {
         let (system, (head, arguments)) = (self.system, self.terms.spine(term)?);
-        for rule in &system.rewrites {
+        for (number, rule) in system.rewrites.iter().enumerate() {
             self.terms.spend(1 + (rule.variables.len() + rule.name.len()) / 16)?;
             if name.is_some_and(|name| *name != rule.name) {
                 continue;
@@ -30,6 +28,7 @@ impl Checker<'_> {
             if constant == head
                 && self.match_all(&patterns, &arguments, name.is_none(), &mut matching)?
                 && let Some(values) = matching.values.into_iter().rev().collect::<Option<Vec<_>>>()
+                && self.permits(number, &values, needs)?
             {
                 return self.terms.instantiate(self.terms.row(rule.to)?, &values).map(Some);
             }
@@ -137,15 +136,7 @@ impl Checker<'_> {
     fn abstract_over(&mut self, variables: &[Term], mut term: Term, base: usize) -> Check<Option<Term>> {
         for &variable in variables.iter().rev() {
             let Some(level) = self.level(variable, base) else { return Ok(None) };
-            let mut bind = |terms: &mut Terms, leaf: Term, depth: u32| {
-                if terms[leaf].shape == Shape::Probe(level) {
-                    terms.leaf(Shape::Bound(depth))
-                } else {
-                    Ok(leaf)
-                }
-            };
-            let wanted = |record: &Record, _| record.probes > level;
-            let body = self.terms.replace((term, 0), &wanted, &mut bind, &mut HashMap::new())?;
+            let body = self.terms.bind_probe(term, level, 0)?;
             term = self.terms.make(Shape::Lambda, [self.probes[level as usize], body])?;
         }
         Ok((self.terms[term].probes as usize <= base).then_some(term))

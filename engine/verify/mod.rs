@@ -1,32 +1,38 @@
 //! The checker of certificates.
 //!
-//! It is a second implementation on purpose: it shares no code with the engine, and searches for
-//! no proof. Start at `typing.rs` for the typing rules, and at `equality.rs` for conversion.
+//! It is a second implementation on purpose: it shares no code with the engine, and searches only
+//! for what `debts.rs` needs. Start at `typing.rs` for the typing rules, and at `equality.rs` for conversion.
 
 mod coinduction;
 mod computation;
 mod contexts;
+mod debts;
 mod declarations;
+mod descent;
 mod equality;
 pub mod format;
 mod lazy;
 mod matching;
+mod overlaps;
 mod printer;
 mod reduction;
+mod sorts;
 mod statement;
 mod structural;
 mod terms;
 mod typing;
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use serde::Deserialize;
 use serde_json::Value;
 
+use debts::Ledger;
 use declarations::Declared;
 use equality::Equality;
 use format::{Certificate, Earlier, Line, Proof, Sort, System};
-use terms::{Term, Terms};
+use overlaps::Guard;
+use terms::{Shape, Term, Terms};
 use typing::Typing;
 
 const VERSION: u32 = 1;
@@ -144,6 +150,10 @@ struct Checker<'a> {
     proof: &'a Proof,
     system: &'a System,
     is_functional: bool,
+    /// Worked out when it is first needed, as are the `guards` of rewrites.
+    keeps_sorts: Option<bool>,
+    guards: HashMap<usize, Guard>,
+    ledger: Ledger,
     terms: Terms<'a>,
     /// Only what earlier lines have declared and shown, so nothing can rest on itself.
     globals: Vec<Declared<'a>>,
@@ -166,9 +176,21 @@ impl<'a> Checker<'a> {
         let is_functional = system.axioms.iter().all(|axiom| given.insert((axiom[0], None)))
             && system.rules.iter().all(|rule| given.insert((rule[0], Some(rule[1]))));
         let terms = Terms::read(proof, is_functional)?;
-        let (globals, facts, probes, nesting) = Default::default();
-        let mut checker =
-            Checker { proof, system, is_functional, terms, globals, facts, probes, nesting, computed: 0 };
+        let (keeps_sorts, guards, ledger, globals, facts, probes, nesting, computed) = Default::default();
+        let mut checker = Checker {
+            proof,
+            system,
+            is_functional,
+            keeps_sorts,
+            guards,
+            ledger,
+            terms,
+            globals,
+            facts,
+            probes,
+            nesting,
+            computed,
+        };
         checker.declare_constants()?;
         Ok(checker)
     }
@@ -196,6 +218,15 @@ impl<'a> Checker<'a> {
         self.nesting += 1;
         let result = deeper(|| work(self));
         self.nesting -= 1;
+        result
+    }
+
+    /// Does `work` with a new variable, which no certificate can name.
+    fn with_probe<T>(&mut self, domain: Term, work: impl FnOnce(&mut Self, Term) -> Check<T>) -> Check<T> {
+        let probe = self.terms.leaf(Shape::Probe(self.probes.len() as u32))?;
+        self.probes.push(domain);
+        let result = work(self, probe);
+        self.probes.pop();
         result
     }
 

@@ -1,7 +1,10 @@
 //! One step of computation, at the root of a term that has no loose indices.
 
+use std::collections::HashSet;
+
 use num_bigint::BigInt;
 
+use super::contexts::EMPTY;
 use super::declarations::Meaning;
 use super::equality::Needs;
 use super::format::{Entry, Primitive, Reason};
@@ -28,7 +31,7 @@ impl Checker<'_> {
             (Reason::Rec, Shape::Rec) => Some(self.terms.instantiate(second, &[term])?),
             (Reason::Definition, Shape::Local(context)) => match self.proof.contexts[context as usize] {
                 Entry::Definition(.., value) => {
-                    self.add_needs(needs, Needs { context, has_hypothesis: false })?;
+                    self.add_needs(needs, Needs::of(context, false))?;
                     Some(self.terms.row(value)?)
                 }
                 _ => None,
@@ -52,6 +55,32 @@ impl Checker<'_> {
             term = next;
         }
         Ok(term)
+    }
+
+    /// Reduces the head as far as it goes in every context, and stops if it comes round again.
+    pub fn plain_head_form(&mut self, mut term: Term) -> Check<Term> {
+        let (mut needs, mut seen) = (Needs::default(), HashSet::new());
+        while seen.insert(term)
+            && let Some(next) = self.head_step(term, &mut needs)?
+            && (needs.context, needs.debts) == (EMPTY, None)
+        {
+            term = next;
+        }
+        Ok(term)
+    }
+
+    /// The domains of the products that `term` reduces to, and the head form that follows them.
+    /// Each of their variables becomes `unknown`.
+    pub fn reduced_telescope(&mut self, mut term: Term, unknown: Term) -> Check<(Vec<Term>, Term)> {
+        let mut domains = Vec::new();
+        loop {
+            term = self.plain_head_form(term)?;
+            let (Shape::Product(_), [domain, codomain]) = self.terms.view(term) else {
+                return Ok((domains, term));
+            };
+            domains.push(domain);
+            term = self.terms.instantiate(codomain, &[unknown])?;
+        }
     }
 
     /// The next step at the head of `term`.

@@ -353,6 +353,14 @@ impl<'a> Terms<'a> {
         self.replace_loose(term, |terms, index| terms.local(terms.contexts.look_up(context, index)?))
     }
 
+    /// Turns the probe of this level into the loose `index`.
+    pub fn bind_probe(&mut self, term: Term, level: u32, index: u32) -> Check<Term> {
+        let mut bind = |terms: &mut Self, leaf: Term, depth: u32| {
+            if terms[leaf].shape == Shape::Probe(level) { terms.leaf(Shape::Bound(depth)) } else { Ok(leaf) }
+        };
+        self.replace((term, index), &|record, _| record.probes > level, &mut bind, &mut HashMap::new())
+    }
+
     /// `term[variable := value]`, for a term within the context that `variable` ends.
     pub fn substitute(&mut self, term: Term, variable: Context, value: Term) -> Check<Term> {
         let wanted = |record: &Record, _| record.scope == Some(variable);

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Ran, files, folder_with, sortal, sortal_in, sortal_with};
+use crate::support::{Ran, files, folder_with, root, sortal, sortal_in, sortal_with};
 
 fn certificate(program: &str, arguments: &[&str]) -> Value {
     sortal_with(&[arguments, &["-f", "-", "--format", "json"]].concat(), program).with_status(0).json()
@@ -184,4 +184,19 @@ fn a_long_computation_is_redone_by_the_verifier() {
     verify(&certificate).with_status(0);
     let forged = certificate.to_string().replace("200010000", "200010001");
     sortal_with(&["verify", "-"], forged).with_status(1).saying("the sides compute to different terms");
+}
+
+#[test]
+fn a_long_computation_may_use_rewrites_that_overlap() {
+    let spec = std::fs::read(root().join("tests/programs/verdicts/overlap.ron")).unwrap();
+    let program = r#"system "overlap.ron";
+        data List : * = { Nil : List; Cons : Int -> List -> List };
+        decl rec upto : Int -> List = \n. intEq n 0 List Nil (Cons n (upto (intSub n 1)));
+        decl rec sum : List -> Int = \xs. case xs of { Nil => 0; Cons x rest => intAdd x (sum rest) };
+        assume Is : Answer -> Int -> *;
+        assume evidence : Is ((\t:Ty. \e:E t. isN t e) B tt) (sum (upto 20000));"#;
+    let folder = folder_with(&[("overlap.ron", &spec), ("it.sortal", program.as_bytes())]);
+    let arguments = ["derive", "-f", "it.sortal", "evidence : Is no 200010000", "--format", "json"];
+    let written = sortal_in(&folder, &arguments).with_status(0).saying("\"computation\"");
+    sortal_with(&["verify", "-"], written.stdout).with_status(0);
 }

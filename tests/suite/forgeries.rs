@@ -2,10 +2,10 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Ran, sortal_with};
+use crate::support::{Ran, check, sortal, sortal_with};
 
 /// Reads one term into `rows`: `*`, `□`, `#index`, `$variable`, `@name`, `(λ A b)`, `(Π A B)`,
-/// `(Π2 A B)` with marks, `(rec A b)`, `(case e .)` with no branches, or `(f a)`.
+/// `(Π2 A B)` with marks, `(rec A b)`, `(case e .)` with no branches, `(: e A)`, or `(f a)`.
 fn term<'a>(tokens: &mut impl Iterator<Item = &'a str>, rows: &mut Vec<Value>) -> usize {
     let token = tokens.next().unwrap();
     let number = || token[1..].parse::<u32>().unwrap();
@@ -22,6 +22,7 @@ fn term<'a>(tokens: &mut impl Iterator<Item = &'a str>, rows: &mut Vec<Value>) -
                 "λ" => json!({"lambda": ["x", first, second]}),
                 "rec" => json!({"rec": ["x", first, second]}),
                 "case" => json!({"case": [first, second]}),
+                ":" => json!({"ascribe": [first, second]}),
                 "" => json!({"apply": [first, second]}),
                 product => {
                     json!({"product": ["x", product["Π".len()..].parse().unwrap_or(0), first, second]})
@@ -38,7 +39,7 @@ fn place_terms(value: &mut Value, rows: &mut Vec<Value>) {
     match value {
         Value::String(text) if text.starts_with('\'') => {
             let spaced = text[1..].replace(')', " ").replace('(', "( ");
-            let joined = ["λ", "Π", "rec", "case"]
+            let joined = ["λ", "Π", "rec", "case", ":"]
                 .iter()
                 .fold(spaced, |text, word| text.replace(&format!("( {word}"), &format!("({word}")));
             *value = json!(term(&mut joined.split_whitespace(), rows));
@@ -52,7 +53,15 @@ fn place_terms(value: &mut Value, rows: &mut Vec<Value>) {
 /// Verifies lines under a system with the rigid `@0 @1 : *` and `@2 : * -> *`, the equi-recursive
 /// `@3`, `@4 (* -> ?b) ==> ?b` for a domain of sort `□`, and `@5`, which has a parameter.
 fn attempt(contexts: Value, lines: Value) -> Ran {
-    let constant = |name, of, role, params| json!({"name": name, "params": params, "type": of, "role": role});
+    attempt_under(|_| {}, contexts, lines)
+}
+
+fn constant(name: &str, of: &str, role: &str, params: u8) -> Value {
+    json!({"name": name, "params": params, "type": of, "role": role})
+}
+
+/// As [`attempt`], with a change to the system.
+fn attempt_under(change: impl Fn(&mut Value), contexts: Value, lines: Value) -> Ran {
     let contexts = [&[json!("empty")], &contexts.as_array().unwrap()[..]].concat();
     let mut proof = json!({
         "ascii": false, "hypotheses": [], "claim": {"derivable": []}, "contexts": contexts, "lines": lines,
@@ -71,6 +80,7 @@ fn attempt(contexts: Value, lines: Value) -> Ran {
             "rewrites": [{"name": "body", "variables": ["b"], "from": "'(@4 (Π2 * #1))", "to": "'#0"}],
         },
     });
+    change(&mut proof["system"]);
     let mut rows = Vec::new();
     place_terms(&mut proof, &mut rows);
     proof["terms"] = json!(rows);
@@ -372,4 +382,172 @@ fn an_endless_reduction_meets_the_limit() {
     attempt(json!([]), json!([same(GROWING), equation(GROWING, GROWING, reason)]))
         .with_status(2)
         .saying("size limit");
+}
+
+/// What `verify` says if every line holds.
+const ALL_HOLD: &str = "it claims nothing";
+const UNTYPED: &str = "the rewrite `at-tt` overlaps another";
+
+/// `@0 : *` with the codes `@1 @2`, `@3 : @0 -> *`, `@4 : @3 @2`, and `@5`, whose rewrites overlap on
+/// `@5 @1 @4`. `@7` reads the type of a path, and that of `@8` has this term in it.
+fn overlapping(system: &mut Value) {
+    let types =
+        ["*", "@0", "@0", "(Π1 @0 *)", "(@3 @2)", "(Π1 @0 (Π1 (@3 #0) @0))", "(Π1 @0 @0)", "(Π1 @0 @0)"];
+    let types = types.into_iter().chain(["(@9 ((@5 @1) @4))", "(Π1 @0 *)"]).map(|of| format!("'{of}"));
+    let constants: Vec<_> =
+        (0..).zip(types).map(|(number, of)| constant(&format!("c{number}"), &of, "plain", 0)).collect();
+    system["constants"] = json!(constants);
+    let rewrite = |name, variables: &[&str], from, to| json!({"name": name, "variables": variables, "from": from, "to": to});
+    system["rewrites"] = json!([
+        rewrite("at-tt", &["t"], "'((@5 #0) @4)", "'@2"),
+        rewrite("at-N", &["e"], "'((@5 @1) #0)", "'@1"),
+        rewrite("path", &["f", "a", "b", "x"], "'(@7 ((: #3 (Π1 #2 #2)) #0))", "'#0"),
+        rewrite("arrow", &[], "'(@9 @2)", "'(Π1 @0 @0)"),
+    ]);
+}
+
+/// The last of `lines` is an equation, and it is used in this context.
+fn used_in(context: u32, change: fn(&mut Value), contexts: Value, mut lines: Vec<Value>) -> Ran {
+    let last = lines.len() - 1;
+    let [left, right] = [0, 1].map(|side| lines[last]["equation"][side].as_str().unwrap()[1..].to_owned());
+    let [left, right] = [left, right].map(|side| format!("((λ * @0) {side})"));
+    lines.extend([
+        variable(0, "@1", "@0"),
+        equation(&left, "@0", json!("beta")),
+        equation("@0", &left, json!({"symmetry": last + 2})),
+        equation(&left, &right, json!({"congruence": [null, [null, last]]})),
+        equation("@0", &right, json!({"transitivity": [last + 3, last + 4]})),
+        judgment(context, "@1", &right, json!({"conversion": [last + 1, last + 5]})),
+    ]);
+    attempt_under(change, contexts, json!(lines)).with_status(1)
+}
+
+fn at_tt(code: &str) -> Value {
+    equation(&format!("((@5 {code}) @4)"), "@2", json!({"rewrite": "at-tt"}))
+}
+
+#[test]
+fn true_is_not_false() {
+    sortal(&["verify", "tests/programs/verdicts/forged/true-is-false.json"]).with_status(1).saying(UNTYPED);
+}
+
+#[test]
+fn a_rewrite_that_overlaps_needs_a_typed_redex_however_it_is_reached() {
+    for (code, answer) in [("@2", ALL_HOLD), ("((λ @0 #0) @2)", ALL_HOLD), ("@1", UNTYPED)] {
+        let hidden = format!("((λ @0 ((@5 #0) @4)) {code})");
+        for line in [at_tt(code), equation(&hidden, "@2", json!("computation"))] {
+            used_in(0, overlapping, json!([]), vec![line]).saying(answer);
+        }
+    }
+    let path = equation("(@7 (@8 @1))", "@1", json!({"rewrite": "path"}));
+    used_in(0, overlapping, json!([]), vec![path]).saying(UNTYPED);
+}
+
+#[test]
+fn a_redex_under_a_binder_has_a_type_at_every_argument() {
+    let contexts = json!([{"variable": [0, "x", "'@0"]}, {"equation": [1, "'$1", "'@2"]}]);
+    let under = |reason| equation("(λ @0 ((@5 #0) @4))", "(λ @0 @2)", reason);
+    used_in(2, overlapping, contexts.clone(), vec![at_tt("$1")]).saying(ALL_HOLD);
+    for reason in [json!({"congruence": [1, [null, 0]]}), json!("computation")] {
+        used_in(2, overlapping, contexts.clone(), vec![at_tt("$1"), under(reason)]).saying(UNTYPED);
+    }
+}
+
+#[test]
+fn a_redex_is_typed_only_by_the_hypotheses_of_its_context() {
+    let contexts = json!([{"variable": [0, "x", "'@0"]}, {"equation": [1, "'$1", "'@2"]}, {"equation": [1, "'$1", "'@1"]}]);
+    for (context, answer) in [(1, UNTYPED), (2, ALL_HOLD), (3, UNTYPED)] {
+        for line in [at_tt("$1"), equation("((@5 $1) @4)", "@2", json!("computation"))] {
+            used_in(context, overlapping, contexts.clone(), vec![line]).saying(answer);
+        }
+    }
+}
+
+#[test]
+fn only_an_overlap_makes_a_condition_and_it_may_lie_inside_a_pattern() {
+    fn apart(system: &mut Value) {
+        overlapping(system);
+        system["rewrites"][1]["from"] = json!("'(@6 ((@5 #0) @1))");
+    }
+    fn inside(system: &mut Value) {
+        overlapping(system);
+        system["rewrites"][1]["from"] = json!("'(@6 ((@5 @1) #0))");
+    }
+    used_in(0, apart, json!([]), vec![at_tt("@1")]).saying(ALL_HOLD);
+    used_in(0, inside, json!([]), vec![at_tt("@1")]).saying(UNTYPED);
+}
+
+#[test]
+fn sorts_clash_only_in_a_system_that_keeps_them() {
+    const MAY_BE_EQUAL: &str = "types of different sorts may be equal";
+    let clash = |cases: Value, rule: Value, recursion: &str| {
+        let change = |system: &mut Value| {
+            system["sorts"] = json!(["*", "□", "△"]);
+            system["axioms"] = json!([[0, 1], [1, 2]]);
+            system["virtual_cases"] = cases.clone();
+            system["rules"] = json!([[0, 0, 0], [1, 1, 1], rule]);
+            let of = format!("'(Π (Π {recursion} {recursion}) {recursion})");
+            system["constants"][5] = constant("Other", &of, "equirecursive", 0);
+        };
+        let lines = json!([
+            equation("(Π @0 @0)", "(Π * @0)", json!({"hypothesis": 1})),
+            variable(0, "@0", "*"),
+            star(),
+            equation("@0", "@1", json!({"contradiction": [0, [1, 2]]})),
+        ]);
+        attempt_under(change, json!([{"equation": [0, "'(Π @0 @0)", "'(Π * @0)"]}]), lines).with_status(1)
+    };
+    for (cases, rule, recursion, answer) in [
+        (json!([[0, 1]]), [2, 1, 2], "(Π * *)", ALL_HOLD),
+        (json!([[0, 1], [0, 2]]), [1, 0, 0], "*", MAY_BE_EQUAL),
+        (json!([[0, 2]]), [1, 0, 0], "*", ALL_HOLD),
+        (json!([[0, 2]]), [2, 1, 2], "*", MAY_BE_EQUAL),
+        (json!([]), [1, 0, 0], "((λ * (@2 #0)) @0)", ALL_HOLD),
+        (json!([]), [1, 0, 0], "(Π * □)", MAY_BE_EQUAL),
+        (json!([]), [1, 0, 0], "(@4 @0)", MAY_BE_EQUAL),
+        (json!([]), [1, 0, 0], "(@3 (λ * #0))", MAY_BE_EQUAL),
+    ] {
+        clash(cases, json!(rule), recursion).saying(answer);
+    }
+}
+
+#[test]
+fn one_term_at_two_sorts_is_no_contradiction() {
+    for name in ["headless", "empty-case"] {
+        sortal(&["verify", &format!("tests/programs/verdicts/forged/{name}.json")])
+            .with_status(1)
+            .saying("types of different sorts may be equal");
+    }
+}
+
+/// Each of these recursions runs for ever on some finite value.
+#[test]
+fn a_field_that_can_be_given_the_whole_is_not_smaller() {
+    const DATA: &str = r#"system "henk";
+        data Box : * -> * = { MkBox : forall a:*. a -> Box a };
+        data Fn : * -> * = { MkFn : forall a:*. (a -> a) -> Fn a };
+        data Rose : * -> * = { Node : forall a:*. (a -> Rose a) -> Rose a };"#;
+    let on = |fields: &str| format!(r"decl rec F : T -> * = \t. case t of {{ C {fields} }};");
+    for (name, field, recursion) in [
+        ("polymorphic", "(forall a:*. a -> a)", on("f => F (f T t)")),
+        ("negative", "(T -> T)", on("f => F (f t)")),
+        ("local", "(T -> T)", r"decl F = let rec G : T -> * = \t. case t of { C f => G (f t) } in G;".into()),
+        ("let", "(Int -> T -> T)", on("f => let g = f 0 in let u = g t in F u")),
+        ("boxed", "(forall a:*. a -> Box a)", on("f => case f T t of { MkBox _ u => F u }")),
+        ("parameter", "Fn T", on("b => case b of { MkFn _ f => F (f t) }")),
+        ("element", "Box (T -> T)", on("b => case b of { MkBox _ f => F (f t) }")),
+        ("sibling", "forall a:*. (T -> a) -> (a -> T)", on("_ into back => F (back (into t))")),
+        (
+            "indirect",
+            "Rose T",
+            r"decl rec F : Rose T -> * = \r. case r of { Node a f => F (f (C r)) };".into(),
+        ),
+    ] {
+        check(format!("{DATA} data T : * = {{ C : {field} -> T }}; {recursion}"))
+            .with_status(1)
+            .saying("this recursion is not structural");
+        sortal(&["verify", &format!("tests/programs/verdicts/forged/structural-{name}.json")])
+            .with_status(1)
+            .saying("a recursion is not structural");
+    }
 }
