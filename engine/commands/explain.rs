@@ -75,7 +75,7 @@ pub fn explain(session: &mut Session, arguments: &Explain, format: Format) -> Ch
             let mut page = Page::default();
             page.paragraph(
                 "",
-                if account.chains[0].steps.is_empty() { "equal, being the same term" } else { "equal" },
+                if account.chain.lines.is_empty() { "equal, being the same term" } else { "equal" },
             );
             page.account("", &account);
             page.finish()

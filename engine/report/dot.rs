@@ -3,7 +3,7 @@
 use sortal_rules::equality::Class;
 use sortal_rules::{Node, Term};
 
-use super::steps::Account;
+use super::account::{Account, Block, Chain};
 use super::text::TOO_LONG;
 use super::tree::ProofTree;
 use crate::syntax::Printer;
@@ -11,6 +11,7 @@ use crate::syntax::Printer;
 const LONGEST_LINE: usize = 70;
 /// Graphviz cannot read a much longer string.
 const LONGEST_LABEL: usize = 3000;
+const ABBREVIATIONS_PER_NOTE: usize = 10;
 const NODES: &str =
     "  node [shape=box, style=\"rounded,filled\", fillcolor=white, fontname=\"DejaVu Sans\", fontsize=11];\n";
 
@@ -33,11 +34,34 @@ fn label(text: &str) -> String {
     label + if text.chars().nth(LONGEST_LABEL).is_some() { "…\\l\"" } else { "\\l\"" }
 }
 
-fn steps(account: &Account) -> String {
-    let chain = &account.chains[0];
-    chain.steps.iter().fold(format!("   {}", chain.left), |text, step| {
-        format!("{text}\n= {}    ({})", step.after, step.reason())
+fn steps(chain: &Chain) -> String {
+    chain.lines.iter().fold(format!("   {}", chain.left.text), |text, line| {
+        format!("{text}\n= {}    ({})", line.after.text, line.reason)
     })
+}
+
+/// A column of notes, with names that start with `prefix`: the numbered equations and the abbreviations.
+/// It hangs from the node `above`.
+fn cited(prefix: &str, account: &Account, mut above: Option<String>) -> String {
+    let mut texts = Vec::new();
+    for section in &account.sections {
+        let blocks = section.blocks.iter().map(|block| match block {
+            Block::Chain(chain) => steps(chain),
+            Block::Phrase(phrase) => phrase.text(),
+        });
+        texts.push(blocks.fold(section.heading.text(), |text, block| format!("{text}\n{block}")));
+    }
+    for phrases in account.abbreviations.chunks(ABBREVIATIONS_PER_NOTE) {
+        texts.push(phrases.iter().map(|phrase| phrase.text()).collect::<Vec<_>>().join("\n"));
+    }
+    let mut dot = String::new();
+    for (position, text) in texts.iter().enumerate() {
+        let name = format!("{prefix}_{}", position + 1);
+        dot += &format!("  {name} [shape=note, fillcolor=lightyellow, label={}];\n", label(text));
+        dot.extend(above.map(|above| format!("  {above} -> {name} [style=dotted, arrowhead=none];\n")));
+        above = Some(name);
+    }
+    dot
 }
 
 /// A result that is only words.
@@ -62,10 +86,13 @@ pub fn derivation(title: &str, tree: &ProofTree) -> String {
         );
         dot.extend(inference.premises.iter().map(|premise| format!("  j{premise} -> j{number};\n")));
         for (position, (heading, account)) in inference.accounts.iter().enumerate() {
-            let text = label(&format!("{heading}:\n{}", account.as_ref().map_or(TOO_LONG.to_owned(), steps)));
+            let name = format!("e{number}_{position}");
+            let text = account.as_ref().map_or(TOO_LONG.to_owned(), |account| steps(&account.chain));
             dot += &format!(
-                "  e{number}_{position} [shape=note, fillcolor=lightyellow, label={text}];\n  e{number}_{position} -> j{number} [style=dashed];\n"
+                "  {name} [shape=note, fillcolor=lightyellow, label={}];\n  {name} -> j{number} [style=dashed];\n",
+                label(&format!("{heading}:\n{text}"))
             );
+            dot.extend(account.as_ref().map(|account| cited(&name, account, Some(name.clone()))));
         }
     }
     dot + "}\n"
@@ -79,7 +106,7 @@ pub fn egraph(
     sides: [Term; 2],
     account: Option<&Account>,
 ) -> String {
-    let caption = account.map_or(title.to_owned(), |account| format!("{title}\n{}", steps(account)));
+    let caption = account.map_or(title.to_owned(), |account| format!("{title}\n{}", steps(&account.chain)));
     let mut dot = format!(
         "digraph egraph {{\n  compound=true;\n  label={};\n  fontname=\"DejaVu Sans\";\n{NODES}",
         label(&caption)
@@ -115,5 +142,6 @@ pub fn egraph(
         }
         dot += "  }\n";
     }
+    dot.extend(account.map(|account| cited("e", account, None)));
     dot + &edges + "}\n"
 }

@@ -1,6 +1,6 @@
 //! One self-contained page. It folds with `<details>`, so it needs no script.
 
-use super::steps::Account;
+use super::account::{Account, Block, Chain, Phrase, Piece};
 use super::text::TOO_LONG;
 use super::tree::{Layout, Placed, ProofTree};
 
@@ -88,27 +88,39 @@ fn chains(account: &Account) -> String {
     for (number, hypothesis) in &account.hypotheses {
         html += &format!("<p>hypothesis {number}: <code>{}</code></p>\n", escape(hypothesis));
     }
-    for (position, chain) in account.chains.iter().enumerate() {
-        let mut rows = format!("<tr><td></td><td><code>{}</code></td><td></td></tr>\n", escape(&chain.left));
-        for step in &chain.steps {
-            let [before, changed, after] = step.pieces().map(escape);
-            let remarks: String = account
-                .remarks(step)
-                .iter()
-                .map(|remark| format!("<br><code>{}</code>", escape(remark)))
-                .collect();
-            rows += &format!(
-                "<tr><td>=</td><td><code>{before}<mark>{changed}</mark>{after}</code></td><td><span class=\"rule\">{}</span>{remarks}</td></tr>\n",
-                escape(&step.reason())
-            );
-        }
-        html += &match position {
-            0 => format!("<table>\n{rows}</table>\n"),
-            _ => format!(
-                "<details open><summary>where <code>{}</code></summary><table>\n{rows}</table></details>\n",
-                escape(&account.heading(position))
-            ),
-        };
+    html += &table(&account.chain);
+    for section in &account.sections {
+        let blocks = section.blocks.iter().map(|block| match block {
+            Block::Chain(chain) => table(chain),
+            Block::Phrase(words) => format!("<p>{}</p>\n", phrase(words)),
+        });
+        html += &format!(
+            "<details open><summary>{}</summary><div class=\"premises\">\n{}</div></details>\n",
+            phrase(&section.heading),
+            blocks.collect::<String>()
+        );
     }
+    html.extend(account.abbreviations.iter().map(|words| format!("<p>{}</p>\n", phrase(words))));
     html
+}
+
+fn phrase(phrase: &Phrase) -> String {
+    let pieces = phrase.0.iter().map(|piece| match piece {
+        Piece::Words(words) => escape(words),
+        Piece::Term(term) => format!("<code>{}</code>", escape(&term.text)),
+    });
+    pieces.collect()
+}
+
+fn table(chain: &Chain) -> String {
+    let mut rows = format!("<tr><td></td><td><code>{}</code></td><td></td></tr>\n", escape(&chain.left.text));
+    for line in &chain.lines {
+        let [before, changed, after] = line.after.pieces().map(escape);
+        let remark = line.remark.map_or(String::new(), |remark| format!("<br>{}", escape(remark)));
+        rows += &format!(
+            "<tr><td>=</td><td><code>{before}<mark>{changed}</mark>{after}</code></td><td><span class=\"rule\">{}</span>{remark}</td></tr>\n",
+            escape(&line.reason)
+        );
+    }
+    format!("<table>\n{rows}</table>\n")
 }

@@ -2,7 +2,7 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::steps::Account;
+use super::account::{Account, Block, Chain};
 use super::text::TOO_LONG;
 use super::tree::{Layout, Placed, ProofTree};
 
@@ -148,21 +148,26 @@ fn chains(account: &Account) -> String {
         .iter()
         .map(|(number, hypothesis)| format!("hypothesis {number}: {}\\par\n", escape(hypothesis)))
         .collect();
-    for (position, chain) in account.chains.iter().enumerate() {
-        if position > 0 {
-            latex += &format!("\\medskip where {}\\par\n", escape(&account.heading(position)));
-        }
-        latex += &format!("\\step{{}}{{{}}}{{}}\n", escape(&chain.left));
-        for step in &chain.steps {
-            let [before, changed, after] = step.pieces().map(escape);
-            latex += &format!(
-                "\\step{{$=$}}{{{before}\\changed{{{changed}}}{after}}}{{{}}}\n",
-                escape(&step.reason())
-            );
-            latex.extend(
-                account.remarks(step).iter().map(|remark| format!("\\step{{}}{{}}{{{}}}\n", escape(remark))),
-            );
-        }
+    latex += &steps(&account.chain);
+    for section in &account.sections {
+        latex += &format!("\\medskip {}\\par\n", escape(&section.heading.text()));
+        latex.extend(section.blocks.iter().map(|block| match block {
+            Block::Chain(chain) => steps(chain),
+            Block::Phrase(phrase) => format!("\\quad {}\\par\n", escape(&phrase.text())),
+        }));
+    }
+    latex += if account.abbreviations.is_empty() { "" } else { "\\medskip\n" };
+    latex.extend(account.abbreviations.iter().map(|phrase| escape(&phrase.text()) + "\\par\n"));
+    latex
+}
+
+fn steps(chain: &Chain) -> String {
+    let mut latex = format!("\\step{{}}{{{}}}{{}}\n", escape(&chain.left.text));
+    for line in &chain.lines {
+        let [before, changed, after] = line.after.pieces().map(escape);
+        latex +=
+            &format!("\\step{{$=$}}{{{before}\\changed{{{changed}}}{after}}}{{{}}}\n", escape(&line.reason));
+        latex.extend(line.remark.map(|remark| format!("\\step{{}}{{}}{{{}}}\n", escape(remark))));
     }
     latex
 }

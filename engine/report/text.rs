@@ -6,7 +6,7 @@ use std::ops::Range;
 use anstyle::{AnsiColor, Style};
 use unicode_width::UnicodeWidthStr;
 
-use super::steps::Account;
+use super::account::{Account, Block, Chain};
 use super::tree::{Layout, Placed, ProofTree};
 
 const REASON: Style = AnsiColor::Cyan.on_default();
@@ -33,7 +33,7 @@ impl Page {
         self.text
     }
 
-    /// Breaks `text` at spaces. `first` starts its first line and `rest`, as wide, the others.
+    /// Breaks `text` at spaces. `first` starts its first line and `rest`, no narrower, the others.
     /// The bytes of `styled` get that style, and carets below if it is [`MARK`].
     fn wrap(&mut self, (first, rest): (&str, &str), text: &str, styled: Option<(Range<usize>, Style)>) {
         let (room, mut start) = (self.width.saturating_sub(rest.width()).max(20), 0);
@@ -75,35 +75,52 @@ impl Page {
         for (number, hypothesis) in &account.hypotheses {
             self.paragraph(indent, &format!("hypothesis {number}: {hypothesis}"));
         }
-        for (position, chain) in account.chains.iter().enumerate() {
-            if position > 0 {
-                self.paragraph(indent, &format!("where {}", account.heading(position)));
-            }
-            let reasons: Vec<_> =
-                chain.steps.iter().map(|step| crate::diagnostic::printable(&step.reason())).collect();
-            let column = reasons
-                .iter()
-                .map(|reason| reason.width())
-                .max()
-                .unwrap_or(0)
-                .min(self.width.saturating_sub(indent.width()) / 3);
-            let margin = format!("{indent}{:width$}", "", width = column + 4);
-            self.paragraph(&margin, &chain.left);
-            for (step, reason) in chain.steps.iter().zip(reasons) {
-                let mut lead = format!(
-                    "{indent}= {REASON}{reason}{REASON:#}{:gap$}",
-                    "",
-                    gap = column.saturating_sub(reason.width()) + 2
-                );
-                if reason.width() > column {
-                    let _ =
-                        writeln!(self.text, "{}", std::mem::replace(&mut lead, margin.clone()).trim_end());
+        self.chain(indent, &account.chain);
+        for section in &account.sections {
+            self.phrase(indent, &section.heading.text());
+            let indent = format!("{indent}{}", if section.is_supposed { "  " } else { "" });
+            for block in &section.blocks {
+                match block {
+                    Block::Chain(chain) => self.chain(&indent, chain),
+                    Block::Phrase(phrase) => self.phrase(&indent, &phrase.text()),
                 }
-                self.wrap((&lead, &margin), &step.after, step.changed.clone().map(|changed| (changed, MARK)));
-                account
-                    .remarks(step)
-                    .iter()
-                    .for_each(|remark| self.paragraph(&format!("{indent}    "), remark));
+            }
+        }
+        account.abbreviations.iter().for_each(|phrase| self.phrase(indent, &phrase.text()));
+    }
+
+    /// Later lines are set in, so that they do not look like the start of another phrase.
+    fn phrase(&mut self, indent: &str, text: &str) {
+        self.wrap((indent, &format!("{indent}    ")), text, None);
+    }
+
+    fn chain(&mut self, indent: &str, chain: &Chain) {
+        let reasons: Vec<_> =
+            chain.lines.iter().map(|line| crate::diagnostic::printable(&line.reason)).collect();
+        let column = reasons
+            .iter()
+            .map(|reason| reason.width())
+            .max()
+            .unwrap_or(0)
+            .min(self.width.saturating_sub(indent.width()) / 3);
+        let margin = format!("{indent}{:width$}", "", width = column + 4);
+        self.paragraph(&margin, &chain.left.text);
+        for (line, reason) in chain.lines.iter().zip(reasons) {
+            let mut lead = format!(
+                "{indent}= {REASON}{reason}{REASON:#}{:gap$}",
+                "",
+                gap = column.saturating_sub(reason.width()) + 2
+            );
+            if reason.width() > column {
+                let _ = writeln!(self.text, "{}", std::mem::replace(&mut lead, margin.clone()).trim_end());
+            }
+            self.wrap(
+                (&lead, &margin),
+                &line.after.text,
+                line.after.changed.clone().map(|changed| (changed, MARK)),
+            );
+            if let Some(remark) = line.remark {
+                self.paragraph(&format!("{indent}    "), remark);
             }
         }
     }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use sortal_rules::typing::{Derivation, Judgment, Rule};
 use sortal_rules::{Context, Halt, Node, Sort, Term};
 
-use super::steps::Account;
+use super::account::Account;
 use crate::session::{Checked, Session};
 use crate::syntax::Spelling;
 

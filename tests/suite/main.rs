@@ -4,6 +4,7 @@ mod certificates;
 mod editor;
 mod equality;
 mod evaluation;
+mod explanations;
 mod files;
 mod forgeries;
 mod fuzz;

@@ -23,7 +23,7 @@ pub use difference::{Difference, Parting};
 pub use explanation::{Chain, ChainId, Explanation, Ground, Link, Reason};
 pub use leibniz::{Leibniz, NoProof};
 pub use picture::Class;
-pub use steps::{Descent, Step};
+pub use steps::{Descent, Part, Step, Warrant};
 
 use crate::reduction::Reduction;
 use crate::{Context, Kernel, Outcome, Term, Terms};
