@@ -25,7 +25,7 @@ pub use explanation::{Chain, ChainId, Explanation, Ground, Link, Reason};
 pub use leibniz::{Leibniz, NoProof};
 pub use lemma::{Equality, Lemma};
 pub use picture::Class;
-pub use steps::{Descent, Step};
+pub use steps::{Descent, Part, Step, Warrant};
 
 use crate::reduction::Reduction;
 use crate::{Context, Doubt, Halt, Kernel, Meaning, Node, Outcome, Term, Terms};
