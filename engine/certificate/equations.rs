@@ -130,7 +130,7 @@ impl Writer<'_> {
                 Link::Inside { from, to, variable, parts } => {
                     let [first, second] = parts
                         .map(|part| Some(part).filter(|&part| !explanation.chains[part].links.is_empty()));
-                    let parts = self.lemmas(chains, [first, second])?;
+                    let parts = self.children(chains, [first, second])?;
                     let variable = self.variable(variable.filter(|_| second.is_some()));
                     Ok(self.equation(from, to, Reason::Congruence(variable, parts)))
                 }
@@ -144,7 +144,7 @@ impl Writer<'_> {
         Ok(line)
     }
 
-    fn lemmas(&mut self, chains: &mut Chains, ids: [Option<ChainId>; 2]) -> Checked<[Option<Earlier>; 2]> {
+    fn children(&mut self, chains: &mut Chains, ids: [Option<ChainId>; 2]) -> Checked<[Option<Earlier>; 2]> {
         let [first, second] = ids.map(|id| id.map(|id| self.chain(chains, id)).transpose());
         Ok([first?, second?])
     }
@@ -159,6 +159,17 @@ impl Writer<'_> {
         let reason = match *reason {
             equality::Reason::Reduction(reduction) => self.reduction(reduction),
             equality::Reason::Hypothesis(entry) => Reason::Hypothesis(self.context(entry)),
+            equality::Reason::Lemma { entry, ref values } => {
+                Reason::Lemma(self.context(entry), self.values(entry, values)?)
+            }
+            equality::Reason::Instance { premise, ref variables, ref values } => {
+                let values = variables
+                    .iter()
+                    .zip(values.iter())
+                    .map(|(&variable, &value)| (self.context(variable), self.term(value)))
+                    .collect();
+                Reason::Instance(self.chain(chains, premise)?, values)
+            }
             equality::Reason::Injectivity { premise, part, variable } => {
                 Reason::Injectivity(self.chain(chains, premise)?, part as u32, self.variable(variable))
             }
@@ -174,6 +185,18 @@ impl Writer<'_> {
         }
         let forward = self.equation(to, from, reason);
         Ok(self.equation(from, to, Reason::Symmetry(forward)))
+    }
+
+    /// A judgment for each value that a lemma is used at.
+    fn values(&mut self, entry: Context, values: &[Term]) -> Checked<Vec<Earlier>> {
+        let variables = self.lemma(entry).map_or(Vec::new(), |lemma| lemma.variables);
+        let judgment = |(&variable, &value): (&Context, &Term)| {
+            let terms = &mut self.session.kernel.terms;
+            let of = terms.substitute(terms.binding(variable).1, &variables, values);
+            let context = self.hypotheses.max(terms.scope(value)).max(terms.scope(of));
+            self.derive(context, value, Demand::Against(of))
+        };
+        variables.iter().zip(values).map(judgment).collect()
     }
 
     fn reduction(&self, reduction: Reduction) -> Reason {
@@ -210,7 +233,7 @@ impl Writer<'_> {
 
     fn pair(&mut self, chains: &mut Chains, ground: &Ground) -> Checked<Pair> {
         let heads = [self.chain(chains, ground.to_heads[0])?, self.chain(chains, ground.to_heads[1])?];
-        let (lemmas, opened) = (self.lemmas(chains, ground.lemmas)?, ground.pair.opened);
+        let (lemmas, opened) = (self.children(chains, ground.lemmas)?, ground.pair.opened);
         let variable = self.variable(opened.and_then(|opened| opened.variable));
         Ok(Pair { heads, variable, children: opened.map(|_| lemmas) })
     }

@@ -12,7 +12,7 @@ mod tests;
 
 use rustc_hash::FxHashMap;
 use serde::Serialize;
-use sortal_rules::equality::Explanation;
+use sortal_rules::equality::{Explanation, Lemma};
 use sortal_rules::typing::{Demand, Derivation, Judgment};
 use sortal_rules::{Context, Global, Node, Term};
 
@@ -74,6 +74,9 @@ struct Writer<'a> {
     globals: FxHashMap<Global, u32>,
     rows: FxHashMap<Term, Row>,
     contexts: FxHashMap<Context, u32>,
+    /// The context of the claim.
+    hypotheses: Context,
+    lemmas: FxHashMap<Context, Option<Lemma>>,
     /// The lines written so far, so that none is written twice.
     judgments: FxHashMap<(Context, Term, Term), Earlier>,
     equations: FxHashMap<(Term, Term, Reason), Earlier>,
@@ -91,13 +94,29 @@ fn write(
     let ascii = session.options.spelling == Spelling::Ascii;
     // Nobody reads the conversions, so they need not be short.
     let wants_shortest = std::mem::take(&mut session.kernel.wants_shortest);
-    let (globals, rows, contexts, judgments, equations, conversions) = Default::default();
+    let (globals, rows, contexts, lemmas, judgments, equations, conversions) = Default::default();
     let proof = Proof { ascii, contexts: vec![Entry::Empty], ..Proof::default() };
-    let mut writer = Writer { session, proof, globals, rows, contexts, judgments, equations, conversions };
+    let mut writer = Writer {
+        session,
+        proof,
+        globals,
+        rows,
+        contexts,
+        hypotheses: context,
+        lemmas,
+        judgments,
+        equations,
+        conversions,
+    };
     let written = writer.declarations(mentioned).and_then(|()| {
         writer.session.kernel.budget.refill();
         for (entry, _, left, right) in hypotheses {
-            let sides = writer.at_one_type(writer.session.kernel.terms.parent(entry), [left, right])?;
+            let sides = match writer.lemma(entry) {
+                Some(Lemma { variables, left, right }) => {
+                    writer.at_one_type(variables[variables.len() - 1], [left, right])?
+                }
+                None => writer.at_one_type(writer.session.kernel.terms.parent(entry), [left, right])?,
+            };
             let entry = writer.context(entry);
             writer.proof.hypotheses.push((entry, sides));
         }

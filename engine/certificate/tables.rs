@@ -1,5 +1,6 @@
 //! The tables of terms and of contexts. Each row is written once, after those that it refers to.
 
+use sortal_rules::equality::Lemma;
 use sortal_rules::{Context, Entry, Global, Literal, Name, Node, Term, recurse};
 
 use super::Writer;
@@ -39,7 +40,7 @@ impl Writer<'_> {
     fn node(&mut self, term: Term) -> format::Node {
         use format::Node as Written;
         match self.session.kernel.node(term) {
-            Node::Hole | Node::Auto | Node::Quote(..) | Node::Normal(_) => Written::Nothing,
+            Node::Hole | Node::Auto | Node::With(..) | Node::Quote(..) | Node::Normal(_) => Written::Nothing,
             Node::Sort(sort) => Written::Sort(sort.0),
             Node::Bound(index) => Written::Bound(index),
             Node::Local(variable) => Written::Local(self.context(variable)),
@@ -80,6 +81,10 @@ impl Writer<'_> {
             Entry::Definition(name, of, value) => {
                 format::Entry::Definition(parent, self.name(name), self.term(of), self.term(value))
             }
+            Entry::Equation(..) if let Some(lemma) = self.lemma(context) => {
+                let inner = lemma.variables.last().map_or(parent, |&last| self.context(last));
+                format::Entry::Lemma(parent, inner, self.term(lemma.left), self.term(lemma.right))
+            }
             Entry::Equation(_, left, right) => {
                 format::Entry::Equation(parent, self.term(left), self.term(right))
             }
@@ -88,6 +93,14 @@ impl Writer<'_> {
         self.proof.contexts.push(entry);
         self.contexts.insert(context, number);
         number
+    }
+
+    /// The hypothesis at its variables, if it has any.
+    pub(super) fn lemma(&mut self, entry: Context) -> Option<Lemma> {
+        let terms = &mut self.session.kernel.terms;
+        let open =
+            || Lemma::open(terms, entry, terms.parent(entry)).filter(|lemma| !lemma.variables.is_empty());
+        self.lemmas.entry(entry).or_insert_with(open).clone()
     }
 
     pub(super) fn variable(&mut self, variable: Option<Context>) -> Option<format::Context> {

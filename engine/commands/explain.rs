@@ -124,21 +124,27 @@ fn different(
 
 /// `λh1 … hn. auto`, as checked.
 pub fn proof(session: &mut Session, context: Context, [left, right]: [Term; 2]) -> Checked<Term> {
-    let (mut inner, mut parameters) = (Context::EMPTY, Vec::new());
+    let (mut inner, mut parameters, mut lemmas) = (Context::EMPTY, Vec::new(), Vec::new());
     let equations = session.kernel.terms.equations(context);
     for (number, &(entry, origin, left, right)) in equations.iter().enumerate() {
         let outer = session.kernel.terms.parent(entry);
         let proposition = match origin {
-            Origin::Proof(proof) => session.attempt(|kernel| kernel.types_of(outer, proof))?[0],
+            Origin::Proof(proof) | Origin::Lemma { proof, .. } => {
+                session.attempt(|kernel| kernel.types_of(outer, proof))?[0]
+            }
             _ => leibniz_type(session, outer, [left, right])?,
         };
         let name = session.kernel.terms.intern(&format!("h{}", number + 1));
         inner = session.kernel.terms.extend(inner, Entry::Variable(name, proposition));
         parameters.push(inner);
+        if session.attempt(|kernel| kernel.as_leibniz(proposition))?.is_none() {
+            lemmas.push(session.kernel.terms.variable(inner));
+        }
     }
     let goal = leibniz_type(session, context, [left, right])?;
     let terms = &mut session.kernel.terms;
     let auto = terms.make(Node::Auto);
+    let auto = lemmas.into_iter().rev().fold(auto, |rest, lemma| terms.make(Node::With(lemma, rest)));
     let stated = terms.make(Node::Ascribe(auto, goal));
     let function = terms.lambda(&parameters, stated);
     session.kernel.names_in_scope.clear();
@@ -147,7 +153,7 @@ pub fn proof(session: &mut Session, context: Context, [left, right]: [Term; 2]) 
         let mut problem = session.describe_blame(&derivation.blame(&session.kernel.terms, 0), Surface::HOLE);
         (problem.message, problem.label) =
             (format!("the terms are equal, but there is no proof term: {}", problem.message), String::new());
-        problem.notes.retain(|note| note != "at `auto`");
+        problem.notes.retain(|note| !note.starts_with("at `auto") && !note.starts_with("at `(auto"));
         return Err(problem);
     };
     Ok(unstated(&mut session.kernel.terms, derivation[checked].term))

@@ -43,7 +43,10 @@ fn read(path: &Path) -> std::io::Result<Vec<u8>> {
 }
 
 fn describe(certificate: &Certificate) -> String {
-    let equation = |sides: &Sides| format!("{} == {}", sides.left, sides.right);
+    let equation = |sides: &Sides| match &sides.for_all[..] {
+        [] => format!("{} == {}", sides.left, sides.right),
+        variables => format!("{} == {}, for all {}", sides.left, sides.right, variables.join(", ")),
+    };
     let judgments =
         certificate.judgments.iter().flatten().map(|stated| format!("{} : {}", stated.term, stated.of));
     let claims: Vec<_> = judgments.chain(certificate.equation.iter().map(equation)).collect();

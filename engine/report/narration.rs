@@ -217,10 +217,13 @@ impl Narrator<'_> {
             Reason::Reduction(reduction) => {
                 directed(rule_name(&self.session.kernel, reduction), step.reversed)
             }
-            Reason::Hypothesis(entry) => {
+            Reason::Hypothesis(entry) | Reason::Lemma { entry, .. } => {
                 let number = self.hypotheses.partition_point(|&earlier| earlier <= entry);
                 self.used.insert(number);
                 directed(format!("hypothesis {number}"), step.reversed)
+            }
+            Reason::Instance { premise, .. } => {
+                directed(format!("instance of ({})", self.cite(premise, self.sides(premise))), step.reversed)
             }
             Reason::Injectivity { premise, .. } => {
                 (format!("injectivity, from ({})", self.cite(premise, self.sides(premise))), None)

@@ -28,9 +28,10 @@ impl Contexts {
         let mut places = vec![Place { size: 1, ..Place::default() }; entries.len()];
         for (context, entry) in entries.iter().enumerate().skip(1).rev() {
             let parent = match *entry {
-                Entry::Variable(parent, ..) | Entry::Definition(parent, ..) | Entry::Equation(parent, ..) => {
-                    parent
-                }
+                Entry::Variable(parent, ..)
+                | Entry::Definition(parent, ..)
+                | Entry::Equation(parent, ..)
+                | Entry::Lemma(parent, ..) => parent,
                 Entry::Empty => Context::MAX,
             };
             ensure((parent as usize) < context, "a context does not extend an earlier one")?;
@@ -45,7 +46,7 @@ impl Contexts {
             placed[place.parent as usize] += place.size;
             place.last_fact = if let Entry::Variable(..) = entry { above.last_fact } else { context };
             place.variables = above.variables;
-            if !matches!(entry, Entry::Equation(..)) {
+            if !matches!(entry, Entry::Equation(..) | Entry::Lemma(..)) {
                 place.variables += 1;
                 variables.push((place.variables, place.start, context));
             }

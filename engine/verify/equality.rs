@@ -41,6 +41,12 @@ impl Checker<'_> {
                 ensure(self.hypothesis(context)? == sides, WRONG_SIDES)?;
                 needs = Needs::of(context, true);
             }
+            Reason::Lemma(entry, ref values) => {
+                ensure(self.lemma(entry, values, &mut needs)? == sides, WRONG_SIDES)?
+            }
+            Reason::Instance(premise, ref values) => {
+                ensure(self.instance(premise, values, &mut needs)? == sides, WRONG_SIDES)?
+            }
             Reason::Symmetry(premise) => self.rely_on(premise, [sides[1], sides[0]], &mut needs)?,
             Reason::Transitivity(ref links) => needs = self.chain(sides, links)?,
             Reason::Congruence(variable, premises) => {

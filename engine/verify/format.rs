@@ -46,6 +46,9 @@ pub struct Stated {
 #[derive(Serialize, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Sides {
+    /// The variables of a lemma, each with its type.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub for_all: Vec<String>,
     pub left: String,
     pub right: String,
 }
@@ -207,6 +210,8 @@ pub enum Entry {
     /// With a type and a value.
     Definition(Context, String, Row, Row),
     Equation(Context, Row, Row),
+    /// An equation for all values of the variables that the second context adds to the first.
+    Lemma(Context, Context, Row, Row),
 }
 
 #[derive(Serialize, Deserialize, PartialEq)]
@@ -287,6 +292,10 @@ pub enum Reason {
     Primitive,
     Rewrite(String),
     Hypothesis(Context),
+    /// The last entry of that context, with a judgment of a value for each of its variables.
+    Lemma(Context, Vec<Earlier>),
+    /// A premise, with terms for some variables of which it supposes nothing.
+    Instance(Earlier, Vec<(Context, Row)>),
     Symmetry(Earlier),
     Transitivity(Vec<Earlier>),
     /// An equation for each child that changes. A body is opened at the variable.

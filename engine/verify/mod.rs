@@ -11,6 +11,7 @@ mod declarations;
 mod descent;
 mod equality;
 pub mod format;
+mod instances;
 mod lazy;
 mod matching;
 mod overlaps;

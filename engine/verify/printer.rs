@@ -271,6 +271,12 @@ impl<'a> Printer<'a> {
         Ok(())
     }
 
+    /// `name : type`.
+    pub fn variable(&mut self, variable: Context, of: Row) -> Check<String> {
+        self.write_local(variable)?;
+        Ok(format!("{} : {}", std::mem::take(&mut self.text), self.term(of)?))
+    }
+
     fn write_local(&mut self, variable: Context) -> Check {
         if !self.locals.contains_key(&variable)
             && let Entry::Variable(_, wish, _) | Entry::Definition(_, wish, ..) =

@@ -2,7 +2,7 @@
 
 use super::declarations::Meaning;
 use super::format::{
-    Certificate, Claim, Clash, Earlier, Line, Node, Reason, Row, Sides, Sort, Spec, Stated, Step,
+    Certificate, Claim, Clash, Earlier, Entry, Line, Node, Reason, Row, Sides, Sort, Spec, Stated, Step,
 };
 use super::printer::{Printer, quote};
 use super::{Check, Checker, VERSION, refuse};
@@ -20,13 +20,17 @@ pub fn describe(checker: &Checker) -> Check<Certificate> {
     let mut certificate =
         Certificate { format_version: VERSION, system: describer.spec()?, ..Certificate::default() };
     describer.declarations(&mut certificate)?;
-    for &(_, judgments) in &checker.proof.hypotheses {
-        certificate.hypotheses.push(describer.subjects(judgments)?);
+    for &(entry, judgments) in &checker.proof.hypotheses {
+        let variables = checker.quantified(entry)?.variables.into_iter();
+        let for_all =
+            variables.map(|(variable, of)| describer.printer.variable(variable, of)).collect::<Check<_>>()?;
+        certificate.hypotheses.push(Sides { for_all, ..describer.subjects(judgments)? });
     }
+    describer.variables_of_lemmas(&mut certificate)?;
     match &checker.proof.claim {
         Claim::Derivable(judgments) => {
             let judgments = judgments.iter().map(|&(judgment, _)| {
-                let Sides { left, right } = describer.sides(checker.typing(judgment)?.rows)?;
+                let Sides { left, right, .. } = describer.sides(checker.typing(judgment)?.rows)?;
                 Ok(Stated { term: left, of: right })
             });
             certificate.judgments = Some(judgments.collect::<Check<_>>()?);
@@ -47,7 +51,7 @@ pub fn describe(checker: &Checker) -> Check<Certificate> {
 impl Describer<'_> {
     fn sides(&mut self, [left, right]: [Row; 2]) -> Check<Sides> {
         self.printer.spend(64)?;
-        Ok(Sides { left: self.printer.term(left)?, right: self.printer.term(right)? })
+        Ok(Sides { for_all: Vec::new(), left: self.printer.term(left)?, right: self.printer.term(right)? })
     }
 
     fn subjects(&mut self, [left, right]: [Earlier; 2]) -> Check<Sides> {
@@ -61,7 +65,7 @@ impl Describer<'_> {
     /// A step changes one place, by one rule.
     fn step(&mut self, mut line: Earlier) -> Check<Step> {
         let checker = self.checker;
-        let Sides { left: before, right: after } = self.sides(checker.equality(line)?.rows)?;
+        let Sides { left: before, right: after, .. } = self.sides(checker.equality(line)?.rows)?;
         let mut step = Step { before, after, ..Step::default() };
         while let Line::Equation(left, _, reason) = &checker.proof.lines[line as usize] {
             self.printer.spend(4)?;
@@ -93,6 +97,14 @@ impl Describer<'_> {
                 Reason::Hypothesis(_) => {
                     step.hypothesis = self.equation(line)?;
                     "hypothesis"
+                }
+                Reason::Lemma(..) => {
+                    step.hypothesis = self.equation(line)?;
+                    "lemma"
+                }
+                Reason::Instance(premise, _) => {
+                    step.premise = self.equation(premise)?;
+                    "instance"
                 }
                 Reason::Injectivity(premise, ..) => {
                     step.premise = self.equation(premise)?;
@@ -135,6 +147,25 @@ impl Describer<'_> {
                 text = format!("{text} = {}", self.printer.cut(value, LONGEST_VALUE)?);
             }
             certificate.declarations.push(text);
+        }
+        Ok(())
+    }
+
+    /// An equation of raw terms can leave a binder behind. So where a lemma is used at a variable,
+    /// the proof is taken to assume that the variable's type has a value.
+    fn variables_of_lemmas(&mut self, certificate: &mut Certificate) -> Check {
+        let (checker, mut seen) = (self.checker, std::collections::HashSet::new());
+        for line in &checker.proof.lines {
+            let Line::Equation(.., Reason::Lemma(_, judgments)) = line else { continue };
+            for &judgment in judgments {
+                let mut context = checker.typing(judgment)?.context;
+                while context != 0 && seen.insert(context) {
+                    if let Entry::Variable(.., of) = checker.proof.contexts[context as usize] {
+                        certificate.assumptions.push(self.printer.variable(context, of)?);
+                    }
+                    context = checker.terms.contexts.place(context)?.parent;
+                }
+            }
         }
         Ok(())
     }

@@ -116,7 +116,10 @@ impl<'a> Terms<'a> {
             terms.rows.push(term);
         }
         for entry in &proof.contexts {
-            if let Entry::Definition(parent, _, one, other) | Entry::Equation(parent, one, other) = *entry {
+            if let Entry::Definition(parent, _, one, other)
+            | Entry::Equation(parent, one, other)
+            | Entry::Lemma(_, parent, one, other) = *entry
+            {
                 let is_scoped = |row| Ok(terms.is_within(terms.closed_row(row)?, parent));
                 ensure(
                     is_scoped(one)? && is_scoped(other)?,
@@ -359,6 +362,14 @@ impl<'a> Terms<'a> {
             if terms[leaf].shape == Shape::Probe(level) { terms.leaf(Shape::Bound(depth)) } else { Ok(leaf) }
         };
         self.replace((term, index), &|record, _| record.probes > level, &mut bind, &mut HashMap::new())
+    }
+
+    /// `term` with closed values for some of its free variables, all at once.
+    pub fn substitute_all(&mut self, term: Term, values: &HashMap<Context, Term>) -> Check<Term> {
+        let mut leaf = |terms: &mut Self, leaf: Term, _| {
+            Ok(terms[leaf].scope.and_then(|variable| values.get(&variable).copied()).unwrap_or(leaf))
+        };
+        self.replace((term, 0), &|record, _| record.scope != Some(EMPTY), &mut leaf, &mut HashMap::new())
     }
 
     /// `term[variable := value]`, for a term within the context that `variable` ends.

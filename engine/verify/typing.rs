@@ -200,10 +200,9 @@ impl Checker<'_> {
     pub fn check_claim(&mut self) -> Check {
         let (proof, mut context) = (self.proof, EMPTY);
         for &(entry, judgments) in &proof.hypotheses {
-            let [left, right] = self.hypothesis(entry)?;
+            let super::instances::Quantified { inner, sides: [left, right], .. } = self.quantified(entry)?;
             ensure(self.terms.contexts.place(entry)?.parent == context, "a hypothesis is not stated")?;
-            let types =
-                [self.part(context, judgments[0], left)?.of, self.part(context, judgments[1], right)?.of];
+            let types = [self.part(inner, judgments[0], left)?.of, self.part(inner, judgments[1], right)?.of];
             ensure(types[0] == types[1], "the sides of a hypothesis do not share a type")?;
             context = entry;
         }
