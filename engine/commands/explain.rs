@@ -55,7 +55,7 @@ pub fn explain(session: &mut Session, arguments: &Explain, format: Format) -> Ch
         return Ok(Answer::text(Verdict::Accepted, json));
     }
     let account = match explanation
-        .and_then(|found| found.flatten().map(|found| session.account(context, &found)).transpose())
+        .and_then(|found| found.flatten().map(|found| session.account(context, &found, u64::MAX)).transpose())
     {
         Ok(Some(account)) => account,
         Ok(None) | Err(Halt::Steps | Halt::Memory) if format == Format::Text => {

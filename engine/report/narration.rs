@@ -6,7 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use sortal_rules::equality::{ChainId, Explanation, Ground, Part, Reason, Step, Warrant};
 use sortal_rules::reduction::Reduction;
-use sortal_rules::{Context, Node, Outcome, Term};
+use sortal_rules::{Context, Halt, Node, Outcome, Term};
 
 use super::abbreviations::{Abbreviations, opened_variables};
 use super::account::{Account, Block, Chain, Line, Phrase, Piece, Printed, Section};
@@ -42,6 +42,7 @@ struct Narrator<'a> {
     explanation: &'a Explanation,
     repeats: Repeats,
     abbreviations: Abbreviations,
+    nodes_left: u64,
     /// The entries of the context that are hypotheses, and the numbers of those that are used.
     hypotheses: Vec<Context>,
     used: BTreeSet<usize>,
@@ -53,7 +54,13 @@ struct Narrator<'a> {
 }
 
 impl Session {
-    pub fn account(&mut self, context: Context, explanation: &Explanation) -> Outcome<Account> {
+    /// It gives up if its terms would have more than `most_nodes` in all.
+    pub fn account(
+        &mut self,
+        context: Context,
+        explanation: &Explanation,
+        most_nodes: u64,
+    ) -> Outcome<Account> {
         let mut narrator = Narrator {
             repeats: Repeats::find(&self.kernel.terms, explanation),
             hypotheses: self.kernel.terms.equations(context).iter().map(|equation| equation.0).collect(),
@@ -61,6 +68,7 @@ impl Session {
             context,
             explanation,
             abbreviations: Abbreviations::default(),
+            nodes_left: most_nodes,
             used: BTreeSet::new(),
             cited: Vec::new(),
             numbers: FxHashMap::default(),
@@ -282,7 +290,8 @@ impl Narrator<'_> {
     }
 
     fn pay_for(&mut self, term: Term) -> Outcome<()> {
-        let kernel = &mut self.session.kernel;
-        kernel.spend(u64::from(kernel.terms.size(term)) * STEPS_PER_NODE)
+        let nodes = u64::from(self.session.kernel.terms.size(term));
+        self.nodes_left = self.nodes_left.checked_sub(nodes).ok_or(Halt::Steps)?;
+        self.session.kernel.spend(nodes * STEPS_PER_NODE)
     }
 }

@@ -13,6 +13,9 @@ use crate::syntax::Spelling;
 /// Of a longer context only the newest entries are shown.
 const MOST_ENTRIES: usize = 12;
 const STEPS_PER_EXPLANATION: u64 = 3_000_000;
+/// Wording an explanation of huge shared terms may take long, and still come out short.
+const STEPS_PER_ACCOUNT: u64 = 30_000_000;
+const NODES_PER_ACCOUNT: u64 = 100_000;
 
 pub struct Inference {
     pub context: String,
@@ -199,8 +202,12 @@ impl Session {
     ) -> Checked<Option<Account>> {
         let limit = std::mem::replace(&mut self.kernel.budget.step_limit, STEPS_PER_EXPLANATION);
         self.kernel.budget.refill();
-        let account = explain(&mut self.kernel)
-            .and_then(|found| found.map(|found| self.account(context, &found)).transpose());
+        let found = explain(&mut self.kernel);
+        self.kernel.budget.step_limit = STEPS_PER_ACCOUNT;
+        self.kernel.budget.refill();
+        let account = found.and_then(|found| {
+            found.map(|found| self.account(context, &found, NODES_PER_ACCOUNT)).transpose()
+        });
         self.kernel.budget.step_limit = limit;
         match account {
             Err(Halt::Interrupted) => Err(self.describe_halt(Halt::Interrupted)),
