@@ -1,15 +1,17 @@
 //! Erasure: keeping only programs, the terms whose types have a lowest sort.
 
+mod rewrites;
+
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use sortal_rules::admission::Proposal;
-use sortal_rules::reduction::{Pattern, Primitive, Rewrite};
+use sortal_rules::reduction::{Primitive, Rewrite};
 use sortal_rules::typing::{Demand, Derivation, Judgment, Question, Rule};
 use sortal_rules::{Context, Global, Meaning, Node, Term, recurse};
 
 use crate::diagnostic::Diagnostic;
 use crate::session::{Checked, Session};
+use rewrites::ErasedRule;
 
 fn refusal(reason: String) -> Diagnostic {
     Diagnostic::unusable(format!("cannot erase types: {reason}"))
@@ -44,23 +46,21 @@ impl Session {
             dropped: Vec::new(),
             obstacle: None,
         };
-        let rewrites = eraser
-            .session
-            .kernel
-            .rewrites()
-            .to_vec()
-            .into_iter()
-            .map(|rule| eraser.rewrite(rule))
-            .collect::<Checked<Vec<_>>>()?;
+        let rules = eraser.session.kernel.rewrites().to_vec();
+        let rules = rules.into_iter().map(|rule| eraser.rewrite(rule)).collect::<Checked<Vec<_>>>()?;
         let erased = eraser
             .term(Context::EMPTY, term, Demand::Typed)?
             .ok_or_else(|| refusal("this is a type, so nothing of it would be left".into()))?;
         let mut meanings = FxHashMap::default();
-        while let Some(global) = eraser.mentioned.pop() {
+        while let Some((global, supplied)) = eraser.mentioned.pop() {
+            for &position in &eraser.session.kernel.terms.declaration(global).rewrites {
+                rules[position].check_use(&eraser.session.kernel.terms, supplied)?;
+            }
             if let std::collections::hash_map::Entry::Vacant(entry) = meanings.entry(global) {
-                entry.insert(eraser.meaning(global, &rewrites)?);
+                entry.insert(eraser.meaning(global, &rules)?);
             }
         }
+        let rewrites = rules.into_iter().map(|erased| erased.rule).collect();
         let rewrites = self.exchange(&mut meanings, rewrites);
         let result = work(self, erased);
         self.exchange(&mut meanings, rewrites);
@@ -79,11 +79,15 @@ impl Session {
     }
 }
 
+/// A judgment, and how many arguments its term is applied to.
+type Applied = (Judgment, usize);
+
 struct Eraser<'a> {
     session: &'a mut Session,
     /// For each type met, whether its terms are programs.
     programs: FxHashMap<Term, bool>,
-    mentioned: Vec<Global>,
+    /// Each name met, with the number of arguments that it was given there.
+    mentioned: Vec<(Global, usize)>,
     /// The arguments dropped so far.
     dropped: Vec<Term>,
     /// Why the term at hand cannot be erased after all.
@@ -91,7 +95,7 @@ struct Eraser<'a> {
 }
 
 impl Eraser<'_> {
-    fn meaning(&mut self, global: Global, rewrites: &[Rc<Rewrite>]) -> Checked<Meaning> {
+    fn meaning(&mut self, global: Global, rules: &[ErasedRule]) -> Checked<Meaning> {
         let declaration = self.session.kernel.terms.declaration(global).clone();
         let (of, parameters) =
             (declaration.types[0], self.session.kernel.terms.missing_parameters(declaration.term));
@@ -102,7 +106,9 @@ impl Eraser<'_> {
                 Meaning::Recursive { body, arity: self.session.kernel.terms.leading_lambdas(body) }
             }
             Meaning::Computing { .. } => {
-                let arities = declaration.rewrites.iter().map(|&rule| rewrites[rule].arguments.len() as u32);
+                let rules = declaration.rewrites.iter().map(|&position| &rules[position]);
+                self.mentioned.extend(rules.clone().flat_map(|erased| &erased.mentioned));
+                let arities = rules.map(|erased| erased.rule.arguments.len() as u32);
                 Meaning::Computing { arity: arities.max().unwrap_or(0) }
             }
             Meaning::Primitive(Primitive::Equal(yes, no)) => {
@@ -139,37 +145,6 @@ impl Eraser<'_> {
         Ok(self.bind(variable, body, |name, body| Node::Lambda(name, Term::HOLE, body)))
     }
 
-    fn rewrite(&mut self, rule: Rc<Rewrite>) -> Checked<Rc<Rewrite>> {
-        self.dropped.clear();
-        let Some(left) = self.term(rule.context, rule.left, Demand::Typed)? else { return Ok(rule) };
-        let kernel = &mut self.session.kernel;
-        let inspected = rule.arguments.iter().any(Pattern::has_path)
-            || self
-                .dropped
-                .iter()
-                .any(|&argument| !matches!(kernel.node(kernel.terms.head(argument)), Node::Local(_)));
-        let proposal = Proposal {
-            name: rule.name,
-            left,
-            right: left,
-            variables: rule.variables.clone(),
-            when: Vec::new(),
-        };
-        let Some((_, arguments)) = kernel.read_left_side(&proposal).ok().filter(|_| !inspected) else {
-            return Err(refusal(format!(
-                "`{}` lets terms inspect types, by the rewrite `{}`",
-                self.session.spec.name,
-                kernel.terms.text(rule.name)
-            )));
-        };
-        let values: Vec<_> = rule.variables.iter().map(|&variable| kernel.terms.variable(variable)).collect();
-        let right = kernel.terms.instantiate(rule.right, &values);
-        let of = self.session.attempt(|kernel| kernel.types_of(rule.context, rule.left))?[0];
-        let right = self.value(rule.context, right, of, 0)?;
-        let right = self.session.kernel.terms.abstract_over(&rule.variables, right);
-        Ok(Rc::new(Rewrite { arguments, right, ..Rewrite::clone(&rule) }))
-    }
-
     /// `None` if it is no program.
     fn term(&mut self, context: Context, term: Term, demand: Demand) -> Checked<Option<Term>> {
         let derivation = self.session.derive(context, term, demand)?;
@@ -198,7 +173,7 @@ impl Eraser<'_> {
         if !self.programs[&derivation[root].of] {
             return Ok(None);
         }
-        let erased = self.erase(&derivation, root, &mut FxHashMap::default());
+        let erased = self.erase(&derivation, (root, 0), &mut FxHashMap::default());
         self.obstacle.take().map_or(Ok(Some(erased)), |reason| Err(refusal(reason.into())))
     }
 
@@ -262,25 +237,32 @@ impl Eraser<'_> {
     fn erase(
         &mut self,
         derivation: &Derivation,
-        judgment: Judgment,
-        done: &mut FxHashMap<Judgment, Term>,
+        applied: Applied,
+        done: &mut FxHashMap<Applied, Term>,
     ) -> Term {
-        if let Some(&erased) = done.get(&judgment) {
+        if let Some(&erased) = done.get(&applied) {
             return erased;
         }
-        let erased = recurse(|| self.erase_by_rule(derivation, judgment, done));
-        done.insert(judgment, erased);
+        let erased = recurse(|| self.erase_by_rule(derivation, applied, done));
+        done.insert(applied, erased);
         erased
     }
 
     fn erase_by_rule(
         &mut self,
         derivation: &Derivation,
-        judgment: Judgment,
-        done: &mut FxHashMap<Judgment, Term>,
+        (judgment, supplied): Applied,
+        done: &mut FxHashMap<Applied, Term>,
     ) -> Term {
         let (conclusion, premises) = (derivation[judgment], derivation.premises(judgment));
-        let mut premise = |this: &mut Self, position: usize| this.erase(derivation, premises[position], done);
+        let mut premise = |this: &mut Self, position: usize| {
+            let supplied = match (conclusion.rule, position) {
+                (Rule::Application, 0) => supplied + 1,
+                (Rule::Conversion | Rule::Ascription, _) => supplied,
+                _ => 0,
+            };
+            this.erase(derivation, (premises[position], supplied), done)
+        };
         match conclusion.rule {
             Rule::Conversion | Rule::Ascription => premise(self, 0),
             Rule::Abstraction => {
@@ -328,7 +310,7 @@ impl Eraser<'_> {
             }
             Rule::Axiom | Rule::Variable | Rule::Literal | Rule::Product => {
                 if let Node::Global(global) = self.session.kernel.node(conclusion.term) {
-                    self.mentioned.push(global);
+                    self.mentioned.push((global, supplied));
                 }
                 conclusion.term
             }

@@ -1,7 +1,7 @@
 //! `assume`, `decl`, `decl rec` and `data`.
 
 use smallvec::smallvec;
-use sortal_rules::admission::BadConstructor;
+use sortal_rules::admission::{BadConstructor, check_recursion};
 use sortal_rules::typing::{Demand, Fault};
 use sortal_rules::{Context, Global, Meaning, Node, Term};
 
@@ -117,12 +117,10 @@ impl Session {
                 self.check(Context::EMPTY, part[1], Demand::Against(of.term))?.term,
             ));
         }
-        let is_program = |of: &Typed| {
-            of.types.iter().all(|&sort| matches!(self.kernel.node(sort), Node::Sort(sort) if self.kernel.system.is_lowest(sort)))
-        };
-        if !types.iter().all(is_program)
-            && let Err(call) = self.attempt(|kernel| kernel.check_structural(&members))?
-        {
+        let as_sort =
+            |&of: &Term| if let Node::Sort(sort) = self.kernel.node(of) { Some(sort) } else { None };
+        let sorts: Vec<_> = types.iter().map(|of| of.types.iter().filter_map(as_sort).collect()).collect();
+        if let Err(call) = self.attempt(|kernel| check_recursion(kernel, &members, &sorts))? {
             return Err(self.describe_fault(&Fault::NotStructural(call), Term::HOLE).at(group[0].span));
         }
         for (position, &(_, body)) in members.iter().enumerate() {

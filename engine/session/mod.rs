@@ -184,6 +184,11 @@ impl Session {
             bound_levels: Vec::new(),
         };
         match session.install_spec() {
+            // What was admitted so far may rest on equal types having equal sorts.
+            Ok(()) if session.kernel.system.keeps_sorts != session.spec.system.keeps_sorts => {
+                let spec = Spec { system: session.kernel.system, ..Spec::clone(&session.spec) };
+                return Session::with_spec(Ok(spec), session.sources, options);
+            }
             Ok(()) => {
                 (session.kernel.budget.step_limit, session.spec_scope) =
                     (options.steps, session.scope.clone())

@@ -1,6 +1,7 @@
 //! Putting a spec's sorts and constants in scope, each checked under the spec.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use sortal_rules::admission::headless_sorts;
 use sortal_rules::typing::Demand;
 use sortal_rules::{Context, Entry, Global, Meaning, Node, Term};
 
@@ -14,6 +15,7 @@ use crate::syntax::{Parser, Surface, canonical_name};
 pub(super) type ParameterTypes = FxHashMap<(Context, Term), Term>;
 
 impl Session {
+    /// It stops early if a constant shows that the spec does not keep sorts, as was assumed until then.
     pub(crate) fn install_spec(&mut self) -> Checked<()> {
         let spec = self.spec.clone();
         for sort in spec.system.all_sorts() {
@@ -26,7 +28,7 @@ impl Session {
         }
         let mut waiting = self.parse_rewrites(&spec)?;
         let heads: FxHashSet<_> = waiting.iter().filter_map(|rewrite| rewrite.head).collect();
-        let mut checked = ParameterTypes::default();
+        let (mut checked, mut headless) = (ParameterTypes::default(), FxHashSet::default());
         for (position, constant) in spec.constants.iter().enumerate() {
             self.admit_rewrites(&mut waiting, position)?;
             let global = self.install_constant(constant, &mut checked).map_err(|problem| {
@@ -36,6 +38,14 @@ impl Session {
             let meaning = &mut self.kernel.terms.declaration_mut(global).meaning;
             if *meaning == Meaning::Rigid && heads.contains(&position) {
                 *meaning = Meaning::Computing { arity: 0 };
+            }
+            if constant.equirecursive && spec.system.keeps_sorts {
+                let sorts = self.attempt(|kernel| headless_sorts(kernel, global));
+                headless.extend(sorts.map_err(|problem| problem.at(constant.name.span(&self.sources)))?);
+                if headless.len() > 1 {
+                    self.kernel.system.keeps_sorts = false;
+                    return Ok(());
+                }
             }
         }
         self.admit_rewrites(&mut waiting, spec.constants.len())?;

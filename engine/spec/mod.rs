@@ -75,6 +75,7 @@ impl Spec {
         files.into_iter().rev().try_for_each(|file| spec.extend(file, sources))?;
         spec.system.eta = spec.features.contains(&Feature::Eta);
         spec.system.recursion = spec.features.contains(&Feature::Recursion);
+        spec.system.keeps_sorts = spec.system.is_functional() && spec.system.sorts_of_cases().len() <= 1;
         Ok(spec)
     }
 

@@ -49,6 +49,10 @@ impl Session {
                 refuse("the sorts in its right side depend on more than matching can tell".into())
                     .note("add a `when`")
             }
+            Refusal::UnmatchedType => {
+                refuse("its right side needs a type that matching does not give".into())
+                    .note("annotate its functions")
+            }
             Refusal::PathWithSeveralTypes => {
                 refuse("a path pattern needs a functional spec, in which a term has one type".into())
             }

@@ -1,5 +1,7 @@
 //! The sorts, axioms and rules of a system, as the typing rules consult them.
 
+use std::collections::BTreeSet;
+
 use crate::SortMarks;
 
 /// A position in [`System::sorts`].
@@ -18,6 +20,9 @@ pub struct System {
     pub recursion: bool,
     /// The sorts that some rewrite's `when` asks about. Products are marked with these.
     pub tested_sorts: Vec<Sort>,
+    /// Whether equal types have equal sorts. Being functional is not enough: `case v of {}` is one
+    /// term at every sort, and recursions that never reach a head are all equal.
+    pub keeps_sorts: bool,
 }
 
 impl System {
@@ -50,6 +55,19 @@ impl System {
     pub fn is_functional(&self) -> bool {
         self.axioms.iter().all(|axiom| self.sorts_above(axiom.0).count() == 1)
             && self.rules.iter().all(|rule| self.product_sorts(rule.0, rule.1).count() == 1)
+    }
+
+    /// The sorts that can be the type of a type with a `case` at its head.
+    pub fn sorts_of_cases(&self) -> BTreeSet<Sort> {
+        let mut pending: Vec<_> = self.cases.iter().chain(&self.virtual_cases).map(|case| case.1).collect();
+        let mut results = BTreeSet::new();
+        while let Some(sort) = pending.pop() {
+            if results.insert(sort) {
+                // A `case` that gives a function may be applied.
+                pending.extend(self.rules.iter().filter(|rule| rule.2 == sort).map(|rule| rule.1));
+            }
+        }
+        self.axioms.iter().filter(|axiom| results.contains(&axiom.1)).map(|axiom| axiom.0).collect()
     }
 
     /// The mark for `sort`, which is empty unless a rewrite tests it.

@@ -5,10 +5,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Proposal;
+use super::{Proposal, Reading};
 use crate::equality::Consequences;
-use crate::reduction::Rewrite;
-use crate::{Context, Entry, Kernel, Node, Term};
+use crate::{Context, Entry, Kernel, Node, Term, Terms};
 
 impl Kernel {
     /// The rule over fewer variables, if its equations force some that its right side does not mention.
@@ -16,11 +15,11 @@ impl Kernel {
     pub(super) fn without_forced(
         &mut self,
         proposal: &Proposal,
-        rule: &Rewrite,
+        rule: &Reading,
         known: &Consequences,
-    ) -> Option<Rewrite> {
-        // Only in a functional spec can a term stand in for any other that it equals.
-        if !self.functional || self.terms.last_equation(rule.context) == Context::EMPTY {
+    ) -> Option<Reading> {
+        // Only where equal types have equal sorts can a term stand in for any other that it equals.
+        if !self.system.keeps_sorts || self.terms.last_equation(rule.context) == Context::EMPTY {
             return None;
         }
         let entries: Vec<_> = self.terms.ancestors(rule.context).collect();
@@ -28,7 +27,7 @@ impl Kernel {
         let mut variables = proposal.variables.clone();
         for entry in entries.into_iter().rev() {
             if let Entry::Equation(origin, left, right) = self.terms.last_entry(entry) {
-                let [left, right] = [left, right].map(|side| self.put(&values, side));
+                let [left, right] = [left, right].map(|side| put(&mut self.terms, &values, side));
                 if !self.terms.identical(left, right) {
                     context = self.terms.extend(context, Entry::Equation(origin, left, right));
                 }
@@ -37,10 +36,11 @@ impl Kernel {
             let number = rule.variables.iter().position(|&variable| variable == entry)?;
             let value = match self.forced_value(known, entry, &values) {
                 Some(value) if !self.terms.mentions(proposal.right, proposal.variables[number]) => {
-                    self.put(&values, value)
+                    put(&mut self.terms, &values, value)
                 }
                 _ => {
-                    let of = self.put(&values, self.terms.binding(entry).1);
+                    let of = self.terms.binding(entry).1;
+                    let of = put(&mut self.terms, &values, of);
                     context = self.terms.extend(context, Entry::Variable(self.terms.unnamed, of));
                     variables[number] = context;
                     self.terms.variable(context)
@@ -49,7 +49,12 @@ impl Kernel {
             values.insert(entry, value);
         }
         let is_smaller = variables.iter().zip(&proposal.variables).any(|(new, written)| new == written);
-        is_smaller.then(|| Rewrite { variables, context, left: self.put(&values, rule.left), ..rule.clone() })
+        is_smaller.then(|| Reading {
+            variables,
+            context,
+            left: put(&mut self.terms, &values, rule.left),
+            ..rule.clone()
+        })
     }
 
     /// The smallest term that equals `variable` and mentions only the `earlier` ones.
@@ -67,12 +72,13 @@ impl Kernel {
             .filter(|&term| terms.subterms(term, |part| terms.scope(part) != Context::EMPTY).all(is_earlier))
             .min_by_key(|&term| (terms.size(term), term))
     }
+}
 
-    fn put(&mut self, values: &FxHashMap<Context, Term>, term: Term) -> Term {
-        self.terms.replace(
-            term,
-            |terms, part, _| terms.scope(part) == Context::EMPTY,
-            |terms, leaf, _| values.get(&terms.scope(leaf)).copied().unwrap_or(leaf),
-        )
-    }
+/// `term` with these values for its free variables.
+pub(super) fn put(terms: &mut Terms, values: &FxHashMap<Context, Term>, term: Term) -> Term {
+    terms.replace(
+        term,
+        |terms, part, _| terms.scope(part) == Context::EMPTY,
+        |terms, leaf, _| values.get(&terms.scope(leaf)).copied().unwrap_or(leaf),
+    )
 }

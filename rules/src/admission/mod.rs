@@ -6,9 +6,14 @@ mod overlap;
 mod patterns;
 mod preservation;
 mod reading;
+mod recursion;
+mod rigidity;
 mod structural;
 
 pub use data::BadConstructor;
+pub use reading::Reading;
+pub use recursion::{check_recursion, headless_sorts};
+pub use rigidity::is_rigid;
 
 use std::rc::Rc;
 
@@ -49,6 +54,8 @@ pub enum Refusal {
     },
     /// The right side's products differ in sort in ways that matching cannot tell apart.
     AmbiguousSorts,
+    /// An annotation that the right side leaves out is a type that no pattern variable stands for.
+    UnmatchedType,
     /// A path pattern matches the type of a subterm, and in this spec there may be several.
     PathWithSeveralTypes,
     /// One of the two rewrites has a path pattern, and nothing keeps them apart.
@@ -71,10 +78,12 @@ impl Kernel {
         for rule in instances {
             let mut functions = Vec::new();
             rule.arguments.iter().for_each(|argument| argument.find_functions(&mut functions));
-            for number in functions {
-                let of = self.terms.binding(rule.variables[number]).1;
-                self.has_untypable_redexes =
-                    self.has_untypable_redexes || self.sorts_of(rule.context, of)?.is_empty();
+            for reading in rule.readings.iter() {
+                for &number in &functions {
+                    let of = self.terms.binding(reading.variables[number]).1;
+                    self.has_untypable_redexes =
+                        self.has_untypable_redexes || self.sorts_of(reading.context, of)?.is_empty();
+                }
             }
             let declaration = self.terms.declaration_mut(rule.head);
             let longest = if let Meaning::Computing { arity } = declaration.meaning { arity } else { 0 };

@@ -1,9 +1,14 @@
 //! Checking that rewrites which fit one term agree on it: the critical pairs of Nipkow (1991).
 //! Patterns are linear, so the most general term that two fit is one laid over the other.
 
-use super::Refusal;
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+
+use super::forced::put;
+use super::{Reading, Refusal};
 use crate::reduction::{Pattern, Rewrite};
-use crate::{Context, Entry, Kernel, Name, Node, Origin, Outcome, Term};
+use crate::{Context, Entry, Kernel, Name, Node, Origin, Outcome, Term, Terms};
 
 impl Kernel {
     /// Checks the rewrite at this position against itself and each one before it.
@@ -63,21 +68,22 @@ impl Kernel {
         let Some(values) = self.match_rule(outer, &self.terms.spine(term).1)? else { return Ok(None) };
         let by_outer = self.terms.instantiate(outer.right, &values);
 
-        // The term is well typed only if the equations of both left sides hold.
-        let mut context = self.terms.fresh_variable(Context::EMPTY, self.terms.unnamed, Term::HOLE);
-        for (rule, values) in [(outer, values), (inner, inner_values)] {
-            for (_, _, left, right) in
-                self.terms.equations(rule.context).into_iter().filter(|_| !values.is_empty())
-            {
-                let [left, right] = [left, right].map(|side| {
-                    let side = self.terms.abstract_over(&rule.variables, side);
-                    self.terms.instantiate(side, &values)
+        // The term is well typed only if the equations of some reading of each left side hold.
+        let outer_cases = equations_at(&mut self.terms, outer, &values);
+        let inner_cases = equations_at(&mut self.terms, inner, &inner_values);
+        let base = self.terms.fresh_variable(Context::EMPTY, self.terms.unnamed, Term::HOLE);
+        for outer_equations in &outer_cases {
+            for inner_equations in &inner_cases {
+                self.spend(100)?;
+                let context = outer_equations.iter().chain(inner_equations).fold(base, |context, sides| {
+                    self.terms.extend(context, Entry::Equation(Origin::Given, sides[0], sides[1]))
                 });
-                context = self.terms.extend(context, Entry::Equation(Origin::Given, left, right));
+                if !self.equal(context, by_outer, by_inner)? {
+                    return Ok(Some(Refusal::Overlap { other, term, results: [by_outer, by_inner] }));
+                }
             }
         }
-        let refusal = Refusal::Overlap { other, term, results: [by_outer, by_inner] };
-        Ok((!self.equal(context, by_outer, by_inner)?).then_some(refusal))
+        Ok(None)
     }
 
     /// Most pairs of rules differ in the shape of some part, which shows without building any term.
@@ -112,13 +118,36 @@ impl Kernel {
                 (left == right && same_length).then_some(0)
             }
             (Pattern::Lambda(_), Pattern::Lambda(_)) => Some(0),
-            // In a functional spec a rule has an instance for each marked sort that the domain can have.
+            // Where equal types have equal sorts, a rule has an instance for each marked sort that the domain can have.
             (Pattern::Product(left, _), Pattern::Product(right, _)) => {
-                (!self.functional || left == right).then_some(left | right)
+                (!self.system.keeps_sorts || left == right).then_some(left | right)
             }
             _ => None,
         }
     }
+}
+
+/// The equations of each reading of `rule`, at these values of its variables. With no values, there are none.
+fn equations_at(terms: &mut Terms, rule: &Rewrite, values: &[Term]) -> BTreeSet<Vec<[Term; 2]>> {
+    if values.is_empty() {
+        return BTreeSet::from([Vec::new()]);
+    }
+    let instantiate = |reading: &Reading| {
+        let mut known: FxHashMap<_, _> =
+            reading.variables.iter().copied().zip(values.iter().copied()).collect();
+        // Two uses of one rule need not have the same witnesses.
+        for entry in terms.ancestors(reading.context).collect::<Vec<_>>() {
+            if let Entry::Variable(name, _) = terms.last_entry(entry) {
+                known.entry(entry).or_insert_with(|| {
+                    let witness = terms.fresh_variable(Context::EMPTY, name, Term::HOLE);
+                    terms.variable(witness)
+                });
+            }
+        }
+        let equations = terms.equations(reading.context).into_iter();
+        equations.map(|(_, _, left, right)| [left, right].map(|side| put(terms, &known, side))).collect()
+    };
+    rule.readings.iter().map(instantiate).collect()
 }
 
 /// The parts of `pattern` that start with `head` and at least `arity` arguments.

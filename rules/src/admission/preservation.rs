@@ -2,13 +2,22 @@
 //!
 //! The left side fixes the types of its variables, and needs some equations to hold. Under those
 //! the typing rules must give the right side the same type. A product may be formed by several of
-//! the spec's rules, so each choice is checked as an instance of its own.
+//! the spec's rules, so each choice is checked as a reading of its own.
 
-use super::reading::Reading;
-use super::{Proposal, Refusal};
-use crate::reduction::Rewrite;
+use std::rc::Rc;
+
+use super::reading::Reader;
+use super::{Proposal, Reading, Refusal};
+use crate::reduction::{Pattern, Rewrite};
 use crate::typing::Demand;
-use crate::{Kernel, Node, Outcome, Term};
+use crate::{Context, Kernel, Node, Outcome, Term};
+
+/// The readings that mark the products of the left side alike, so that matching cannot tell them apart.
+struct Instance {
+    marks: u32,
+    arguments: Rc<[Pattern]>,
+    readings: Vec<Reading>,
+}
 
 impl Kernel {
     /// The instances, those that ask most of the sorts first.
@@ -17,26 +26,29 @@ impl Kernel {
             Ok(read) => read,
             Err(refusal) => return Ok(Err(refusal)),
         };
-        let mut instances: Vec<(u32, Rewrite)> = Vec::new();
+        let mut instances: Vec<Instance> = Vec::new();
         let (mut choices, mut obstacle) = (Vec::new(), None);
         loop {
             self.spend(1000)?;
             let (constant, mut arguments) = (self.terms.declaration(head).term, arguments.clone());
-            let mut reading = Reading::new(self, proposal, &mut choices);
-            let typed = reading.check_application(constant, &mut arguments, proposal.left, Term::HOLE)?;
-            let Reading { context, variables, marks, made, .. } = reading;
+            let mut reader = Reader::new(self, proposal, &mut choices);
+            let typed = reader.check_application(constant, &mut arguments, proposal.left)?;
+            let Reader { reading, marks, made, has_open_equation, .. } = reader;
             choices.truncate(made);
-            let (name, right) = (proposal.name, Term::HOLE);
-            let rule = typed.map(|left| Rewrite { name, head, arguments, variables, context, left, right });
-            match rule.map(|rule| self.check_instance(proposal, rule)) {
+            let check = |(left, of)| {
+                self.check_reading(proposal, Reading { left, ..reading }, has_open_equation.then_some(of))
+            };
+            match typed.map(check) {
                 Err(part) => drop(obstacle.get_or_insert(Refusal::NeverTyped(part))),
                 Ok(checked) => match checked? {
                     Err(refusal @ Refusal::Contradictory(..)) => obstacle = Some(refusal),
                     Err(refusal) => return Ok(Err(refusal)),
-                    Ok(rule) => match instances.iter().find(|other| other.1.arguments == rule.arguments) {
-                        Some(other) if self.same_marks(other.1.right, rule.right) => {}
+                    Ok(reading) => match instances.iter_mut().find(|other| other.arguments == arguments) {
+                        Some(other) if self.same_marks(other.readings[0].right, reading.right) => {
+                            other.readings.push(reading)
+                        }
                         Some(_) => return Ok(Err(Refusal::AmbiguousSorts)),
-                        None => instances.push((marks, rule)),
+                        None => instances.push(Instance { marks, arguments, readings: vec![reading] }),
                     },
                 },
             }
@@ -45,34 +57,64 @@ impl Kernel {
             let Some(last) = choices.last_mut() else { break };
             last.0 += 1;
         }
-        instances.sort_by_key(|instance| std::cmp::Reverse(instance.0));
+        instances.sort_by_key(|instance| std::cmp::Reverse(instance.marks));
+        let rule = |Instance { arguments, readings, .. }| {
+            let Reading { variables, context, left, right, .. } = readings[0].clone();
+            Rewrite {
+                name: proposal.name,
+                head,
+                arguments,
+                variables,
+                context,
+                left,
+                right,
+                readings: readings.into(),
+            }
+        };
         Ok(match obstacle.filter(|_| instances.is_empty()) {
             Some(refusal) => Err(refusal),
-            None => Ok(instances.into_iter().map(|instance| instance.1).collect()),
+            None => Ok(instances.into_iter().map(rule).collect()),
         })
     }
 
-    /// The rule with its right side.
-    fn check_instance(&mut self, proposal: &Proposal, rule: Rewrite) -> Outcome<Result<Rewrite, Refusal>> {
-        let known = self.consequences(rule.context)?;
+    /// The reading with its right side.
+    fn check_reading(
+        &mut self,
+        proposal: &Proposal,
+        reading: Reading,
+        read_type: Option<Term>,
+    ) -> Outcome<Result<Reading, Refusal>> {
+        let known = self.consequences(reading.context)?;
         if let Some(clash) = known.clash() {
-            return Ok(Err(Refusal::Contradictory(rule.context, clash)));
+            return Ok(Err(Refusal::Contradictory(reading.context, clash)));
         }
         // A refusal must speak of the rule as it was written.
-        if let Some(smaller) = self.without_forced(proposal, &rule, &known)
-            && let Ok(right) = self.check_right_side(proposal, &smaller)?
+        if let Some(smaller) = self.without_forced(proposal, &reading, &known)
+            && let Ok(right) = self.check_right_side(proposal, &smaller, None)?
         {
-            return Ok(Ok(Rewrite { right, ..rule }));
+            return Ok(Ok(Reading { right, ..reading }));
         }
-        Ok(self.check_right_side(proposal, &rule)?.map(|right| Rewrite { right, ..rule }))
+        Ok(self.check_right_side(proposal, &reading, read_type)?.map(|right| Reading { right, ..reading }))
     }
 
-    fn check_right_side(&mut self, proposal: &Proposal, rule: &Rewrite) -> Outcome<Result<Term, Refusal>> {
-        let derivation = self.derive_one(rule.context, rule.left, Demand::Typed)?;
-        let Some(&typed) = derivation.answers(0).first() else {
-            return Ok(Err(Refusal::NeverTyped(rule.left)));
+    /// `read_type` is the type of every well-typed instance. It serves if the left side needs an
+    /// equation at a bound variable, which the solver may fail to use.
+    fn check_right_side(
+        &mut self,
+        proposal: &Proposal,
+        rule: &Reading,
+        read_type: Option<Term>,
+    ) -> Outcome<Result<Term, Refusal>> {
+        let (left, of) = match read_type {
+            Some(of) => (rule.left, of),
+            None => {
+                let derivation = self.derive_one(rule.context, rule.left, Demand::Typed)?;
+                let Some(&typed) = derivation.answers(0).first() else {
+                    return Ok(Err(Refusal::NeverTyped(rule.left)));
+                };
+                (derivation[typed].term, derivation[typed].of)
+            }
         };
-        let (left, of) = (derivation[typed].term, derivation[typed].of);
         let values: Vec<_> = rule.variables.iter().map(|&variable| self.terms.variable(variable)).collect();
         let right = self.terms.abstract_over(&proposal.variables, proposal.right);
         let right = self.terms.instantiate(right, &values);
@@ -81,7 +123,8 @@ impl Kernel {
             let blame = Box::new(derivation.blame(&self.terms, 0));
             return Ok(Err(Refusal::ChangesType { context: rule.context, left, of, blame }));
         };
-        Ok(Ok(self.terms.abstract_over(&rule.variables, derivation[checked].term)))
+        let right = self.terms.abstract_over(&rule.variables, derivation[checked].term);
+        Ok(if self.terms.scope(right) == Context::EMPTY { Ok(right) } else { Err(Refusal::UnmatchedType) })
     }
 
     /// Whether two elaborations of one right side mark their products alike.

@@ -1,42 +1,83 @@
 //! Typing the left side of a rewrite: the types of its variables, and the equations that it needs.
+//!
+//! Every well-typed term that matches must be an instance of some reading. So a reading is given
+//! up only if no values of its variables can save it. Where a type is not known well enough to go
+//! on, the reading gains a *witness*: a variable that typing needs and that matching does not bind.
 
 use std::rc::Rc;
 
-use super::Proposal;
-use crate::reduction::Pattern;
-use crate::{Context, Entry, Kernel, Node, Origin, Outcome, Sort, Term};
+use rustc_hash::FxHashMap;
 
-/// One way to type the left side.
-pub(super) struct Reading<'a> {
+use super::Proposal;
+use super::forced::put;
+use super::rigidity::{always_mentions, is_ground, is_rigid};
+use crate::reduction::Pattern;
+use crate::{Context, Entry, Kernel, Node, Origin, Outcome, Sort, SortMarks, Term};
+
+/// One way to type a rewrite.
+#[derive(Clone, Debug, Default)]
+pub struct Reading {
+    /// The pattern variables, in order of their numbers.
+    pub variables: Vec<Context>,
+    /// Those, the witnesses, and the equations that make the left side well typed.
+    pub context: Context,
+    /// The left side over `variables`.
+    pub left: Term,
+    /// The right side, with the last variable as index 0.
+    pub right: Term,
+    /// The types of the terms whose shapes matching tests, each with what is known before the test.
+    pub tested_types: Vec<(Context, Term)>,
+}
+
+/// A variable that the pattern binds.
+#[derive(Clone, Copy)]
+struct Binder {
+    variable: Context,
+    /// Those of a product over it.
+    marks: SortMarks,
+}
+
+/// Finds the reading that some choices lead to.
+pub(super) struct Reader<'a> {
     kernel: &'a mut Kernel,
     proposal: &'a Proposal,
-    pub context: Context,
-    /// Each replaced by a typed one as it is met.
-    pub variables: Vec<Context>,
-    bound: Vec<Context>,
+    /// Each variable is replaced by a typed one as it is met.
+    pub reading: Reading,
+    bound: Vec<Binder>,
     /// For each choice on the way: the option taken, and how many there are.
     choices: &'a mut Vec<(usize, usize)>,
     pub made: usize,
     pub marks: u32,
+    /// Some equation holds for all values of a bound variable.
+    pub has_open_equation: bool,
 }
 
-/// The pattern over typed variables, or the part that has no type.
-type Typed = Outcome<Result<Term, Term>>;
+/// The pattern over typed variables and its type, or the part that has no type.
+type Typed = Outcome<Result<(Term, Term), Term>>;
 
 /// Unwraps a [`Typed`], or passes its failure on.
 macro_rules! typed {
     ($checked:expr) => {
         match $checked? {
-            Ok(term) => term,
+            Ok(typing) => typing,
             failure => return Ok(failure),
         }
     };
 }
 
-impl<'a> Reading<'a> {
+impl<'a> Reader<'a> {
     pub fn new(kernel: &'a mut Kernel, proposal: &'a Proposal, choices: &'a mut Vec<(usize, usize)>) -> Self {
-        let (context, variables) = (Context::EMPTY, proposal.variables.clone());
-        Reading { kernel, proposal, context, variables, bound: Vec::new(), choices, made: 0, marks: 0 }
+        let reading = Reading { variables: proposal.variables.clone(), ..Reading::default() };
+        Reader {
+            kernel,
+            proposal,
+            reading,
+            bound: Vec::new(),
+            choices,
+            made: 0,
+            marks: 0,
+            has_open_equation: false,
+        }
     }
 
     fn choose<T: Copy>(&mut self, options: &[T]) -> Option<T> {
@@ -51,66 +92,221 @@ impl<'a> Reading<'a> {
         self.kernel.terms.make(Node::Sort(sort))
     }
 
+    fn bound_variables(&self) -> Vec<Context> {
+        self.bound.iter().map(|binder| binder.variable).collect()
+    }
+
+    fn binders(&self, indices: &[u32]) -> Vec<Binder> {
+        indices.iter().map(|&index| self.bound[self.bound.len() - 1 - index as usize]).collect()
+    }
+
+    fn is_open(&self, term: Term) -> bool {
+        self.bound.iter().any(|binder| self.kernel.terms.mentions(term, binder.variable))
+    }
+
     /// Assumes that the types are equal, for all values of the bound variables that they mention.
     fn require(&mut self, found: Term, expected: Term) -> Outcome<()> {
         if expected != Term::HOLE && !self.kernel.equal(Context::EMPTY, found, expected)? {
-            let is_open = self.bound.iter().any(|&variable| {
-                [found, expected].iter().any(|&side| self.kernel.terms.mentions(side, variable))
-            });
-            let [found, expected] = [found, expected]
-                .map(|side| self.kernel.terms.lambda(if is_open { &self.bound } else { &[] }, side));
-            self.context =
-                self.kernel.terms.extend(self.context, Entry::Equation(Origin::Given, found, expected));
+            let is_open = self.is_open(found) || self.is_open(expected);
+            self.has_open_equation |= is_open;
+            let bound = if is_open { self.bound_variables() } else { Vec::new() };
+            let [found, expected] = [found, expected].map(|side| self.kernel.terms.lambda(&bound, side));
+            self.reading.context = self
+                .kernel
+                .terms
+                .extend(self.reading.context, Entry::Equation(Origin::Given, found, expected));
         }
         Ok(())
     }
 
+    fn note_test(&mut self, of: Term) {
+        if of != Term::HOLE {
+            self.reading.tested_types.push((self.reading.context, of));
+        }
+    }
+
     fn as_product(&mut self, term: Term) -> Outcome<Option<(Term, Term)>> {
-        let product = self.kernel.expose(self.context, term, Kernel::is_product)?;
+        let product = self.kernel.expose(self.reading.context, term, Kernel::is_product)?;
         Ok(product.and_then(|product| self.kernel.node(product).children()))
     }
 
-    fn bound_variable(&self, index: u32) -> Context {
-        self.bound[self.bound.len() - 1 - index as usize]
+    /// The one sort of every type that equals `term`, if that is known.
+    fn known_sort(&mut self, term: Term) -> Outcome<Option<Sort>> {
+        if term == Term::HOLE || !self.kernel.system.keeps_sorts {
+            return Ok(None);
+        }
+        Ok(self.kernel.sorts_of(self.reading.context.max(self.kernel.terms.scope(term)), term)?.pop())
     }
 
-    fn check(&mut self, pattern: &mut Pattern, written: Term, expected: Term) -> Typed {
-        match pattern {
-            Pattern::Variable { number, bound } => {
-                let parameters: Vec<_> = bound.iter().map(|&index| self.bound_variable(index)).collect();
-                let terms = &mut self.kernel.terms;
-                let of = terms.product(&parameters, expected);
-                if self.bound.iter().any(|&variable| terms.mentions(of, variable)) {
-                    return Ok(Err(written));
-                }
-                self.context =
-                    terms.extend(self.context, Entry::Variable(terms.binding(self.variables[*number]).0, of));
-                self.variables[*number] = self.context;
-                let arguments: Vec<_> =
-                    parameters.iter().map(|&parameter| terms.variable(parameter)).collect();
-                Ok(Ok(terms.apply(terms.variable(self.context), &arguments)))
+    /// A rule that forms the product which `term` stands for, if it may stand for one.
+    fn choose_rule(&mut self, term: Term) -> Outcome<Option<(Sort, Sort, Sort)>> {
+        if term != Term::HOLE {
+            let form = self.kernel.head_form(term)?;
+            let head = self.kernel.node(self.kernel.terms.head(form));
+            if is_rigid(self.kernel, form)
+                || self.bound.iter().any(|binder| head == Node::Local(binder.variable))
+            {
+                return Ok(None);
             }
-            Pattern::Rigid(head, arguments) => self.check_application(*head, arguments, written, expected),
-            Pattern::Bound(index, arguments) => self.check_application(
-                self.kernel.terms.variable(self.bound_variable(*index)),
-                arguments,
-                written,
-                expected,
-            ),
-            Pattern::Product(..) => self.check_product(pattern, written, expected, None),
-            Pattern::Lambda(parts) => {
-                let Some((domain, codomain)) = self.as_product(expected)? else { return Ok(Err(written)) };
-                let sorts =
-                    self.kernel.sorts_of(self.context.max(self.kernel.terms.scope(domain)), domain)?;
-                let Some(sort) = self.choose(&sorts) else { return Ok(Err(written)) };
-                let sort = self.sort(sort);
-                self.check_binder(parts, written, sort, |reading, variable| {
-                    reading.require(reading.kernel.terms.binding(variable).1, domain)?;
-                    Ok(reading.kernel.terms.open(codomain, variable))
-                })
-            }
-            Pattern::Path(parts) => self.check_path(parts, written, expected),
         }
+        let sort = self.known_sort(term)?;
+        let rules = self.kernel.system.rules.iter().copied();
+        let rules: Vec<_> = rules.filter(|rule| sort.is_none_or(|sort| sort == rule.2)).collect();
+        Ok(self.choose(&rules))
+    }
+
+    /// The sorts that a type which equals `domain` may have.
+    fn domain_sorts(&mut self, domain: Term) -> Outcome<Vec<Sort>> {
+        let mut sorts = Vec::from_iter(self.known_sort(domain)?);
+        if sorts.is_empty() {
+            let normal = self.kernel.normal_form(domain)?;
+            if is_ground(self.kernel, normal) {
+                sorts = self.kernel.sorts_outright(normal)?;
+            }
+        }
+        if sorts.is_empty() {
+            let system = &self.kernel.system;
+            sorts.extend(system.all_sorts().filter(|&sort| system.rules.iter().any(|rule| rule.0 == sort)));
+        }
+        Ok(sorts)
+    }
+
+    /// `Πparameters. result`, with `values` put into each part.
+    fn product(&mut self, parameters: &[Binder], result: Term, values: &FxHashMap<Context, Term>) -> Term {
+        let terms = &mut self.kernel.terms;
+        let result = put(terms, values, result);
+        parameters.iter().rev().fold(result, |body, parameter| {
+            let (name, domain) = terms.binding(parameter.variable);
+            let (domain, body) =
+                (put(terms, values, domain), terms.abstract_over(&[parameter.variable], body));
+            terms.make(Node::Product(name, parameter.marks, domain, body))
+        })
+    }
+
+    /// The newest variable of the reading, applied to `parameters`.
+    fn newest(&mut self, parameters: &[Binder]) -> Term {
+        let terms = &mut self.kernel.terms;
+        let arguments: Vec<_> =
+            parameters.iter().map(|parameter| terms.variable(parameter.variable)).collect();
+        terms.apply(terms.variable(self.reading.context), &arguments)
+    }
+
+    /// A new witness of type `result`, applied to `parameters`.
+    fn witness(&mut self, parameters: &[Binder], result: Term, values: &FxHashMap<Context, Term>) -> Term {
+        let of = self.product(parameters, result, values);
+        let terms = &mut self.kernel.terms;
+        let name = terms.intern(&format!("?w{}", terms.ancestors(self.reading.context).count()));
+        self.reading.context = terms.fresh_variable(self.reading.context, name, of);
+        self.newest(parameters)
+    }
+
+    /// Some type of this sort, which may mention every bound variable.
+    fn unknown_type(&mut self, sort: Sort) -> Term {
+        let sort = self.sort(sort);
+        self.witness(&self.bound.clone(), sort, &FxHashMap::default())
+    }
+
+    /// The type of a variable that may mention only `parameters`, in a place of type `expected`.
+    /// That type is the same at all values of the other bound variables, so witnesses stand for them.
+    fn variable_type(&mut self, parameters: &[Binder], expected: Term) -> Outcome<Option<Term>> {
+        let mut values = FxHashMap::default();
+        let written = self.product(parameters, expected, &values);
+        if !self.is_open(written) {
+            return Ok(Some(written));
+        }
+        let normal = self.kernel.normal_form(written)?;
+        if !self.is_open(normal) {
+            return Ok(Some(normal));
+        }
+        let is_listed = |variable| parameters.iter().any(|parameter| parameter.variable == variable);
+        let bound = self.bound_variables();
+        if always_mentions(self.kernel, normal, &bound) {
+            return Ok(None);
+        }
+        let mut listed = Vec::new();
+        for binder in self.bound.clone() {
+            let domain = self.kernel.terms.binding(binder.variable).1;
+            if is_listed(binder.variable) {
+                let fixed = put(&mut self.kernel.terms, &values, domain);
+                self.require(fixed, domain)?;
+                listed.push(binder);
+            } else {
+                let witness = self.witness(&listed, domain, &values);
+                values.insert(binder.variable, witness);
+            }
+        }
+        let fixed = put(&mut self.kernel.terms, &values, expected);
+        self.require(fixed, expected)?;
+        // A parameter may be listed before one that its domain mentions.
+        let of = self.product(parameters, expected, &values);
+        let mut values = FxHashMap::default();
+        if self.is_open(of) {
+            for binder in self.bound.clone() {
+                let witness = self.witness(&[], self.kernel.terms.binding(binder.variable).1, &values);
+                values.insert(binder.variable, witness);
+            }
+        }
+        Ok(Some(put(&mut self.kernel.terms, &values, of)))
+    }
+
+    /// `expected` may be a hole, except for a variable.
+    fn check(&mut self, pattern: &mut Pattern, written: Term, expected: Term) -> Typed {
+        let (head, arguments) = match pattern {
+            Pattern::Variable { number, bound } => {
+                let parameters = self.binders(bound);
+                let Some(of) = self.variable_type(&parameters, expected)? else { return Ok(Err(written)) };
+                let (terms, reading) = (&mut self.kernel.terms, &mut self.reading);
+                let name = terms.binding(reading.variables[*number]).0;
+                reading.context = terms.extend(reading.context, Entry::Variable(name, of));
+                reading.variables[*number] = reading.context;
+                return Ok(Ok((self.newest(&parameters), expected)));
+            }
+            Pattern::Product(..) => return self.check_product(pattern, written, expected, None),
+            Pattern::Lambda(parts) => return self.check_function(parts, written, expected),
+            Pattern::Path(parts) => return self.check_path(parts, written, expected),
+            Pattern::Rigid(head, arguments) => (*head, arguments),
+            Pattern::Bound(index, arguments) => {
+                (self.kernel.terms.variable(self.binders(&[*index])[0].variable), arguments)
+            }
+        };
+        self.note_test(expected);
+        let (term, of) = typed!(self.check_application(head, arguments, written));
+        self.note_test(of);
+        self.require(of, expected)?;
+        Ok(Ok((term, of)))
+    }
+
+    fn check_function(&mut self, parts: &mut [Pattern; 2], written: Term, expected: Term) -> Typed {
+        self.note_test(expected);
+        if expected != Term::HOLE
+            && let Some((domain, codomain)) = self.as_product(expected)?
+        {
+            let sorts = self.domain_sorts(domain)?;
+            let Some(sort) = self.choose(&sorts) else { return Ok(Err(written)) };
+            return self.check_binder(parts, written, (sort, 0), domain, |reader, variable| {
+                reader.kernel.terms.open(codomain, variable)
+            });
+        }
+        let Some((first, second, _)) = self.choose_rule(expected)? else { return Ok(Err(written)) };
+        let listed = if let Pattern::Variable { bound, .. } = &parts[1] { Some(bound.clone()) } else { None };
+        let (term, of) = typed!(self.check_binder(parts, written, (first, 0), Term::HOLE, |reader, _| {
+            let Some(listed) = listed else { return Term::HOLE };
+            let (parameters, sort) = (reader.binders(&listed), reader.sort(second));
+            let of = reader.product(&parameters, sort, &FxHashMap::default());
+            if reader.is_open(of) {
+                reader.unknown_type(second)
+            } else {
+                reader.witness(&parameters, sort, &FxHashMap::default())
+            }
+        }));
+        let opened = self.kernel.terms.open_pair(of, of, self.reading.context);
+        let result = opened.map_or(Term::HOLE, |opened| opened.pairs[1].0);
+        let is_top = matches!(self.kernel.node(result), Node::Sort(sort) if self.kernel.system.sorts_above(sort).next().is_none());
+        if is_top || self.known_sort(result)?.is_some_and(|sort| sort != second) {
+            return Ok(Err(written));
+        }
+        self.require(of, expected)?;
+        Ok(Ok((term, of)))
     }
 
     /// `result` is the sort that the codomain must have, if that is known.
@@ -143,25 +339,27 @@ impl<'a> Reading<'a> {
         let Some((first, second, third)) = self.choose(&rules) else { return Ok(Err(written)) };
         *marks = self.kernel.system.mark(when.unwrap_or(first));
         self.marks += u32::from(*marks != 0);
-        let [first, second, third] = [first, second, third].map(|sort| self.sort(sort));
+        let [second, third] = [second, third].map(|sort| self.sort(sort));
         self.require(third, expected)?;
-        self.check_binder(parts, written, first, |_, _| Ok(second))
+        let (term, _) = typed!(self.check_binder(parts, written, (first, *marks), Term::HOLE, |_, _| second));
+        Ok(Ok((term, third)))
     }
 
     fn check_path(&mut self, parts: &mut [Pattern; 3], written: Term, expected: Term) -> Typed {
-        let children = |reading: &Self, term| reading.kernel.node(term).children().unwrap_or_default();
+        let children = |reader: &Self, term| reader.kernel.node(term).children().unwrap_or_default();
         let (ascribed, argument) = children(self, written);
         let (function, stated) = children(self, ascribed);
-        // The spec is functional, so equal types have equal sorts. That rules out most ways to form the product.
-        let result = if expected == Term::HOLE { None } else { self.kernel.sorts_outright(expected)?.pop() };
-        let stated = typed!(self.check_product(&mut parts[1], stated, Term::HOLE, result));
+        // Where equal types have equal sorts, that rules out most ways to form the product.
+        let is_known = expected != Term::HOLE && self.kernel.system.keeps_sorts;
+        let result = if is_known { self.kernel.sorts_outright(expected)?.pop() } else { None };
+        let (stated, _) = typed!(self.check_product(&mut parts[1], stated, Term::HOLE, result));
         let (domain, codomain) = children(self, stated);
-        let function = typed!(self.check(&mut parts[0], function, stated));
-        let argument = typed!(self.check(&mut parts[2], argument, domain));
+        let (function, _) = typed!(self.check(&mut parts[0], function, stated));
+        let (argument, _) = typed!(self.check(&mut parts[2], argument, domain));
         let of = self.kernel.terms.instantiate(codomain, &[argument]);
         self.require(of, expected)?;
         let ascribed = self.kernel.terms.make(Node::Ascribe(function, stated));
-        Ok(Ok(self.kernel.terms.apply(ascribed, &[argument])))
+        Ok(Ok((self.kernel.terms.apply(ascribed, &[argument]), of)))
     }
 
     pub fn check_application(
@@ -169,7 +367,6 @@ impl<'a> Reading<'a> {
         mut term: Term,
         patterns: &mut Rc<[Pattern]>,
         written: Term,
-        expected: Term,
     ) -> Typed {
         let types = match self.kernel.node(term) {
             Node::Global(_) | Node::Local(_) => self.kernel.declared_types(term).to_vec(),
@@ -180,32 +377,59 @@ impl<'a> Reading<'a> {
         };
         let Some(mut of) = self.choose(&types) else { return Ok(Err(written)) };
         for (pattern, part) in Rc::make_mut(patterns).iter_mut().zip(self.kernel.terms.spine(written).1) {
-            let Some((domain, codomain)) = self.as_product(of)? else { return Ok(Err(written)) };
-            let argument = typed!(self.check(pattern, part, domain));
+            let Some((domain, codomain)) = self.function_type(of)? else { return Ok(Err(written)) };
+            let (argument, _) = typed!(self.check(pattern, part, domain));
             of = self.kernel.terms.instantiate(codomain, &[argument]);
             term = self.kernel.terms.apply(term, &[argument]);
         }
-        self.require(of, expected)?;
-        Ok(Ok(term))
+        Ok(if self.kernel.terms.missing_parameters(term) == 0 { Ok((term, of)) } else { Err(written) })
     }
 
+    /// The domain and codomain of a type that is a product, or is assumed to be one.
+    fn function_type(&mut self, of: Term) -> Outcome<Option<(Term, Term)>> {
+        if let Some(parts) = self.as_product(of)? {
+            return Ok(Some(parts));
+        }
+        let Some((first, second, _)) = self.choose_rule(of)? else { return Ok(None) };
+        self.note_test(of);
+        let (domain, name) = (self.unknown_type(first), self.kernel.terms.intern("x"));
+        let variable = self.kernel.terms.fresh_variable(self.reading.context, name, domain);
+        let binder = Binder { variable, marks: self.kernel.system.mark(first) };
+        self.bound.push(binder);
+        let codomain = self.unknown_type(second);
+        self.bound.pop();
+        let product = self.product(&[binder], codomain, &FxHashMap::default());
+        self.require(product, of)?;
+        Ok(self.kernel.node(product).children())
+    }
+
+    /// The binder, and the product over its variable of its body's type. The domain has `sort`,
+    /// and must equal `wanted`. `result` gives the type that the body must have.
     fn check_binder(
         &mut self,
         parts: &mut [Pattern; 2],
         written: Term,
-        sort: Term,
-        result: impl FnOnce(&mut Self, Context) -> Outcome<Term>,
+        (sort, marks): (Sort, SortMarks),
+        wanted: Term,
+        result: impl FnOnce(&mut Self, Context) -> Term,
     ) -> Typed {
         let node = self.kernel.node(written);
-        let (first, second) = node.children().unwrap_or_default();
-        let domain = typed!(self.check(&mut parts[0], first, sort));
-        let variable =
-            self.kernel.terms.fresh_variable(self.context, node.binder().unwrap_or_default(), domain);
-        let result = result(self, variable)?;
-        self.bound.push(variable);
+        let ((first, second), name) =
+            (node.children().unwrap_or_default(), node.binder().unwrap_or_default());
+        let (marks, sort) = (marks | self.kernel.system.mark(sort), self.sort(sort));
+        let (domain, _) = typed!(self.check(&mut parts[0], first, sort));
+        let variable = self.kernel.terms.fresh_variable(self.reading.context, name, domain);
+        let binder = Binder { variable, marks };
+        self.require(domain, wanted)?;
+        self.bound.push(binder);
+        let result = result(self, variable);
         let body = self.check(&mut parts[1], second, result);
         self.bound.pop();
-        let body = typed!(body);
-        Ok(Ok(self.kernel.terms.reassemble(written, Some(variable), domain, body)))
+        let (body, result) = typed!(body);
+        let term = match node {
+            Node::Product(..) => self.product(&[binder], body, &FxHashMap::default()),
+            _ => self.kernel.terms.lambda(&[variable], body),
+        };
+        Ok(Ok((term, self.product(&[binder], result, &FxHashMap::default()))))
     }
 }

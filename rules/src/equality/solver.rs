@@ -344,9 +344,8 @@ impl Kernel {
         })
     }
 
-    /// Only in a functional spec do equal types have equal sorts.
     fn differ_in_sort(&mut self, left: Term, right: Term) -> Outcome<bool> {
-        if !self.functional || self.terms.identical(left, right) {
+        if !self.system.keeps_sorts || self.terms.identical(left, right) {
             return Ok(false);
         }
         let (left, right) = (self.sorts_outright(left)?, self.sorts_outright(right)?);

@@ -60,6 +60,8 @@ pub struct Rewrite {
     pub left: Term,
     /// The right side, with the last variable as index 0.
     pub right: Term,
+    /// Every way to type the left side. The four fields above are those of the first.
+    pub readings: Rc<[crate::admission::Reading]>,
 }
 
 /// Brings a subterm that a pattern inspects into head form.

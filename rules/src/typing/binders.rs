@@ -1,7 +1,9 @@
 //! The side conditions of the rules for products, functions, `let` and `rec`.
 
+use super::ascriptions::expose;
 use super::deriver::{Deriver, Few};
 use super::{Fault, Goal, Judgment, Place, Rule};
+use crate::admission::check_recursion;
 use crate::{Context, Entry, Kernel, Name, Node, Sort, Term};
 
 /// A binder whose body is being checked.
@@ -90,7 +92,7 @@ impl Deriver<'_> {
         if expected == Term::HOLE || self.kernel.is_product(expected) {
             return self.typable(expected);
         }
-        let product = self.attempt(|kernel| kernel.expose(context, expected, Kernel::is_product)).flatten();
+        let product = self.attempt(|kernel| expose(kernel, context, expected, Kernel::is_product)).flatten();
         self.typable(product.unwrap_or(Term::HOLE))
     }
 
@@ -231,7 +233,8 @@ impl Deriver<'_> {
     pub fn ask_argument(&mut self, goal: Goal, function: Judgment) -> Goal {
         let (domain, codomain) = self.kernel.node(self.type_of(function)).children().unwrap_or_default();
         let mut argument = self.child(goal, Place::Second);
-        if self.kernel.terms.loose(codomain) > 0 && self.kernel.ends_in_case(argument) {
+        let operand = if let Node::Normal(operand) = self.kernel.node(argument) { operand } else { argument };
+        if self.kernel.terms.loose(codomain) > 0 && self.kernel.ends_in_case(operand) {
             argument = self.kernel.terms.make(Node::Ascribe(argument, domain));
         }
         self.ask(goal, Place::Second, self.context(goal), argument, domain)
@@ -271,11 +274,9 @@ impl Deriver<'_> {
     }
 
     pub fn may_recurse(&mut self, scope: Scope, formed: Judgment, body: Judgment) -> bool {
-        if self.kernel.system.is_lowest(self.sort_of(formed)) {
-            return true;
-        }
+        let sorts = [vec![self.sort_of(formed)]];
         let group = [(self.kernel.terms.variable(scope.variable), self.closed_subject(body))];
-        match self.attempt(|kernel| kernel.check_structural(&group)) {
+        match self.attempt(|kernel| check_recursion(kernel, &group, &sorts)) {
             Some(Err(call)) => {
                 self.fail::<()>(scope.goal, Place::Second, Fault::NotStructural(call)).is_some()
             }

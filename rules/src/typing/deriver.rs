@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::ascriptions::expose;
 use super::case::Cases;
 use super::derivation::GoalRecord;
 use super::{Conclusion, Demand, Derivation, Fault, Goal, Judgment, Place, Question, Rule};
@@ -128,7 +129,11 @@ impl<'a> Deriver<'a> {
             Demand::Type => self.as_type(asker, Place::Whole, found),
             Demand::Against(expected) => self.convert(asker, Place::Whole, found, expected),
         };
-        let answers = judgments.into_iter().filter_map(meet).collect();
+        let mut answers: Vec<_> = judgments.into_iter().filter_map(meet).collect();
+        if demand == Demand::Type {
+            // A lowest sort allows the most, so whoever takes one answer gets that.
+            answers.sort_by_key(|&formed| !self.kernel.system.is_lowest(self.sort_of(formed)));
+        }
         self.derivation.answers.push((asker, answers));
     }
 
@@ -160,7 +165,7 @@ impl<'a> Deriver<'a> {
                     term = terms.close(context, term);
                 }
             }
-            Node::Lambda(..) | Node::Let(..) | Node::Case(..) | Node::Auto => {}
+            Node::Lambda(..) | Node::Let(..) | Node::Case(..) | Node::Auto | Node::Normal(_) => {}
             Node::Bound(index) => (term, expected) = (terms.look_up(context, index), Term::HOLE),
             Node::Product(..) => (term, expected) = (terms.close(context, term), Term::HOLE),
             _ => expected = Term::HOLE,
@@ -281,7 +286,7 @@ impl<'a> Deriver<'a> {
         if wanted(self.kernel, found) {
             return Some(judgment);
         }
-        match self.attempt(|kernel| kernel.expose(context, found, wanted))? {
+        match self.attempt(|kernel| expose(kernel, context, found, wanted))? {
             Some(exposed) => Some(self.converted(judgment, exposed)),
             None => self.fail(goal, place, fault(found)),
         }

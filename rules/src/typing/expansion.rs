@@ -1,8 +1,9 @@
 //! The terms that `auto`, `[e]` and `<e>` stand for.
 
+use super::ascriptions::keeping_case_types;
 use super::deriver::Deriver;
-use super::{Fault, Goal, Judgment, Place};
-use crate::{Node, Term};
+use super::{Demand, Fault, Goal, Judgment, Place, Question};
+use crate::{Kernel, Node, Term};
 
 impl Deriver<'_> {
     pub fn ask_proof(&mut self, goal: Goal) -> Option<Goal> {
@@ -27,7 +28,11 @@ impl Deriver<'_> {
                     Err(reason) => return self.fail(goal, Place::Whole, Fault::Unquotable(reason)),
                 }
             }
-            _ => (self.attempt(|kernel| kernel.normal_form(term))?, self.type_of(operand)),
+            _ => {
+                let of = self.type_of(operand);
+                let question = Question { context, term, demand: Demand::Against(of) };
+                (self.attempt(|kernel| keeping_case_types(kernel, question, Kernel::normal_form))?, of)
+            }
         };
         Some((self.ask_derived(goal, expanded, expected), expected))
     }

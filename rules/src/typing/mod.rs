@@ -1,5 +1,6 @@
 //! Typing. The rules are in `rules.rs`; the other files hold their side conditions and records.
 
+mod ascriptions;
 mod binders;
 mod case;
 mod derivation;

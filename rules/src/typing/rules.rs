@@ -243,7 +243,7 @@ pub(super) fn run(deriver: &mut Deriver, roots: &[Goal]) {
         asks(operand), expansion_operand(operand, *goal) <--
             asks(goal),
             if let Node::Quote(..) | Node::Normal(_) = deriver.node(*goal),
-            let operand = deriver.ask_child(*goal, Place::First, Term::HOLE);
+            let operand = deriver.ask_child(*goal, Place::First, deriver.expected(*goal));
         asks(term), expansion(term, (*goal, expected)) <--
             expansion_operand(premise, goal), has(premise, operand),
             if let Some((term, expected)) = deriver.ask_expansion(*goal, *operand);
