@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::support::{check, sortal_with};
+use crate::support::{Ran, check, folder_with, sortal, sortal_in, sortal_with};
 
 const PRELUDE: &str = r#"system "henk";
 data List : * -> * = { Nil : forall a:*. List a; Cons : forall a:*. a -> List a -> List a };
@@ -184,4 +184,86 @@ fn a_loop_runs_in_constant_memory_and_deep_recursion_needs_no_stack() {
     sortal_with(&["run", "-", "-e", "sum 1000000", "--memory", "8"], program)
         .with_status(3)
         .saying("--memory");
+}
+
+/// Runs `term` under F with lists, one more constant `g`, and its rewrites.
+fn run_under(of: &str, rewrites: &[(&str, &str)], term: &str, options: &[&str]) -> Ran {
+    let rewrites = rewrites.iter().enumerate();
+    let rewrites: String = rewrites
+        .map(|(number, (from, to))| format!(r#"(name: "r{number}", from: "{from}", to: "{to}"),"#))
+        .collect();
+    let spec = format!(
+        r#"(name: "s", extends: "fomega", features: [Literals], rewrites: [{rewrites}], constants: [
+            (name: "List", type: "* -> *"), (name: "nil", type: "forall a:*. List a"),
+            (name: "L", type: "*", value: "List Int"), (name: "any", type: "forall a:*. a"),
+            (name: "Tag", type: "* -> *"), (name: "int", type: "Tag Int"), (name: "g", type: "{of}")])"#
+    );
+    let folder = folder_with(&[("s.ron", spec.as_bytes()), ("p.sortal", b"system \"s.ron\";")]);
+    sortal_in(&folder, &[&["run", "p.sortal", "-e", term], options].concat())
+}
+
+#[test]
+fn erasure_is_refused_where_a_rewrite_would_fire_on_more() {
+    const GENERIC: &str = "forall t:*. t -> Int";
+    let refused = |of, rewrites: &[_], term, value: &str, reason| {
+        assert_eq!(run_under(of, rewrites, term, &[]).with_status(0).stdout.trim(), value);
+        run_under(of, rewrites, term, &["--erase"]).with_status(2).saying(reason);
+    };
+    let more = "`r0` would match more terms";
+    refused(GENERIC, &[("g ?t nil", "1"), ("g ?t (nil ?a)", "2")], "g L (nil Int)", "2", more);
+    refused(GENERIC, &[("g ?t nil", "1")], "g (List Int) (nil Int)", "g (List Int) (nil Int)", more);
+    refused(GENERIC, &[("g ?t 0", "1")], "g (* -> Int) (λa:*. 0)", "g (* → Int) (λa:*. 0)", more);
+    let polymorphic = "(forall a:*. List a) -> Int";
+    refused(polymorphic, &[("g (λa:*. nil a)", "1")], "g nil", "g nil", more);
+    refused(polymorphic, &[("g nil", "1")], "g (λa:*. nil a)", "g (λa:*. nil a)", more);
+    refused("Int -> Int", &[("g (any ?a)", "1")], "g (any (* -> Int) Int)", "g (any (* → Int) Int)", more);
+    refused(
+        "Int -> forall a:*. Int",
+        &[("g ?x ?a", "?x")],
+        "g 1",
+        "g 1",
+        "no longer wait for its last argument",
+    );
+    let applied = [("g ?t ?f ?x", "g ?t ?f ?x")];
+    refused("forall t:*. t -> t", &applied, "g Int 1", "g Int 1", "both types and programs");
+}
+
+#[test]
+fn erasure_keeps_the_result_of_other_rewrites() {
+    let kept = |of, rewrites: &[_], term, value: &str| {
+        for options in [&[][..], &["--erase"]] {
+            assert_eq!(run_under(of, rewrites, term, options).with_status(0).stdout.trim(), value);
+        }
+    };
+    kept("forall a:*. List a -> Int", &[("g ?a (nil ?b)", "2")], "g Int (nil Int)", "2");
+    kept("forall a:*. Tag a -> a -> Int", &[("g ?a int 0", "1")], "g Int int 0", "1");
+    kept("Int -> forall a:*. Int", &[("g ?x ?a", "?x")], "g 1 String", "1");
+    kept("forall t:*. t -> Int", &[("g ?t nil", "1")], "intAdd 1 2", "3");
+}
+
+#[test]
+fn free_recursion_and_restored_ascriptions_have_certificates() {
+    for (program, names) in [
+        ("two-sorts", &["spin", "local", "ping"][..]),
+        (
+            "case-types",
+            &[
+                "applied",
+                "byName",
+                "byLet",
+                "dependent",
+                "scrutinee",
+                "domain",
+                "branches",
+                "atHead",
+                "inResult",
+            ],
+        ),
+    ] {
+        let path = format!("tests/programs/verdicts/{program}.sortal");
+        for name in names {
+            let certificate = sortal(&["derive", name, "-f", &path, "--format", "json"]).with_status(0);
+            sortal_with(&["verify", "-"], certificate.stdout).with_status(0);
+        }
+    }
 }
