@@ -1,9 +1,10 @@
 //! The terms that `auto`, `[e]` and `<e>` stand for.
 
+use super::ascriptions::keeping_case_types;
 use super::deriver::Deriver;
-use super::{Fault, Goal, Judgment, Place};
+use super::{Demand, Fault, Goal, Judgment, Place, Question};
 use crate::equality::Lemma;
-use crate::{Node, Term};
+use crate::{Kernel, Node, Term};
 
 impl Deriver<'_> {
     pub fn ask_proof(&mut self, goal: Goal) -> Option<Goal> {
@@ -13,7 +14,7 @@ impl Deriver<'_> {
         };
         let (mut lemmas, mut rest) = (Vec::new(), self.term(goal));
         while let Node::With(proof, later) = self.kernel.node(rest) {
-            let typing = self.attempt(|kernel| kernel.derive_one(context, proof, super::Demand::Typed))?;
+            let typing = self.attempt(|kernel| kernel.derive_one(context, proof, Demand::Typed))?;
             let mut found = None;
             for &answer in typing.answers(0) {
                 let read = self.attempt(|kernel| Lemma::read(kernel, context, typing[answer].of))?;
@@ -49,7 +50,11 @@ impl Deriver<'_> {
                     Err(reason) => return self.fail(goal, Place::Whole, Fault::Unquotable(reason)),
                 }
             }
-            _ => (self.attempt(|kernel| kernel.normal_form(term))?, self.type_of(operand)),
+            _ => {
+                let of = self.type_of(operand);
+                let question = Question { context, term, demand: Demand::Against(of) };
+                (self.attempt(|kernel| keeping_case_types(kernel, question, Kernel::normal_form))?, of)
+            }
         };
         Some((self.ask_derived(goal, expanded, expected), expected))
     }

@@ -49,10 +49,10 @@ impl<'a, 'b> Matcher<'a, 'b> {
                 Some(variable) => Some(terms.variable(variable)),
                 None => return Ok(Vec::new()),
             },
-            Node::Apply(function, _) if matches!(terms.node(function), Node::Ascribe(..)) => {
-                // Only reduction knows the type of a path, so it is left to judge the best candidate.
-                let witness = self.solver.most_telling(self.view, subject)?;
-                return Ok(vec![Match { witness, ..so_far }]);
+            // Only reduction knows the type of a path, so that is left for it to judge.
+            Node::Ascribe(function, _) => {
+                let subject = self.solver.most_telling(self.view, subject)?;
+                return self.anywhere(function, subject, so_far);
             }
             _ => Some(pattern).filter(|&pattern| is_fixed(terms, pattern, self.holes)),
         };

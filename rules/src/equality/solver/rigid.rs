@@ -80,7 +80,7 @@ pub(in crate::equality) fn decompose(
 }
 
 fn differ_in_sort(kernel: &mut Kernel, left: Term, right: Term) -> Outcome<bool> {
-    if !kernel.functional || kernel.terms.identical(left, right) {
+    if !kernel.system.keeps_sorts || kernel.terms.identical(left, right) {
         return Ok(false);
     }
     let (left, right) = (kernel.sorts_outright(left)?, kernel.sorts_outright(right)?);

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use super::Solver;
 use super::exploring::{Form, Status};
 use crate::equality::Role;
-use crate::{Outcome, Term};
+use crate::{Node, Outcome, Term};
 
 const STEPS_PER_FORM: u64 = 24;
 
@@ -70,7 +70,15 @@ impl Solver<'_> {
                 class: class(form.term),
                 children: form.children.map(|pair| pair.map(class)),
             };
-            let key = (terms.node(form.term).shape(), form.variable, member.children);
+            // Applications of equal functions are told apart by a head that says something of its own.
+            let head = Some(terms.head(form.term))
+                .filter(|&head| head != form.term && self.kernel.role(head) != Role::Nothing);
+            let key = (
+                terms.node(form.term).shape(),
+                form.variable,
+                member.children,
+                head.map(|head| terms.nameless(head)),
+            );
             let number = *known.entry(key).or_insert(members.len());
             let Some(other) = members.get_mut(number) else {
                 classes[member.class].push(number as u32);
@@ -144,7 +152,14 @@ impl Solver<'_> {
         let Some(member) = self.class(view, term).and_then(|class| self.rigid_in(view, class)) else {
             return self.simplest(view, term);
         };
-        let built = self.with_simplest_children(view, member.form)?;
+        let built = match self.kernel.node(member.form.term) {
+            Node::Apply(function, argument) => {
+                let function = crate::recurse(|| self.most_telling(view, function))?;
+                let argument = self.simplest(view, argument)?;
+                self.kernel.terms.apply(function, &[argument])
+            }
+            _ => self.with_simplest_children(view, member.form)?,
+        };
         if built != member.form.term {
             self.graph.mirror(self.kernel, built, member.form.variable);
         }
