@@ -21,7 +21,9 @@ impl Session {
             Halt::Steps | Halt::Turn => {
                 (format!("gave up at the step limit of {steps}"), "`--fuel N` raises the limit".to_owned())
             }
-            Halt::Loop => ("this computation loops".to_owned(), describe_cycle(&mut printer, &cycle)),
+            Halt::Loop => {
+                ("gave up, as this computation loops".to_owned(), describe_cycle(&mut printer, &cycle))
+            }
             Halt::Undecided(doubt) => (
                 "no proof was found, but the search was not complete".to_owned(),
                 describe_doubt(doubt).to_owned(),

@@ -22,6 +22,7 @@ impl Solver<'_> {
             {
                 if !self.has_form(twin) {
                     self.forms.echoes.insert(self.kernel.terms.nameless(twin));
+                    self.forms.twins.insert(self.kernel.terms.nameless(twin));
                 }
                 self.graph.mirror(self.kernel, twin, member.form.variable);
                 self.unexplored.push_back(twin);
@@ -65,32 +66,38 @@ impl Solver<'_> {
         Ok(())
     }
 
-    /// Two functions in one class agree at every argument.
+    /// Two functions in one class agree at every argument. Even congruent ones are compared, since
+    /// they may be so only for having been applied to their own variable.
     pub(super) fn meet_functions(&mut self, view: &mut View) -> Outcome<()> {
         let members = view.reduced();
-        let functions = members.iter().filter(|member| self.kernel.role(member.form.term) == Role::Function);
-        let mut classes: Vec<Class> = functions.map(|member| member.class).collect();
-        classes.sort_unstable();
-        classes.dedup();
         let values = self.classes_used_as_values(view, &members);
-        for class in classes.into_iter().filter(|class| values.contains(class)) {
-            let mut functions = Vec::new();
-            for member in view.reduced_in(class).collect::<Vec<_>>() {
-                let is_wanted = match (self.kernel.node(member.form.term), self.kernel.role(member.form.term))
-                {
-                    (Node::Lambda(..), _) => self.twin(view, member)?.is_none(),
-                    (_, Role::Function) => !self.expand(member)?,
-                    (_, role) => role == Role::Rigid,
-                };
-                functions.extend(is_wanted.then_some(member.form.term));
+        let mut functions = Vec::new();
+        for member in members.into_iter().filter(|member| values.contains(&member.class)) {
+            let is_partial =
+                self.kernel.role(member.form.term) == Role::Function && !self.is_lambda(member.form.term);
+            if is_partial && !self.expand(member)? {
+                functions.push((member.class, member.form.term));
             }
-            for pair in functions.windows(2) {
-                if self.is_new(Task::Meet, pair[0], pair[1]) {
-                    self.apply_both([pair[0], pair[1]])?;
+        }
+        let lambdas =
+            self.forms.all.iter().filter(|form| form.status != Status::Written && self.is_lambda(form.term));
+        let lambdas =
+            lambdas.filter(|form| !self.forms.twins.contains(&self.kernel.terms.nameless(form.term)));
+        functions.splice(0..0, lambdas.filter_map(|form| Some((self.class(view, form.term)?, form.term))));
+        functions.sort_by_key(|function| function.0);
+        for class in functions.chunk_by(|first, second| first.0 == second.0) {
+            let rigid = self.rigid_in(view, class[0].0).map(|member| member.form.term);
+            for other in class[1..].iter().map(|function| function.1).chain(rigid) {
+                if self.is_new(Task::Meet, class[0].1, other) {
+                    self.apply_both([class[0].1, other])?;
                 }
             }
         }
         self.graph.hear_facts(self.kernel)
+    }
+
+    fn is_lambda(&self, term: Term) -> bool {
+        matches!(self.kernel.node(term), Node::Lambda(..))
     }
 
     /// All but those that are only ever applied.
@@ -132,7 +139,7 @@ impl Solver<'_> {
         let variable = terms.generic_variable(after, name, domain);
         let calls = functions.map(|function| terms.apply(function, &[terms.variable(variable)]));
         calls.iter().for_each(|&call| self.graph.mirror(self.kernel, call, None));
-        if functions.iter().all(|&function| matches!(self.kernel.node(function), Node::Lambda(..))) {
+        if functions.iter().all(|&function| self.is_lambda(function)) {
             self.propose(calls[0], calls[1]);
             return Ok(());
         }

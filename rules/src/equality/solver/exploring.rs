@@ -49,6 +49,8 @@ pub(super) struct Forms {
     pub recursions: Vec<Term>,
     /// λs that only repeat another member of their class, so that applying them gives nothing new.
     pub echoes: FxHashSet<Term>,
+    /// The echoes that are only the same λ with simpler children.
+    pub twins: FxHashSet<Term>,
     pub changes: usize,
 }
 

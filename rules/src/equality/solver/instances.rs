@@ -76,7 +76,7 @@ impl Solver<'_> {
     }
 
     /// The variables that a match may give a value of another type: all but the arguments of a name.
-    fn unchecked_variables(&self, law: &Law) -> Vec<Context> {
+    pub(super) fn unchecked_variables(&self, law: &Law) -> Vec<Context> {
         let (terms, mut unchecked) = (&self.kernel.terms, law.variables.to_vec());
         let is_hole = |term| matches!(terms.node(term), Node::Local(hole) if law.variables.contains(&hole));
         for part in terms.subterms(law.pattern, |part| self.is_open(part)) {
@@ -91,7 +91,7 @@ impl Solver<'_> {
         unchecked
     }
 
-    fn may_use(&mut self, law: &Law, unchecked: &[Context], values: &Values) -> Outcome<bool> {
+    pub(super) fn may_use(&mut self, law: &Law, unchecked: &[Context], values: &Values) -> Outcome<bool> {
         if law.lemma.is_some() {
             let is_allowed =
                 self.policy.lemmas == LemmaUse::Anywhere || values.iter().all(|value| !self.is_open(value.1));

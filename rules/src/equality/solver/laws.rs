@@ -117,6 +117,11 @@ impl Solver<'_> {
         for (position, &variable) in variables.iter().enumerate() {
             let (name, of) = terms.binding(variable);
             let of = terms.substitute(of, &variables[..position], &copies);
+            let name = terms
+                .text(name)
+                .strip_prefix('?')
+                .map(str::to_owned)
+                .map_or(name, |plain| terms.intern(&plain));
             parent = terms.fresh_variable(parent, name, of);
             copies.push(terms.variable(parent));
         }
@@ -190,7 +195,8 @@ impl Solver<'_> {
             if self.same(known.0, known.1) {
                 let cause = Cause::Instance { general: known, variables, values: renamed };
                 self.graph.union(self.kernel, sides[0], sides[1], cause);
-                self.unexplored.extend([left, right]);
+                // Where a closed term equals an open value, its two copies meet, and injectivity says the rest.
+                self.unexplored.extend([left, right, known.0, known.1]);
                 self.add_law(left, right);
             } else {
                 self.doubt(Doubt::Pattern);

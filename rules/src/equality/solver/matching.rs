@@ -6,7 +6,7 @@
 use super::Solver;
 use super::view::{Member, View};
 use crate::reduction::{Pattern, Rewrite};
-use crate::{Context, Node, Outcome, Term, Terms};
+use crate::{Context, Kernel, Node, Outcome, Term, Terms};
 
 /// More ways than this to fit one pattern are too many to follow.
 const MOST_MATCHES: usize = 500;
@@ -78,7 +78,7 @@ impl<'a, 'b> Matcher<'a, 'b> {
         let (Some((first, second)), Some(children)) = (node.children(), form.children) else {
             return Ok(found);
         };
-        if node.shape() != self.solver.kernel.node(form.term).shape() {
+        if !have_one_shape(self.solver.kernel, pattern, form.term) {
             return Ok(found);
         }
         for left in self.anywhere(first, children[0], so_far.clone())? {
@@ -164,6 +164,16 @@ pub(super) fn as_hole(terms: &Terms, pattern: Term, holes: &[Context]) -> Option
         }
     }
     holes.contains(&hole).then_some((hole, bound))
+}
+
+/// Whether the top layers agree. Marks that differ keep products apart, where sorts can.
+pub(super) fn have_one_shape(kernel: &Kernel, left: Term, right: Term) -> bool {
+    match (kernel.node(left), kernel.node(right)) {
+        (Node::Product(_, first, ..), Node::Product(_, second, ..)) => {
+            first == second || !kernel.system.keeps_sorts
+        }
+        (left, right) => left.shape() == right.shape(),
+    }
 }
 
 pub(super) fn is_fixed(terms: &Terms, pattern: Term, holes: &[Context]) -> bool {

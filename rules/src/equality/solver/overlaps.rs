@@ -179,6 +179,10 @@ impl Solver<'_> {
         let values = all_values(&self.kernel.terms, &rule.holes, &unifier.values);
         let number = match rule.source {
             Source::Law(ref law) => {
+                let given = law.variables.iter().copied().zip(values.iter().copied()).collect();
+                if !self.may_use(law, &self.unchecked_variables(law), &given)? {
+                    return Ok(None);
+                }
                 return Ok(Some(
                     [law.left, law.right]
                         .map(|side| self.kernel.terms.substitute(side, &law.variables, &values)),

@@ -1,7 +1,7 @@
 //! Unifying two patterns, up to the closed equations of the graph.
 
 use super::Solver;
-use super::matching::{Match, Matcher, Values, is_fixed};
+use super::matching::{Match, Matcher, Values, have_one_shape, is_fixed};
 use super::view::View;
 use crate::{Context, Doubt, Node, Outcome, Term, Terms};
 
@@ -35,11 +35,16 @@ pub(super) struct Unification<'a, 'b> {
 
 impl Unification<'_, '_> {
     /// The unifiers under which the top layers are one. Whole instances that are in the graph need none.
-    pub fn by_shape(&mut self, left: Term, right: Term, so_far: Unifier) -> Outcome<Vec<Unifier>> {
-        let nodes = [left, right].map(|side| self.solver.kernel.node(side));
+    pub fn by_shape(
+        &mut self,
+        left_whole: Term,
+        right_whole: Term,
+        so_far: Unifier,
+    ) -> Outcome<Vec<Unifier>> {
+        let nodes = [left_whole, right_whole].map(|side| self.solver.kernel.node(side));
         let mut found = Vec::new();
         if let Some((left, right)) = nodes[0].children().zip(nodes[1].children())
-            && nodes[0].shape() == nodes[1].shape()
+            && have_one_shape(self.solver.kernel, left_whole, right_whole)
         {
             for unifier in crate::recurse(|| self.unify(left.0, right.0, so_far))? {
                 found.extend(crate::recurse(|| self.unify(left.1, right.1, unifier))?);
