@@ -5,7 +5,7 @@ mod erase;
 mod residual;
 
 use sortal_rules::machine::{self, Machine};
-use sortal_rules::reduction::Reduction;
+use sortal_rules::reduction::{Laps, Reduction};
 use sortal_rules::{Halt, Kernel, Outcome, Term};
 
 use crate::session::{Checked, Session};
@@ -57,7 +57,12 @@ impl Session {
         self.with_erasure(evaluation.erase, term, |session, start| {
             session.kernel.budget.refill();
             let (mut term, mut rule) = (start, "start".to_owned());
+            let mut laps = Laps::default();
             loop {
+                if let Some(cycle) = laps.visit([term, Term::HOLE]) {
+                    let halt = session.kernel.looped(cycle);
+                    return Err(session.halted_on(start, halt));
+                }
                 let text = session.printer().term(term);
                 each(&rule, &text);
                 let cost = STEPS_PER_TRACED + 40 * text.len() as u64;

@@ -124,7 +124,7 @@ impl Kernel {
         }
     }
 
-    pub(crate) fn looped(&mut self, cycle: Cycle) -> Halt {
+    pub fn looped(&mut self, cycle: Cycle) -> Halt {
         self.cycle = cycle;
         Halt::Loop
     }

@@ -19,3 +19,4 @@ mod streams;
 mod support;
 mod transcripts;
 mod type_analysis;
+mod verdicts;

@@ -38,7 +38,7 @@ impl Cycle {
 
 /// Watches one state follow another.
 #[derive(Default)]
-pub(crate) struct Laps {
+pub struct Laps {
     count: u64,
     mark: [Term; 2],
     /// Once the mark has come back, the states of one more lap.

@@ -8,8 +8,8 @@ mod path;
 mod pattern;
 mod primitive;
 
-pub use cycle::{Cycle, CycleKind};
-pub(crate) use cycle::{Laps, Trail};
+pub(crate) use cycle::Trail;
+pub use cycle::{Cycle, CycleKind, Laps};
 pub(crate) use head::Unfold;
 pub use pattern::{Pattern, Rewrite};
 pub use primitive::Primitive;

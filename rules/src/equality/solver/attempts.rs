@@ -1,10 +1,13 @@
 //! From searches to a verdict. No one way to use an equation ends on every question, so a search
 //! that stops is followed by one of another kind.
 
+use super::special_cases::special_cases;
 use super::{Aim, Ending, Injectivity, LemmaUse, Orientation, Policy, Solver};
 use crate::equality::graph::Graph;
 use crate::equality::{Decision, Explanation};
 use crate::{Context, Doubt, Halt, Kernel, Origin, Outcome};
+
+const STEPS_PER_SPECIAL_CASE: u64 = 300_000;
 
 struct Question {
     hypotheses: Context,
@@ -32,25 +35,36 @@ pub(in crate::equality) fn solve(
     let question = Question { hypotheses, aim, injectivity, tracing };
     let equations = kernel.terms.equations(hypotheses);
     let has_lemmas = equations.iter().any(|equation| matches!(equation.1, Origin::Lemma { .. }));
-    if has_lemmas && let Some(graph) = question.prove_by_lemmas(kernel)? {
-        return Ok(Some(graph));
-    }
     let mut doubt = None;
     for orientation in [Orientation::BySize, Orientation::ByOrder, Orientation::Both] {
         let attempt = question.attempt(kernel, orientation, LemmaUse::AsFunctions, tracing && !has_lemmas)?;
+        let is_met = matches!(attempt.ending, Ending::Met);
         match attempt.ending {
-            Ending::Met if has_lemmas => return Err(Halt::Undecided(Doubt::Lemmas)),
-            Ending::Met => return Ok(Some(attempt.graph)),
+            Ending::Met if !has_lemmas => return Ok(Some(attempt.graph)),
+
             Ending::Saturated if orientation != Orientation::Both => return Ok(None),
-            Ending::Saturated => {}
+            Ending::Met | Ending::Saturated => {}
             Ending::Stopped(reason) => doubt = doubt.or(Some(reason)),
             Ending::Looped(cycle) => return Err(kernel.looped(cycle)),
+        }
+        if has_lemmas
+            && orientation == Orientation::BySize
+            && let Some(graph) = question.prove_by_lemmas(kernel)?
+        {
+            return Ok(Some(graph));
+        }
+        if is_met {
+            return Err(Halt::Undecided(Doubt::Lemmas));
         }
         if !attempt.has_laws || has_lemmas && orientation == Orientation::ByOrder {
             break;
         }
     }
-    Err(Halt::Undecided(doubt.unwrap_or(Doubt::Growth)))
+    if question.fails_in_a_special_case(kernel)? {
+        Ok(None)
+    } else {
+        Err(Halt::Undecided(doubt.unwrap_or(Doubt::Growth)))
+    }
 }
 
 impl Question {
@@ -72,6 +86,23 @@ impl Question {
                 graph: solver.graph,
             })
         })
+    }
+
+    fn fails_in_a_special_case(&self, kernel: &mut Kernel) -> Outcome<bool> {
+        for (hypotheses, aim) in
+            kernel.recording(false, |kernel| special_cases(kernel, self.hypotheses, self.aim))?
+        {
+            let question = Question { hypotheses, aim, ..*self };
+            let search = |kernel: &mut Kernel| {
+                question.attempt(kernel, Orientation::BySize, LemmaUse::AsFunctions, false)
+            };
+            if let Some(Attempt { ending: Ending::Saturated, .. }) =
+                kernel.within(STEPS_PER_SPECIAL_CASE, search)?
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// What a lemma gives at a bound variable holds only under that binder, whose type may be empty.

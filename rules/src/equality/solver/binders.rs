@@ -77,6 +77,8 @@ impl Solver<'_> {
                 self.kernel.role(member.form.term) == Role::Function && !self.is_lambda(member.form.term);
             if is_partial && !self.expand(member)? {
                 functions.push((member.class, member.form.term));
+            } else if !is_partial && self.kernel.system.eta && !self.laws.all.is_empty() {
+                self.lengthen(member.form.term)?;
             }
         }
         let lambdas =
@@ -94,6 +96,21 @@ impl Solver<'_> {
             }
         }
         self.graph.hear_facts(self.kernel)
+    }
+
+    /// By η a law about the results of a function is about the function too.
+    fn lengthen(&mut self, function: Term) -> Outcome<()> {
+        if !self.is_lambda(function)
+            && self.is_new(Task::Expand, function, function)
+            && let Some((name, domain)) = self.kernel.parameter(function)?
+        {
+            let long = self.kernel.terms.eta_expand(function, name, domain);
+            self.graph.union(self.kernel, long, function, Cause::Step(Reduction::Eta));
+            self.forms.echoes.insert(self.kernel.terms.nameless(long));
+            self.unexplored.push_back(long);
+            self.uses += 1;
+        }
+        Ok(())
     }
 
     fn is_lambda(&self, term: Term) -> bool {

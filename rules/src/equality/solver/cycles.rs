@@ -101,7 +101,18 @@ impl Solver<'_> {
         if is_enough || !self.unexplored.is_empty() {
             return Ok(());
         }
-        if !self.laws.all.is_empty() {
+        let terms = &self.kernel.terms;
+        let heads: FxHashSet<_> = others
+            .iter()
+            .filter(|&&term| self.kernel.role(term) != Role::Rigid)
+            .map(|&term| terms.head(term))
+            .collect();
+        if self
+            .laws
+            .all
+            .iter()
+            .any(|law| terms.subterms(law.left, |_| true).any(|part| heads.contains(&part)))
+        {
             self.doubt(Doubt::Cycle);
         }
         recursions.sort_unstable();

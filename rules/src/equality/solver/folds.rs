@@ -1,11 +1,15 @@
 //! Folded calls. One equals its stuck body, whose branches hold more calls, so those are explored
 //! only where a difference between two bodies could still go away.
 
+use std::rc::Rc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Solver;
 use super::exploring::Status;
+use super::laws::Law;
 use super::view::{Class, Member, View};
+use crate::equality::graph::Graph;
 use crate::equality::recurrence;
 use crate::{Doubt, Node, Outcome, Term};
 
@@ -16,6 +20,8 @@ pub(super) struct Folds {
     depth: u32,
     /// The first pair of calls that was opened with each [`recurrence::key`].
     opened: FxHashMap<Term, [Term; 2]>,
+    /// How many of the laws have had their calls written out.
+    laws: usize,
 }
 
 impl Solver<'_> {
@@ -61,50 +67,27 @@ impl Solver<'_> {
             .into_iter()
             .filter(|member| member.children.is_some() && self.is_choice(member.form.term))
             .collect();
-        self.check_laws_on_calls(&choices);
-        if !choices.iter().any(|member| self.is_closed_up(member)) {
+        if self.open_for_laws(&choices)? || !choices.iter().any(|member| self.is_closed_up(member)) {
             return Ok(());
         }
+        let classes = self.classes_in_question(view);
+        let asked: Vec<_> = choices.into_iter().filter(|member| classes.contains(&member.class)).collect();
         let (mut hoped, mut rivals) = (self.graph.supposing(), Vec::new());
         loop {
             self.kernel.spend(8 * self.graph.size() as u64)?;
-            let mut groups = FxHashMap::<_, Vec<Member>>::default();
-            let (known, mut joined) = (rivals.len(), Vec::new());
-            for &member in &choices {
-                let subject = hoped.egraph.find(member.children.unwrap_or_default()[0].into());
-                let group = groups.entry((self.kernel.node(member.form.term).shape(), subject)).or_default();
-                for &other in group.iter() {
-                    let is_apart =
-                        hoped.egraph.find(member.class.into()) != hoped.egraph.find(other.class.into());
-                    if is_apart && (self.is_closed_up(&member) || self.is_closed_up(&other)) {
-                        // A pair that only repeats an earlier one is equal no sooner than that is.
-                        let key = self.key(member, other)?;
-                        let earlier = key.and_then(|key| self.folds.opened.get(&key));
-                        if earlier.is_none_or(|calls| hoped.same(&self.kernel.terms, calls[0], calls[1])) {
-                            rivals.push((member, other, key));
-                            joined.push((member.class, other.class));
-                        }
-                    }
-                }
-                group.push(member);
-            }
-            if rivals.len() == known {
+            let found = self.rivals(view, &asked, &hoped)?;
+            if found.is_empty() {
                 break;
             }
-            joined.into_iter().for_each(|(first, second)| hoped.join(first.into(), second.into()));
+            found.iter().for_each(|rival| hoped.join(rival.0.class.into(), rival.1.class.into()));
             hoped.rebuild();
+            rivals.extend(found);
         }
         let mut seen = FxHashSet::default();
-        if self
-            .classes_in_question(view)
-            .into_iter()
-            .all(|class| seen.insert(hoped.egraph.find(class.into())))
-        {
+        if classes.into_iter().all(|class| seen.insert(hoped.egraph.find(class.into()))) {
             return Ok(());
         }
-        self.folds.depth += 1;
-        if self.folds.depth > DEEPEST {
-            self.doubt(Doubt::Recursion);
+        if !self.may_go_deeper() {
             return Ok(());
         }
         for (member, other, key) in rivals {
@@ -115,6 +98,49 @@ impl Solver<'_> {
             }
         }
         Ok(())
+    }
+
+    /// The pairs of choices on one subject, not yet explored, that the equality of two `asked` ones may rest on.
+    fn rivals(
+        &mut self,
+        view: &View,
+        asked: &[Member],
+        hoped: &Graph,
+    ) -> Outcome<Vec<(Member, Member, Option<Term>)>> {
+        let find = |class: Class| hoped.egraph.find(class.into());
+        let subject = |member: &Member| member.children.map(|children| find(children[0]));
+        let (mut groups, mut pending) = (FxHashMap::<_, Vec<Class>>::default(), Vec::new());
+        for member in asked {
+            let group = groups.entry(subject(member)).or_default();
+            pending.extend(group.iter().map(|&other| (other, member.class)));
+            group.push(member.class);
+        }
+        let (mut seen, mut rivals) = (FxHashSet::default(), Vec::new());
+        while let Some((left, right)) = pending.pop() {
+            self.kernel.spend(20)?;
+            if find(left) == find(right) || !seen.insert((left, right)) {
+                continue;
+            }
+            for (one, other) in
+                view.reduced_in(left).flat_map(|one| view.reduced_in(right).map(move |other| (one, other)))
+            {
+                let Some((first, second)) = one.children.zip(other.children) else { continue };
+                if self.kernel.node(one.form.term).shape() != self.kernel.node(other.form.term).shape() {
+                    continue;
+                }
+                pending.extend([(first[0], second[0]), (first[1], second[1])]);
+                if subject(&one) == subject(&other) && (self.is_closed_up(&one) || self.is_closed_up(&other))
+                {
+                    // A pair that only repeats an earlier one is equal no sooner than that is.
+                    let key = self.key(one, other)?;
+                    let earlier = key.and_then(|key| self.folds.opened.get(&key));
+                    if earlier.is_none_or(|calls| hoped.same(&self.kernel.terms, calls[0], calls[1])) {
+                        rivals.push((one, other, key));
+                    }
+                }
+            }
+        }
+        Ok(rivals)
     }
 
     /// Only calls at bound variables can repeat, and only their last layer speaks for the whole call.
@@ -147,25 +173,64 @@ impl Solver<'_> {
         classes
     }
 
-    /// A law about a call does not match that call's body written out, nor one about a `case` a folded call.
-    fn check_laws_on_calls(&mut self, choices: &[Member]) {
-        let terms = &self.kernel.terms;
-        let parts =
-            || self.laws.all.iter().flat_map(|law| terms.subterms(law.left, |part| self.is_open(part)));
-        let has_call = parts().any(|part| self.kernel.recursive_arity(terms.head(part)).is_some());
-        let has_case = parts().any(|part| matches!(terms.node(part), Node::Case(..)));
-        let is_missed = |member: &Member| match member.form.call.map(|call| terms.head(call)) {
-            Some(head) => {
-                has_case || has_call && !terms.subterms(member.form.term, |_| true).any(|part| part == head)
-            }
-            None => has_call,
-        };
-        if choices
-            .iter()
-            .filter(|member| matches!(terms.node(member.form.term), Node::Case(..)))
-            .any(is_missed)
-        {
-            self.doubt(Doubt::Pattern);
+    fn may_go_deeper(&mut self) -> bool {
+        self.folds.depth += 1;
+        if self.folds.depth > DEEPEST {
+            self.doubt(Doubt::Recursion);
         }
+        self.folds.depth <= DEEPEST
+    }
+
+    /// A law about a call must also match its body written out, and one about a `case` must see
+    /// the branches of a folded call. Tells whether that has added anything.
+    fn open_for_laws(&mut self, choices: &[Member]) -> Outcome<bool> {
+        let (terms, before) = (&self.kernel.terms, self.progress());
+        let is_written_out = |member: &Member| {
+            member.form.call.is_none_or(|call| {
+                !terms.subterms(member.form.term, |_| true).any(|part| part == terms.head(call))
+            })
+        };
+        if choices.iter().any(is_written_out) {
+            for number in self.folds.laws..self.laws.all.len() {
+                let law = self.laws.all[number].clone();
+                let calls = self.open_parts(law.pattern, |solver, part| {
+                    solver.kernel.recursive_arity(solver.kernel.terms.head(part)).is_some()
+                });
+                if calls.first() == Some(&law.pattern) {
+                    let body = self.kernel.recording(false, |kernel| {
+                        let body = kernel.unfold_call(law.pattern);
+                        kernel.rolled_head_form(body)
+                    })?;
+                    self.laws.all.push(Rc::new(Law {
+                        pattern: body,
+                        variables: law.variables.clone(),
+                        ..*law
+                    }));
+                    self.laws.changes += 1;
+                }
+                if calls.iter().any(|&call| call != law.pattern && !self.kernel.is_partial(call)) {
+                    self.doubt(Doubt::Pattern);
+                }
+            }
+            self.folds.laws = self.laws.all.len();
+        }
+        let is_case = |solver: &Self, part| matches!(solver.kernel.node(part), Node::Case(..));
+        let closed_up: Vec<_> = choices.iter().filter(|member| self.is_closed_up(member)).collect();
+        if !closed_up.is_empty()
+            && self.laws.all.iter().any(|law| !self.open_parts(law.pattern, is_case).is_empty())
+            && self.may_go_deeper()
+        {
+            self.unexplored
+                .extend(closed_up.iter().map(|member| member.form.children.unwrap_or_default()[1]));
+        }
+        Ok(!self.is_at_rest(before))
+    }
+
+    fn open_parts(&self, pattern: Term, is_wanted: fn(&Self, Term) -> bool) -> Vec<Term> {
+        self.kernel
+            .terms
+            .subterms(pattern, |part| self.is_open(part))
+            .filter(|&part| is_wanted(self, part))
+            .collect()
     }
 }

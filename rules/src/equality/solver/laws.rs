@@ -138,10 +138,8 @@ impl Solver<'_> {
     /// Notes two terms that the graph has found equal, or is about to.
     pub(super) fn propose(&mut self, left: Term, right: Term) {
         self.unexplored.extend([left, right]);
-        if self.is_open(left) || self.is_open(right) {
-            if self.is_novel(left, right) {
-                self.add_candidate(left, right);
-            }
+        if (self.is_open(left) || self.is_open(right)) && self.is_novel(left, right) {
+            self.add_candidate(left, right);
         }
     }
 

@@ -16,6 +16,7 @@ mod matching;
 mod narrowing;
 mod overlaps;
 mod rigid;
+mod special_cases;
 mod unifying;
 mod view;
 

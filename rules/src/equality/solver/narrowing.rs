@@ -32,7 +32,9 @@ impl Solver<'_> {
                     None => self.doubt(Doubt::Pattern),
                 }
             }
-            Some((subject, _)) if self.is_open(subject) => self.doubt(Doubt::Pattern),
+            Some((subject, _)) if self.is_open(subject) && !self.never_computes(subject) => {
+                self.doubt(Doubt::Pattern)
+            }
             _ => {}
         }
         let children = self.kernel.node(part).children().into_iter().flat_map(<[Term; 2]>::from);
@@ -72,6 +74,16 @@ impl Solver<'_> {
             }
         }
         Ok(())
+    }
+
+    /// Whether `term` is a primitive with an operand that no value of a variable makes a literal.
+    fn never_computes(&self, term: Term) -> bool {
+        let (terms, (head, operands)) = (&self.kernel.terms, self.kernel.terms.spine(term));
+        let Some(Meaning::Primitive(primitive)) = terms.meaning(head) else { return false };
+        let is_unknown = |&operand: &Term| {
+            !self.is_open(operand) && self.is_explored(operand) && self.graph.rigid(terms, operand).is_none()
+        };
+        operands.iter().take(primitive.arity()).any(is_unknown)
     }
 
     /// Each constructor of the branches at new variables, unless its type may not be that of `hole`.

@@ -90,8 +90,9 @@ impl Solver<'_> {
 
     /// Takes in the new laws, and the rewrites that hypotheses can make overlap. Tells whether there are any.
     fn copy_rules(&mut self) -> bool {
-        for law in self.laws.all[std::mem::replace(&mut self.rules.laws, self.laws.all.len())..].to_vec() {
-            if !matches!(self.kernel.node(law.left), Node::Local(_)) {
+        for number in std::mem::replace(&mut self.rules.laws, self.laws.all.len())..self.laws.all.len() {
+            let law = self.laws.all[number].clone();
+            if law.pattern == law.left && !matches!(self.kernel.node(law.left), Node::Local(_)) {
                 self.add_rule(Source::Law(law.clone()), &law.variables, law.left);
             }
         }

@@ -118,18 +118,17 @@ impl Solver<'_> {
         };
         // A cycle that comes back to this class finds a finite term here.
         view.simplest.insert(class, first.form.term);
-        let mut best = (cost(self, first, first.form.term), first.form.term, None);
+        let mut built = Vec::new();
         for member in &members {
-            let built = crate::recurse(|| self.with_simplest_children(view, member.form))?;
-            if cost(self, member, built) < best.0 {
-                best = (cost(self, member, built), built, Some(member.form.variable));
-            }
+            let term = crate::recurse(|| self.with_simplest_children(view, member.form))?;
+            built.push((cost(self, member, term), term, member.form));
         }
-        if let Some(variable) = best.2 {
-            self.graph.mirror(self.kernel, best.1, variable);
+        let Some((_, best, form)) = built.into_iter().min_by_key(|built| built.0) else { return Ok(term) };
+        if best != form.term {
+            self.graph.mirror(self.kernel, best, form.variable);
         }
-        view.simplest.insert(class, best.1);
-        Ok(best.1)
+        view.simplest.insert(class, best);
+        Ok(best)
     }
 
     /// The caller mirrors the result at the form's variable, if it wants the graph to know them equal.

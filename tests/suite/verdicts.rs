@@ -1,0 +1,122 @@
+//! Where there is no verdict, and the certificates and proof terms of lemmas.
+
+use serde_json::{Value, json};
+
+use crate::support::{Ran, check, sortal_with};
+
+const LOOPS: &str = r#"system "henk";
+    data List : * = { Nil : List; Cons : Int -> List -> List };
+    decl rec spin : Int -> Int = \n. spin n;
+    decl rec late : Int -> Int = \n. intEq n 0 Int (spin 0) (late (intSub n 1));
+    decl rec more : Int = intAdd more 1;
+    decl rec ones : List = Cons 1 ones;
+    decl rec pairs : List = Cons 1 (Cons 1 pairs);
+    assume a b : Int;"#;
+
+const GROUP: &str = r#"system "henk";
+    data Void : * = {};
+    assume G : *; assume e a b : G; assume mul : G -> G -> G; assume inv : G -> G; assume f : Void -> G;
+    decl Same = \x y : G. forall P : G -> *. P x -> P y;
+    assume associate : forall x y z : G. Same (mul (mul x y) z) (mul x (mul y z));
+    assume unit : forall x:G. Same (mul e x) x;
+    assume cancel : forall x:G. Same (mul (inv x) x) e;
+    assume to_a : forall v:Void. Same (f v) a;
+    assume to_b : forall v:Void. Same (f v) b;"#;
+
+const UNDO: [&str; 5] = ["explain", "mul (inv a) (mul a b)", "b", "--given", "associate, unit, cancel"];
+
+fn ask(program: &str, arguments: &[&str]) -> Ran {
+    sortal_with(&[arguments, &["-f", "-"]].concat(), program)
+}
+
+fn verify(certificate: &Value) -> Ran {
+    sortal_with(&["verify", "-"], certificate.to_string())
+}
+
+#[test]
+fn a_loop_is_reported_with_its_cycle() {
+    for (statement, cycle) in [
+        ("assert spin 0 != 1;", "reduces to spin 0"),
+        ("fail assert spin 0 == 1;", "reduces to spin 0"),
+        ("assert spin 0 == 1 given a == b;", "reduces to spin 0"),
+        ("assert late 100000 == 1;", "reduces to spin 0"),
+        ("show more;", "needs more"),
+        ("show ones;", "needs ones"),
+        ("assert ones == pairs;", "needs ones == Cons 1 pairs"),
+    ] {
+        check(format!("{LOOPS} {statement}")).with_status(3).saying("loops").saying(cycle);
+    }
+    for options in [&["--steps"][..], &["--weak"], &["--erase"], &["--trace"], &["--strategy", "value"]] {
+        sortal_with(&[&["run", "-", "-e", "late 3"], options].concat(), LOOPS).with_status(3).saying("loops");
+    }
+}
+
+#[test]
+fn a_loop_that_need_not_run_is_no_obstacle() {
+    let statements = r"decl first = \x y : Int. x;
+        assert first 1 (spin 0) == first 1 (spin 1);
+        assert Cons (spin 0) Nil == Cons (spin 0) ((\l:List. l) Nil) given a == b;
+        assert spin a == spin b given a == b;
+        assert Cons 1 ones != Cons 2 pairs;";
+    check(format!("{LOOPS} {statements}")).with_status(0);
+}
+
+#[test]
+fn a_search_that_is_not_complete_gives_no_verdict() {
+    for (program, question, reason) in [
+        (LOOPS, r"a != b given (\n:Int. intAdd n 0) == (\n:Int. n)", "matching cannot find"),
+        (LOOPS, r"a != b given (\l:List. l) == (\l:List. Cons a l)", "a bare variable"),
+        (GROUP, "mul a e != a given associate, unit, cancel", "the lemmas may give it"),
+    ] {
+        check(format!("{program} assert {question};")).with_status(3).saying("not complete").saying(reason);
+    }
+}
+
+#[test]
+fn what_a_lemma_gives_under_a_binder_stays_there() {
+    let under = r"assert (\v:Void. f v) == (\v:Void. a) given to_a;";
+    check(format!("{GROUP} {under}")).with_status(0);
+    let outside = r"assume k : (Void -> G) -> G; assert a == b given to_a, to_b, k (\v. f v) == e;";
+    check(format!("{GROUP} {outside}")).with_status(3).saying("a type that may be empty");
+}
+
+#[test]
+fn a_lemma_is_explained_certified_and_proved() {
+    ask(GROUP, &UNDO)
+        .with_status(0)
+        .saying("hypothesis 2: ∀(x : G). mul e x == x")
+        .saying("= hypothesis 1, reversed");
+    let certificate = ask(GROUP, &[&UNDO[..], &["--format", "json"]].concat()).with_status(0).json();
+    assert_eq!(certificate["steps"][0]["rule"], "lemma");
+    assert_eq!(certificate["hypotheses"][2]["for_all"].as_array().map(Vec::len), Some(1));
+    verify(&certificate).with_status(0).saying("for all x : G, y : G, z : G");
+    let proof = ask(GROUP, &[&UNDO[..], &["--proof"]].concat()).with_status(0).stdout;
+    check(format!("{GROUP} assert ({proof}) associate unit cancel : Same (mul (inv a) (mul a b)) b;"))
+        .with_status(0);
+}
+
+#[test]
+fn a_lemma_holds_only_at_values_of_its_types() {
+    let arguments = ["explain", "mul e a", "a", "--given", "unit", "--format", "json"];
+    let honest = ask(GROUP, &arguments).with_status(0).json();
+    let lines = honest["proof"]["lines"].as_array().unwrap();
+    let line = lines.iter().position(|line| line["equation"][2].get("lemma").is_some()).unwrap();
+    let entry = &lines[line]["equation"][2]["lemma"][0];
+    // The first line shows that `*` is a kind, which is no value of `G`.
+    for (reason, refusal) in [
+        (json!({"lemma": [entry, [0]]}), "a value of another type"),
+        (json!({"lemma": [entry, []]}), "a value for each variable"),
+        (json!({"hypothesis": entry}), "there is no such hypothesis"),
+    ] {
+        let mut forged = honest.clone();
+        forged["proof"]["lines"][line]["equation"][2] = reason;
+        verify(&forged).with_status(1).saying(refusal);
+    }
+}
+
+#[test]
+fn a_lemma_at_a_bound_variable_is_an_assumption_of_its_certificate() {
+    let arguments = ["explain", r"\v:Void. f v", r"\v:Void. a", "--given", "to_a", "--format", "json"];
+    let certificate = ask(GROUP, &arguments).with_status(0).json();
+    assert!(certificate["assumptions"].to_string().contains(" : Void\""), "{}", certificate["assumptions"]);
+}
