@@ -37,7 +37,6 @@ mod source;
 mod spec;
 mod syntax;
 mod translate;
-mod verify;
 mod workbench;
 
 pub use commands::Format;

@@ -5,7 +5,7 @@ use sortal_rules::{Context, Global, Kernel, Meaning, Node, Outcome, Term, Terms,
 
 use super::Writer;
 use crate::session::Checked;
-use crate::verify::format::{Constructor, Earlier, Line};
+use sortal_verify::format::{Constructor, Earlier, Line};
 
 impl Writer<'_> {
     /// Writes the system, and then all that the `mentioned` terms need, in order.

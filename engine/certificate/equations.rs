@@ -8,7 +8,7 @@ use sortal_rules::{Context, Term, recurse};
 use super::Writer;
 use crate::run::rule_name;
 use crate::session::Checked;
-use crate::verify::format::{Claim, Clash, Earlier, Line, Pair, Reason};
+use sortal_verify::format::{Claim, Clash, Earlier, Line, Pair, Reason};
 
 /// What a term counts for if it is too large for its size to be known.
 const NODES_OF_A_HUGE_TERM: usize = 500_000;

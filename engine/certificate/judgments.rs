@@ -6,7 +6,7 @@ use sortal_rules::{Context, Node, Term};
 
 use super::Writer;
 use crate::session::Checked;
-use crate::verify::format::{self, Arm, Earlier, Line};
+use sortal_verify::format::{self, Arm, Earlier, Line};
 
 impl Writer<'_> {
     /// Writes all that `roots` rest on, and gives their lines.

@@ -19,8 +19,8 @@ use sortal_rules::{Context, Global, Node, Term};
 use crate::diagnostic::Diagnostic;
 use crate::session::{Checked, Session};
 use crate::syntax::Spelling;
-use crate::verify::format::{Certificate, Claim, Earlier, Entry, Line, Proof, Reason, Row};
-use crate::verify::{Failure, LARGEST_CERTIFICATE, conclude};
+use sortal_verify::format::{Certificate, Claim, Earlier, Entry, Line, Proof, Reason, Row};
+use sortal_verify::{Failure, LARGEST_CERTIFICATE, conclude};
 
 /// Steps are listed only if their terms have no more nodes than this in all.
 const MOST_LISTED: usize = 5_000_000;

@@ -4,7 +4,7 @@ use sortal_rules::reduction::{Pattern, Primitive};
 use sortal_rules::{Global, Meaning, Node, Sort};
 
 use super::Writer;
-use crate::verify::format::{self, Constant, Rewrite, Role, Row, System};
+use sortal_verify::format::{self, Constant, Rewrite, Role, Row, System};
 
 impl Writer<'_> {
     /// The spec's constants are the first names, after those of `Literals`.

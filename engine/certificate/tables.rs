@@ -4,7 +4,7 @@ use sortal_rules::equality::Lemma;
 use sortal_rules::{Context, Entry, Global, Literal, Name, Node, Term, recurse};
 
 use super::Writer;
-use crate::verify::format::{self, Row};
+use sortal_verify::format::{self, Row};
 
 impl Writer<'_> {
     pub(super) fn name(&self, name: Name) -> String {

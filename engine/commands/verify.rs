@@ -9,8 +9,8 @@ use super::{Answer, Format, output};
 use crate::diagnostic::{Diagnostic, Verdict};
 use crate::session::Checked;
 use crate::source::Sources;
-use crate::verify::format::{Certificate, Sides};
-use crate::verify::{Failure, LARGEST_CERTIFICATE, verify};
+use sortal_verify::format::{Certificate, Sides};
+use sortal_verify::{Failure, LARGEST_CERTIFICATE, verify};
 
 pub fn verify_file(path: &Path, format: Format) -> Verdict {
     output::deliver(answer(path, format).map_err(|problem| vec![problem]), &Sources::default(), format)

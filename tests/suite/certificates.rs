@@ -162,16 +162,6 @@ fn deep_and_shared_terms_are_certified() {
 }
 
 #[test]
-fn the_verifier_shares_no_code_with_the_engine() {
-    for path in files("engine/verify", "rs") {
-        let code = std::fs::read_to_string(&path).unwrap();
-        for word in ["crate::", "super::super", "sortal_rules", "ascent", "egg::"] {
-            assert!(!code.contains(word), "{} has `{word}`", path.display());
-        }
-    }
-}
-
-#[test]
 fn a_long_computation_is_redone_by_the_verifier() {
     let program = r#"system "henk";
         data List : * = { Nil : List; Cons : Int -> List -> List };

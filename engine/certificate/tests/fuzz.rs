@@ -7,8 +7,8 @@ use super::{certify, edits, open, programs};
 use crate::diagnostic::Verdict;
 use crate::session::Session;
 use crate::source::Source;
-use crate::verify::format::{Certificate, Proof, Sides};
-use crate::verify::{conclude, verify};
+use sortal_verify::format::{Certificate, Proof, Sides};
+use sortal_verify::{conclude, verify};
 
 const LARGEST: usize = 20_000;
 

@@ -13,8 +13,8 @@ use super::{MOST_LISTED, of_derivation, of_equation};
 use crate::diagnostic::Verdict;
 use crate::session::{Checked, Item, ItemKind, Options, Session};
 use crate::source::Source;
-use crate::verify::format::Certificate;
-use crate::verify::{Failure, verify};
+use sortal_verify::format::Certificate;
+use sortal_verify::{Failure, verify};
 
 /// The programs under these folders of the project, in order.
 fn programs(folders: &[&str]) -> Vec<PathBuf> {

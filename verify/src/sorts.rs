@@ -5,9 +5,9 @@
 
 use std::collections::HashSet;
 
-use super::format::{Role, Sort};
-use super::terms::{NOTHING, Shape};
-use super::{Check, Checker};
+use crate::format::{Role, Sort};
+use crate::terms::{NOTHING, Shape};
+use crate::{Check, Checker};
 
 impl Checker<'_> {
     pub fn keeps_sorts(&mut self) -> Check<bool> {

@@ -2,11 +2,11 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::declarations::Meaning;
-use super::equality::Needs;
-use super::format::{Entry, Pair, Role};
-use super::terms::{Shape, Term};
-use super::{Check, Checker, ensure, refuse};
+use crate::declarations::Meaning;
+use crate::equality::Needs;
+use crate::format::{Entry, Pair, Role};
+use crate::terms::{Shape, Term};
+use crate::{Check, Checker, ensure, refuse};
 
 impl Checker<'_> {
     pub fn coinduction(&mut self, sides: [Term; 2], pairs: &[Pair]) -> Check<Needs> {

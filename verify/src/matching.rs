@@ -1,8 +1,8 @@
 //! A system's rewrites, whose left sides are higher-order patterns.
 
-use super::equality::Needs;
-use super::terms::{Shape, Term};
-use super::{Check, Checker};
+use crate::equality::Needs;
+use crate::terms::{Shape, Term};
+use crate::{Check, Checker};
 
 struct Matching<'a> {
     /// How many of the probes belong to matches further out.

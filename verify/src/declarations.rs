@@ -1,9 +1,9 @@
 //! Global names: the system's constants, which are trusted, and declarations, which are checked.
 
-use super::contexts::EMPTY;
-use super::format::{Constructor, Earlier, Primitive, Role, Row, Sort};
-use super::terms::{Shape, Term};
-use super::{Check, Checker, ensure, refuse};
+use crate::contexts::EMPTY;
+use crate::format::{Constructor, Earlier, Primitive, Role, Row, Sort};
+use crate::terms::{Shape, Term};
+use crate::{Check, Checker, ensure, refuse};
 
 pub struct Declared<'a> {
     pub name: &'a str,

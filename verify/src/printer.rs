@@ -2,8 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::format::{Context, Entry, Marks, Node, Row, Sort};
-use super::{Check, Checker, deeper, ensure, limit};
+use crate::format::{Context, Entry, Marks, Node, Row, Sort};
+use crate::{Check, Checker, deeper, ensure, limit};
 
 /// A shared term may be exponentially long, so one beyond this and some bytes a row is cut short.
 const LONGEST_TERM: usize = 1 << 20;

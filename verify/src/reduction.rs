@@ -4,12 +4,12 @@ use std::collections::HashSet;
 
 use num_bigint::BigInt;
 
-use super::contexts::EMPTY;
-use super::declarations::Meaning;
-use super::equality::Needs;
-use super::format::{Entry, Primitive, Reason};
-use super::terms::{Shape, Term};
-use super::{Check, Checker};
+use crate::contexts::EMPTY;
+use crate::declarations::Meaning;
+use crate::equality::Needs;
+use crate::format::{Entry, Primitive, Reason};
+use crate::terms::{Shape, Term};
+use crate::{Check, Checker};
 
 impl Checker<'_> {
     /// What `term` becomes by this reason, if the reason applies.

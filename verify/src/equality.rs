@@ -1,10 +1,10 @@
 //! The rules of equality.
 
-use super::contexts::EMPTY;
-use super::declarations::Meaning;
-use super::format::{Clash, Context, Earlier, Entry, Reason, Row};
-use super::terms::{Shape, Term};
-use super::{Check, Checker, ensure, refuse};
+use crate::contexts::EMPTY;
+use crate::declarations::Meaning;
+use crate::format::{Clash, Context, Earlier, Entry, Reason, Row};
+use crate::terms::{Shape, Term};
+use crate::{Check, Checker, ensure, refuse};
 
 #[derive(Clone, Copy)]
 pub struct Equality {

@@ -1,7 +1,7 @@
 //! The tree of contexts.
 
-use super::format::{Context, Entry};
-use super::{Check, ensure};
+use crate::format::{Context, Entry};
+use crate::{Check, ensure};
 
 pub const EMPTY: Context = 0;
 

@@ -1,4 +1,6 @@
-//! The checker of certificates.
+//! The checker of Sortal's certificates.
+//!
+//! **Internal.** This crate serves `sortal verify` alone, and any release may change it.
 //!
 //! It is a second implementation on purpose: it shares no code with the engine, and searches only
 //! for what `debts.rs` needs. Start at `typing.rs` for the typing rules, and at `equality.rs` for conversion.

@@ -3,8 +3,8 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use super::deeper;
-use super::terms::Term;
+use crate::deeper;
+use crate::terms::Term;
 
 thread_local! {
     static LIVE: Cell<usize> = const { Cell::new(0) };

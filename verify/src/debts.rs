@@ -5,12 +5,12 @@
 
 use std::collections::{HashMap, HashSet, VecDeque};
 
-use super::contexts::EMPTY;
-use super::equality::Needs;
-use super::format::{Context, Entry, Line, Reason};
-use super::overlaps::{ALWAYS, BOTH, EITHER, EQUAL, FOR_ALL};
-use super::terms::{NOTHING, Shape, Term};
-use super::{Check, Checker, Fact, excerpt, refuse};
+use crate::contexts::EMPTY;
+use crate::equality::Needs;
+use crate::format::{Context, Entry, Line, Reason};
+use crate::overlaps::{ALWAYS, BOTH, EITHER, EQUAL, FOR_ALL};
+use crate::terms::{NOTHING, Shape, Term};
+use crate::{Check, Checker, Fact, excerpt, refuse};
 
 /// How many terms the search visits for one condition, and for one equation in it.
 const MOST_VISITS: usize = 50_000;

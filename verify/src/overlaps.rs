@@ -3,10 +3,10 @@
 //! Two rewrites that fit one term agree on it only if it meets the equations that typing their left sides
 //! needs. The terms in the middle of an equation are not typed, so those equations are conditions on a step.
 
-use super::equality::Needs;
-use super::format::Sort;
-use super::terms::{NOTHING, Shape, Term};
-use super::{Check, Checker, deeper};
+use crate::equality::Needs;
+use crate::format::Sort;
+use crate::terms::{NOTHING, Shape, Term};
+use crate::{Check, Checker, deeper};
 
 /// A condition is stored as a term of these shapes, so that it can be instantiated and shared.
 pub const ALWAYS: Term = NOTHING;

@@ -1,11 +1,11 @@
 //! What a checked proof shows and what it rests on, in words.
 
-use super::declarations::Meaning;
-use super::format::{
+use crate::declarations::Meaning;
+use crate::format::{
     Certificate, Claim, Clash, Earlier, Entry, Line, Node, Reason, Row, Sides, Sort, Spec, Stated, Step,
 };
-use super::printer::{Printer, quote};
-use super::{Check, Checker, VERSION, refuse};
+use crate::printer::{Printer, quote};
+use crate::{Check, Checker, VERSION, refuse};
 
 /// A checked definition is shown only to tell what its name means.
 const LONGEST_VALUE: usize = 10_000;
@@ -85,7 +85,7 @@ impl Describer<'_> {
                 Reason::Rec => "rec",
                 Reason::Case => "case",
                 Reason::Unroll => "unroll",
-                Reason::Computation => return super::refuse("a listed step must be a single one"),
+                Reason::Computation => return crate::refuse("a listed step must be a single one"),
                 Reason::Rewrite(ref name) => name,
                 Reason::Primitive => {
                     let mut head = *left;

@@ -1,10 +1,10 @@
 //! The typing rules. A judgment takes its context on trust: the rule that binds an entry checks it.
 
-use super::contexts::EMPTY;
-use super::declarations::Meaning;
-use super::format::{Arm, Claim, Context, Earlier, Entry, Global, Marks, Row, Rule, Sort};
-use super::terms::{NOTHING, Shape, Term};
-use super::{Check, Checker, ensure, refuse};
+use crate::contexts::EMPTY;
+use crate::declarations::Meaning;
+use crate::format::{Arm, Claim, Context, Earlier, Entry, Global, Marks, Row, Rule, Sort};
+use crate::terms::{NOTHING, Shape, Term};
+use crate::{Check, Checker, ensure, refuse};
 
 /// `context ⊢ term : of`. The term may name variables by loose indices, and the type may not.
 #[derive(Clone, Copy)]
@@ -200,7 +200,7 @@ impl Checker<'_> {
     pub fn check_claim(&mut self) -> Check {
         let (proof, mut context) = (self.proof, EMPTY);
         for &(entry, judgments) in &proof.hypotheses {
-            let super::instances::Quantified { inner, sides: [left, right], .. } = self.quantified(entry)?;
+            let crate::instances::Quantified { inner, sides: [left, right], .. } = self.quantified(entry)?;
             ensure(self.terms.contexts.place(entry)?.parent == context, "a hypothesis is not stated")?;
             let types = [self.part(inner, judgments[0], left)?.of, self.part(inner, judgments[1], right)?.of];
             ensure(types[0] == types[1], "the sides of a hypothesis do not share a type")?;

@@ -5,9 +5,9 @@
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
-use super::contexts::{Contexts, EMPTY};
-use super::format::{Context, Entry, Global, Marks, Node, Proof, Row, Sort};
-use super::{Check, deeper, ensure, limit};
+use crate::contexts::{Contexts, EMPTY};
+use crate::format::{Context, Entry, Global, Marks, Node, Proof, Row, Sort};
+use crate::{Check, deeper, ensure, limit};
 
 const MOST_TERMS: usize = 12_000_000;
 const GREATEST_HEIGHT: u32 = 1_500_000;

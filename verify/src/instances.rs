@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-use super::contexts::EMPTY;
-use super::equality::Needs;
-use super::format::{Context, Earlier, Entry, Row};
-use super::terms::{NOTHING, Term};
-use super::{Check, Checker, ensure, refuse};
+use crate::contexts::EMPTY;
+use crate::equality::Needs;
+use crate::format::{Context, Earlier, Entry, Row};
+use crate::terms::{NOTHING, Term};
+use crate::{Check, Checker, ensure, refuse};
 
 /// A hypothesis, with the variables that it has if it is a lemma.
 pub struct Quantified {

@@ -5,13 +5,13 @@
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
-use super::declarations::Meaning;
-use super::equality::Needs;
-use super::format::Reason;
-use super::lazy::{Environment, Lazy, State, Value, bind, lazy, live, look_up};
-use super::overlaps::{ALWAYS, Guard};
-use super::terms::{NOTHING, Shape, Term};
-use super::{Check, Checker, deeper, limit, refuse};
+use crate::declarations::Meaning;
+use crate::equality::Needs;
+use crate::format::Reason;
+use crate::lazy::{Environment, Lazy, State, Value, bind, lazy, live, look_up};
+use crate::overlaps::{ALWAYS, Guard};
+use crate::terms::{NOTHING, Shape, Term};
+use crate::{Check, Checker, deeper, limit, refuse};
 
 /// For all the computations of one certificate.
 const MOST_STEPS: u64 = 1_000_000_000;

@@ -1,8 +1,8 @@
 //! Structural recursion: each function has one parameter that every call makes smaller.
 
-use super::descent::Step;
-use super::terms::{Record, Shape, Term};
-use super::{Check, Checker, deeper, ensure};
+use crate::descent::Step;
+use crate::terms::{Record, Shape, Term};
+use crate::{Check, Checker, deeper, ensure};
 
 /// One of the caller's parameters, or a part of it.
 #[derive(Clone, Copy)]

@@ -2,10 +2,10 @@
 
 use std::collections::HashSet;
 
-use super::declarations::Meaning;
-use super::format::{Entry, Global};
-use super::terms::{NOTHING, Shape, Term};
-use super::{Check, Checker};
+use crate::declarations::Meaning;
+use crate::format::{Entry, Global};
+use crate::terms::{NOTHING, Shape, Term};
+use crate::{Check, Checker};
 
 /// One step on the way from a parameter to a part of it.
 #[derive(Clone, Copy)]
