@@ -25,23 +25,31 @@
 
 #![warn(missing_docs)]
 
-mod certificate;
-mod commands;
-mod diagnostic;
+mod cli;
 mod editor;
-mod quote;
-mod report;
-mod run;
+mod elaborate;
+mod launch;
+mod questions;
+mod repl;
+mod reports;
 mod session;
 mod source;
 mod spec;
 mod syntax;
-mod translate;
 mod workbench;
 
-pub use commands::Format;
 #[doc(hidden)]
-pub use commands::command_line;
-pub use diagnostic::Verdict;
-pub use run::Strategy;
-pub use workbench::{Error, Problem, Report, Value, Workbench};
+pub use launch::command_line;
+pub use questions::derivation::{Inference, ProofTree};
+pub use questions::derive::{Goal, Underivable};
+pub use questions::explain::{Citation, Difference, Explanation, Step};
+pub use questions::query::Match;
+pub use questions::run::{Evaluation, Strategy, Value};
+pub use questions::spec::{Description, InferenceRule, Property};
+pub use questions::types::Typing;
+pub use questions::verify::Certified;
+pub use questions::which::Needs;
+pub use questions::{Finding, Problem};
+pub use reports::Format;
+pub use source::Verdict;
+pub use workbench::{Canceller, Error, Report, Settings, Workbench};

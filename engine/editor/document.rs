@@ -1,202 +1,118 @@
-//! One open program or spec, and what an editor asks of it.
+//! One open program or spec, with its answers in the protocol's types.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
-use serde_json::{Value, json};
-use sortal_rules::typing::Rule;
-use sortal_rules::{Global, Meaning, Node, Term};
+use lsp_types::{
+    Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, DocumentSymbol, Hover, HoverContents,
+    Location, MarkupContent, MarkupKind, Position, SymbolKind, Uri,
+};
+use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use url::Url;
 
 use super::positions::Positions;
-use crate::diagnostic::{Diagnostic, Verdict};
-use crate::session::{Options, Session};
-use crate::source::{FileId, Identity, Source, Sources, Span};
-use crate::spec::Spec;
-use crate::syntax::{Kind, Surface};
+use crate::questions::Problem;
+use crate::questions::navigation::{Declared, DeclaredKind};
+use crate::source::{FileId, Identity, Source, Span, Verdict};
+use crate::workbench::{Opened, Settings, Workbench};
+
+/// What may not stand in a URI's path.
+const ESCAPED: &AsciiSet = &CONTROLS
+    .add(b' ')
+    .add(b'"')
+    .add(b'<')
+    .add(b'>')
+    .add(b'[')
+    .add(b'\\')
+    .add(b']')
+    .add(b'^')
+    .add(b'`')
+    .add(b'{')
+    .add(b'|')
+    .add(b'}');
 
 pub struct Document {
-    text: Arc<String>,
-    session: Option<Session>,
-    pub diagnostics: Vec<Value>,
+    text: String,
+    workbench: Option<Workbench>,
 }
 
-fn contains(span: Span, offset: u32) -> bool {
-    span.file == FileId::FIRST && (span.start..=span.end).contains(&offset)
+pub fn uri(text: &str) -> Option<Uri> {
+    text.parse().or_else(|_| utf8_percent_encode(text, ESCAPED).to_string().parse()).ok()
 }
 
 impl Document {
-    pub fn check(uri: &str, text: &str, options: &Options) -> Document {
+    pub fn check(uri: &str, text: &str, settings: &Settings) -> (Document, Vec<Diagnostic>) {
         let path = Url::parse(uri)
             .ok()
             .and_then(|url| url.to_file_path().ok())
             .unwrap_or_else(|| PathBuf::from(uri));
-        let text = Arc::new(text.to_owned());
-        let source = Source::at(&path, text.clone());
-        let opened = if uri.ends_with(".ron") {
-            let mut sources = Sources::default();
-            Session::with_spec(Spec::load(source, &mut sources), sources, options)
-        } else {
-            Session::open(source, options)
-        };
-        let (problems, sources) = match &opened {
-            Ok(session) => (&session.problems, &session.sources),
-            Err(failure) => (&failure.problems, &failure.sources),
-        };
-        let positions = Positions::new(&text);
-        let diagnostics = problems.iter().map(|problem| diagnostic(problem, sources, &positions)).collect();
-        Document { text, session: opened.ok(), diagnostics }
+        let Opened { workbench, outcome } = Opened::edited(&path, text, settings);
+        let positions = Positions::new(text);
+        let diagnostics = outcome.problems.iter().map(|problem| diagnostic(problem, &positions)).collect();
+        (Document { text: text.to_owned(), workbench }, diagnostics)
     }
 
-    /// The smallest checked term around a position: its span, itself, and its type.
-    fn term_at(&mut self, offset: u32) -> Option<(Span, Term, Term)> {
-        let session = self.session.as_mut()?;
-        if let Some(&(global, span)) = session.places.iter().find(|place| contains(place.1, offset)) {
-            let declaration = session.kernel.terms.declaration(global);
-            return Some((span, declaration.term, *declaration.types.first()?));
-        }
-        let mut found: Option<(Span, Term, Term)> = None;
-        // A stated type comes before the value that the declaration's span covers.
-        let covers = |written| {
-            [written]
-                .into_iter()
-                .chain(session.tree.children(written).into_iter().flatten())
-                .any(|node| session.tree.span(node).is_some_and(|span| contains(span, offset)))
-        };
-        let item = session.items.iter().find(|item| item.terms.iter().any(|term| covers(term.1)))?.clone();
-        let visited = session.visit_occurrences(&item, &mut |session, occurrence| {
-            let conclusion = occurrence.derivation[occurrence.judgment];
-            let span = session
-                .tree
-                .span(occurrence.written)
-                .filter(|&span| contains(span, offset) && !occurrence.is_implied);
-            if let (Some(span), None, false) = (span, found, conclusion.rule == Rule::Conversion) {
-                found = Some((
-                    span,
-                    session.kernel.terms.close(conclusion.context, conclusion.term),
-                    conclusion.of,
-                ));
-            }
-            Ok(())
-        });
-        visited.ok().and(found)
+    pub fn hover(&mut self, position: Position) -> Option<Hover> {
+        let positions = Positions::new(&self.text);
+        let (span, value) = self.workbench.as_mut()?.judgment_at(positions.offset(position)?)?;
+        let contents = HoverContents::Markup(MarkupContent { kind: MarkupKind::PlainText, value });
+        Some(Hover { contents, range: Some(positions.range(span.start, span.end)) })
     }
 
-    pub fn hover(&mut self, position: &Value) -> Option<Value> {
-        let text = self.text.clone();
-        let positions = Positions::new(&text);
-        let offset = positions.offset(position)?;
-        let named = self.global_at(offset).and_then(|(span, global)| {
-            let declaration = self.session.as_ref()?.kernel.terms.declaration(global);
-            Some((span, declaration.term, *declaration.types.first()?))
-        });
-        let (span, term, of) =
-            self.term_at(offset).filter(|found| named.is_none_or(|named| named.0 == found.0)).or(named)?;
-        let session = self.session.as_mut()?;
-        let of = session.tidy(of);
-        let mut printer = session.printer();
-        let value = format!("{} : {}", printer.brief(term), printer.brief(of));
-        Some(
-            json!({"contents": {"kind": "plaintext", "value": value}, "range": positions.range(span.start, span.end)}),
-        )
+    pub fn definition(&mut self, position: Position) -> Option<Location> {
+        let (source, span) =
+            self.workbench.as_mut()?.definition_at(Positions::new(&self.text).offset(position)?)?;
+        location(&source, span)
     }
 
-    /// The name that is written at a position, and the binder of it if there is one.
-    fn name_at(&self, offset: u32) -> Option<(Span, sortal_rules::Name, Option<Span>)> {
-        let tree = &self.session.as_ref()?.tree;
-        let nodes = || tree.all().filter(|&node| tree.span(node).is_some_and(|span| contains(span, offset)));
-        let (node, name) = nodes()
-            .filter_map(
-                |node| if let Kind::Name(name, _) = tree.kind(node) { Some((node, name)) } else { None },
-            )
-            .last()?;
-        let binds = |&binder: &Surface| match tree.kind(binder) {
-            Kind::Lambda(bound, _, body)
-            | Kind::Product(bound, _, body)
-            | Kind::Let(bound, _, body)
-            | Kind::Fix(bound, _, body)
-            | Kind::Field(bound, body) => {
-                bound == name && tree.span(body).is_some_and(|span| contains(span, offset))
-            }
-            _ => false,
-        };
-        Some((tree.span(node)?, name, nodes().find(binds).and_then(|binder| tree.span(binder))))
-    }
-
-    /// The latest declaration of the name at a position, which serves where nothing was derived.
-    fn global_at(&self, offset: u32) -> Option<(Span, Global)> {
-        let (session, (span, name, None)) = (self.session.as_ref()?, self.name_at(offset)?) else {
-            return None;
-        };
-        let is_earlier = |global| {
-            session
-                .places
-                .iter()
-                .all(|place| place.0 != global || place.1.file != FileId::FIRST || place.1.start <= offset)
-        };
-        let globals = session.scope.history(name).filter_map(|term| {
-            if let Node::Global(global) = session.kernel.node(term) { Some(global) } else { None }
-        });
-        Some((span, globals.filter(|&global| is_earlier(global)).last()?))
-    }
-
-    pub fn definition(&mut self, position: &Value) -> Option<Value> {
-        let offset = Positions::new(&self.text).offset(position)?;
-        let derived = self.term_at(offset).and_then(|found| {
-            if let Node::Global(global) = self.session.as_ref()?.kernel.node(found.1) {
-                Some(global)
-            } else {
-                None
-            }
-        });
-        let session = self.session.as_ref()?;
-        let place = |global| session.places.iter().find(|place| place.0 == global).map(|place| place.1);
-        let span = derived
-            .or(self.global_at(offset).map(|found| found.1))
-            .and_then(place)
-            .or_else(|| self.name_at(offset)?.2)?;
-        location(&session.sources, span)
-    }
-
-    pub fn outline(&self) -> Option<Vec<Value>> {
-        let (session, positions) = (self.session.as_ref()?, Positions::new(&self.text));
-        let symbol = |&(global, span): &(Global, Span)| {
-            // The protocol's numbers for a function, an enumeration, one of its members, and a constant.
-            let kind = match session.kernel.terms.declaration(global).meaning {
-                Meaning::Defined(_) | Meaning::Recursive { .. } => 12,
-                Meaning::Data => 10,
-                Meaning::Constructor { .. } => 22,
-                _ => 14,
+    pub fn outline(&self) -> Vec<DocumentSymbol> {
+        let positions = Positions::new(&self.text);
+        let symbol = |Declared { name, kind, span }| {
+            let kind = match kind {
+                DeclaredKind::Definition => SymbolKind::FUNCTION,
+                DeclaredKind::Data => SymbolKind::ENUM,
+                DeclaredKind::Constructor => SymbolKind::ENUM_MEMBER,
+                DeclaredKind::Constant => SymbolKind::CONSTANT,
             };
             let range = positions.range(span.start, span.end);
-            json!({"name": session.kernel.terms.global_name(global), "kind": kind, "range": range, "selectionRange": range})
+            #[expect(deprecated, reason = "the field cannot be left out")]
+            DocumentSymbol {
+                name,
+                kind,
+                range,
+                selection_range: range,
+                detail: None,
+                tags: None,
+                deprecated: None,
+                children: None,
+            }
         };
-        Some(session.places.iter().filter(|place| place.1.file == FileId::FIRST).map(symbol).collect())
+        self.workbench.iter().flat_map(Workbench::outline).map(symbol).collect()
     }
 }
 
 /// A problem in another file is shown on the first line, with its own place attached.
-fn diagnostic(problem: &Diagnostic, sources: &Sources, positions: &Positions) -> Value {
-    let elsewhere = problem.span.filter(|span| span.file != FileId::FIRST);
-    let range = problem
-        .span
-        .filter(|_| elsewhere.is_none())
-        .map_or(positions.range(0, 0), |span| positions.range(span.start, span.end));
-    let place = elsewhere.map_or(String::new(), |span| {
-        format!("in {}:{}: ", sources.get(span.file).name, sources.position(span).0)
-    });
-    let related: Vec<_> = elsewhere
-        .and_then(|span| location(sources, span))
-        .into_iter()
-        .map(|location| json!({"location": location, "message": problem.message}))
-        .collect();
-    let severity = if problem.verdict == Verdict::Unknown { 2 } else { 1 };
-    json!({"range": range, "severity": severity, "source": "sortal", "message": format!("{place}{problem}"), "relatedInformation": related})
+fn diagnostic(problem: &Problem, positions: &Positions) -> Diagnostic {
+    let (mut range, mut message, mut related) = (positions.range(0, 0), problem.words(), Vec::new());
+    match (&problem.place, problem.position) {
+        (Some((_, span)), _) if span.file == FileId::FIRST => range = positions.range(span.start, span.end),
+        (Some((source, span)), Some((line, _))) => {
+            message = format!("in {}:{line}: {message}", source.name);
+            let about =
+                |location| DiagnosticRelatedInformation { location, message: problem.message.clone() };
+            related.extend(location(source, *span).map(about));
+        }
+        _ => {}
+    }
+    let severity = if problem.verdict == Verdict::Unknown {
+        DiagnosticSeverity::WARNING
+    } else {
+        DiagnosticSeverity::ERROR
+    };
+    Diagnostic::new(range, Some(severity), None, Some("sortal".into()), message, Some(related), None)
 }
 
 /// A bundled file is copied to the user's cache, so that the editor has something to open.
-fn location(sources: &Sources, span: Span) -> Option<Value> {
-    let source = sources.get(span.file);
+fn location(source: &Source, span: Span) -> Option<Location> {
     let path = match &source.identity {
         Identity::Bundled(shelf, name) => {
             let cache = std::env::var_os("XDG_CACHE_HOME")
@@ -212,6 +128,6 @@ fn location(sources: &Sources, span: Span) -> Option<Value> {
         Identity::Path(path) => path.clone(),
         Identity::Unsaved => return None,
     };
-    let uri = Url::from_file_path(path).map_or(source.name.clone(), String::from);
-    Some(json!({"uri": uri, "range": Positions::new(&source.text).range(span.start, span.end)}))
+    let uri = uri(&Url::from_file_path(path).map_or(source.name.clone(), String::from))?;
+    Some(Location { uri, range: Positions::new(&source.text).range(span.start, span.end) })
 }

@@ -1,6 +1,6 @@
 //! The protocol counts lines from 0, and columns in UTF-16 units.
 
-use serde_json::{Value, json};
+use lsp_types::{Position, Range};
 
 pub struct Positions<'a> {
     text: &'a str,
@@ -14,17 +14,18 @@ impl<'a> Positions<'a> {
         Positions { text, line_starts: [0].into_iter().chain(ends.map(|end| end.0 + 1)).collect() }
     }
 
-    pub fn range(&self, start: u32, end: u32) -> Value {
+    pub fn range(&self, start: u32, end: u32) -> Range {
         let [start, end] = [start, end].map(|offset| {
             let line = self.line_starts.partition_point(|&start| start <= offset as usize) - 1;
-            json!({"line": line, "character": self.text[self.line_starts[line]..offset as usize].encode_utf16().count()})
+            let units = self.text[self.line_starts[line]..offset as usize].encode_utf16().count();
+            Position::new(line as u32, units as u32)
         });
-        json!({"start": start, "end": end})
+        Range { start, end }
     }
 
-    pub fn offset(&self, position: &Value) -> Option<u32> {
-        let start = *self.line_starts.get(position["line"].as_u64()? as usize)?;
-        let mut units = position["character"].as_u64()? as usize;
+    pub fn offset(&self, position: Position) -> Option<u32> {
+        let start = *self.line_starts.get(position.line as usize)?;
+        let mut units = position.character as usize;
         let is_before = |character: &char| {
             *character != '\n' && units.checked_sub(character.len_utf16()).map(|left| units = left).is_some()
         };

@@ -3,19 +3,24 @@
 use smallvec::smallvec;
 use sortal_rules::equality::Lemma;
 use sortal_rules::typing::Demand;
-use sortal_rules::{Context, Entry, Origin, Term};
+use sortal_rules::{Budget, Context, Entry, Origin, Term, Work};
 
-use super::{Checked, Item, ItemKind, Session, Typed};
-use crate::diagnostic::{Diagnostic, Verdict};
-use crate::source::Span;
+use super::{Item, ItemKind, Session, Typed};
+use crate::source::{Checked, Diagnostic, Span, Verdict};
 use crate::syntax::{Claim, Hypothesis, Statement, Surface};
 
 impl Session {
-    pub(super) fn assert(&mut self, claim: Claim, hypotheses: &[Hypothesis], span: Span) -> Checked<()> {
-        let context = self.suppose(Context::EMPTY, hypotheses)?;
+    pub(super) fn assert(
+        &mut self,
+        budget: &mut Budget,
+        claim: Claim,
+        hypotheses: &[Hypothesis],
+        span: Span,
+    ) -> Checked<()> {
+        let context = self.suppose(budget, Context::EMPTY, hypotheses)?;
         let (kind, written) = match claim {
             Claim::Typing(written) => {
-                let term = self.check(context, written, Demand::Typed)?.term;
+                let term = self.check(budget, context, written, Demand::Typed)?.term;
                 self.items.push(Item {
                     kind: ItemKind::Typing,
                     span,
@@ -27,15 +32,18 @@ impl Session {
             Claim::Equal(left, right) => (ItemKind::Equal, [left, right]),
             Claim::Different(left, right) => (ItemKind::Different, [left, right]),
         };
-        let [left, right] = self.check_sides(context, written)?.map(|side| side.term);
-        let mut problem = match (self.attempt(|kernel| kernel.equal(context, left, right))?, kind) {
+        let [left, right] = self.check_sides(budget, context, written)?.map(|side| side.term);
+        let mut problem = match (self.attempt(budget, |checker| checker.equal(context, left, right))?, kind) {
             (false, ItemKind::Equal) => Diagnostic::rejected("the two sides are not equal")
-                .notes(self.describe_difference(context, [("left", left), ("right", right)])),
+                .notes(self.wording().describe_difference(context, [("left", left), ("right", right)])),
             (true, ItemKind::Different) => {
                 let clash = if context == Context::EMPTY {
                     None
                 } else {
-                    self.kernel.within(1_000_000, |kernel| kernel.contradiction(context)).ok()
+                    self.with_checker(budget, |checker| {
+                        checker.within(1_000_000, |checker| checker.judge().contradiction(context))
+                    })
+                    .ok()
                 };
                 let advice = clash.flatten().flatten().map_or(
                     "`sortal explain` shows why",
@@ -58,11 +66,18 @@ impl Session {
     }
 
     /// Checks the sides of an equation. One that cannot say its own type takes the other's.
-    pub fn check_sides(&mut self, context: Context, written: [Surface; 2]) -> Checked<[Typed; 2]> {
-        let (left, right) =
-            (self.check(context, written[0], Demand::Typed), self.check(context, written[1], Demand::Typed));
+    pub fn check_sides(
+        &mut self,
+        budget: &mut Budget,
+        context: Context,
+        written: [Surface; 2],
+    ) -> Checked<[Typed; 2]> {
+        let (left, right) = (
+            self.check(budget, context, written[0], Demand::Typed),
+            self.check(budget, context, written[1], Demand::Typed),
+        );
         let mut retry = |problem: Diagnostic, side, other: &Typed| match problem.verdict {
-            Verdict::Rejected => self.check(context, side, Demand::Against(other.types[0])),
+            Verdict::Rejected => self.check(budget, context, side, Demand::Against(other.types[0])),
             _ => Err(problem),
         };
         match (left, right) {
@@ -74,25 +89,35 @@ impl Session {
     }
 
     /// Extends `context` by each hypothesis, which is checked under those before it.
-    pub fn suppose(&mut self, context: Context, hypotheses: &[Hypothesis]) -> Checked<Context> {
+    pub fn suppose(
+        &mut self,
+        budget: &mut Budget,
+        context: Context,
+        hypotheses: &[Hypothesis],
+    ) -> Checked<Context> {
         hypotheses.iter().try_fold(context, |context, &hypothesis| {
-            let entry = self.hypothesis(context, hypothesis)?;
-            Ok(self.kernel.terms.extend(context, entry))
+            let entry = self.hypothesis(budget, context, hypothesis)?;
+            Ok(self.terms.extend(context, entry))
         })
     }
 
-    fn hypothesis(&mut self, context: Context, hypothesis: Hypothesis) -> Checked<Entry> {
+    fn hypothesis(
+        &mut self,
+        budget: &mut Budget,
+        context: Context,
+        hypothesis: Hypothesis,
+    ) -> Checked<Entry> {
         let (mut problem, types) = match hypothesis {
             Hypothesis::Equation(first, second) => {
-                let [left, right] = self.check_sides(context, [first, second])?;
+                let [left, right] = self.check_sides(budget, context, [first, second])?;
                 for (&one, &other) in
                     left.types.iter().flat_map(|one| right.types.iter().map(move |other| (one, other)))
                 {
-                    if self.attempt(|kernel| kernel.equal(context, one, other))? {
+                    if self.attempt(budget, |checker| checker.equal(context, one, other))? {
                         return Ok(Entry::Equation(Origin::Given, left.term, right.term));
                     }
                 }
-                let notes = self.describe_difference(
+                let notes = self.wording().describe_difference(
                     context,
                     [("left type", left.types[0]), ("right type", right.types[0])],
                 );
@@ -104,17 +129,19 @@ impl Session {
                 )
             }
             Hypothesis::Proof(written) => {
-                let proof = self.check(context, written, Demand::Typed)?;
+                let proof = self.check(budget, context, written, Demand::Typed)?;
                 for &of in &proof.types {
-                    if let Some((lemma, _)) = self.attempt(|kernel| Lemma::read(kernel, context, of))? {
-                        return Ok(lemma.entry(&mut self.kernel.terms, proof.term));
+                    if let Some((lemma, _)) =
+                        self.attempt(budget, |checker| Lemma::read(&mut checker.judge(), context, of))?
+                    {
+                        return Ok(lemma.entry(&mut self.terms, proof.term));
                     }
                 }
                 let label = format!("this has type `{}`", self.printer().brief(proof.types[0]));
                 let problem = Diagnostic::rejected(
                     "a hypothesis must be an equation, or a proof of a Leibniz equality",
                 )
-                .note(super::faults::LEMMAS);
+                .note(super::wording::LEMMAS);
                 (problem.at(self.tree.span(written)).label(label), [proof.types[0]; 2])
             }
         };
@@ -144,10 +171,10 @@ impl Session {
         }
     }
 
-    pub fn show(&mut self, written: Surface) -> Checked<()> {
-        let typed = self.check(Context::EMPTY, written, Demand::Typed)?;
-        let normal: Term = self.attempt(|kernel| kernel.normal_form(typed.term))?;
-        let shown = (self.printer().term(normal), self.print_types(&typed.types));
+    pub fn show(&mut self, budget: &mut Budget, written: Surface) -> Checked<()> {
+        let typed = self.check(budget, Context::EMPTY, written, Demand::Typed)?;
+        let normal: Term = self.attempt(budget, |checker| checker.reducer().normal_form(typed.term))?;
+        let shown = (self.printer().term(normal), self.wording().print_types(&typed.types));
         self.shown.push(shown);
         let terms = smallvec![(typed.term, written)];
         self.items.extend(self.tree.span(written).map(|span| Item {
@@ -157,11 +184,5 @@ impl Session {
             terms,
         }));
         Ok(())
-    }
-
-    /// A type with the β-redexes that substitution left in it reduced, and its names still folded.
-    pub fn tidy(&mut self, of: Term) -> Term {
-        self.kernel.budget.refill();
-        self.kernel.within(200_000, |kernel| kernel.without_redexes(of)).ok().flatten().unwrap_or(of)
     }
 }

@@ -3,11 +3,11 @@
 //! A definition waits for the turn after the last of those that it mentions. So nothing is ever
 //! reduced, or even looked up, before it has been accepted.
 
-use sortal_rules::typing::{Demand, Question};
-use sortal_rules::{Context, Global, Term};
+use sortal_rules::typing::{Checker, Demand, Question};
+use sortal_rules::{Context, Global, Term, Work};
 
 use super::{Session, Typed};
-use crate::diagnostic::Verdict;
+use crate::source::Verdict;
 use crate::syntax::{Named, Statement, StatementKind};
 
 const LARGEST_BATCH: usize = 256;
@@ -49,12 +49,11 @@ impl Session {
             return false;
         }
         self.batch.earliest_turn = 0;
-        let Some(value) = self.resolve(named.term).ok().filter(|&value| !self.kernel.terms.has_auto(value))
-        else {
+        let Some(value) = self.resolve(named.term).ok().filter(|&value| !self.terms.has_auto(value)) else {
             return false;
         };
         let global = self.introduce(&named);
-        let name = self.kernel.terms.declaration(global).term;
+        let name = self.terms.declaration(global).term;
         self.batch.members.push(Member { named, global, name, value, turn: self.batch.earliest_turn });
         if self.batch.members.len() == LARGEST_BATCH {
             self.flush();
@@ -64,6 +63,9 @@ impl Session {
 
     pub(super) fn flush(&mut self) {
         let mut members = std::mem::take(&mut self.batch.members);
+        if !members.is_empty() {
+            log::info!("checking {} definitions together", members.len());
+        }
         let (problems, items) = (self.problems.len(), self.items.len());
         members.sort_by_key(|member| member.turn);
         for turn in members.chunk_by(|first, second| first.turn == second.turn) {
@@ -73,11 +75,11 @@ impl Session {
                 demand: Demand::Typed,
             };
             let questions: Vec<_> = turn.iter().map(ask).collect();
-            self.kernel.budget.refill();
-            let together = |kernel: &mut sortal_rules::Kernel| kernel.derive(&questions);
-            let derivation = (turn.len() > 1)
-                .then(|| self.kernel.within(STEPS_PER_MEMBER * turn.len() as u64, together).ok()?)
-                .flatten();
+            let together = |checker: &mut Checker| {
+                checker.within(STEPS_PER_MEMBER * turn.len() as u64, |checker| checker.derive(&questions))
+            };
+            let derivation =
+                (turn.len() > 1).then(|| self.with_checker(&mut self.budget(), together).ok()?).flatten();
             for (position, member) in turn.iter().enumerate() {
                 let has_given_up = self.problems[problems..]
                     .last()
@@ -88,10 +90,13 @@ impl Session {
                         self.failed.insert(member.name);
                         continue;
                     }
-                    None => {
-                        self.kernel.budget.refill();
-                        self.check_resolved(Context::EMPTY, member.value, member.named.term, Demand::Typed)
-                    }
+                    None => self.check_resolved(
+                        &mut self.budget(),
+                        Context::EMPTY,
+                        member.value,
+                        member.named.term,
+                        Demand::Typed,
+                    ),
                 };
                 let result = self.finish_definition(&member.named, member.global, member.value, typed);
                 self.report(result, member.named.span);

@@ -2,10 +2,9 @@
 
 use sortal_rules::{Name, Term};
 
-use super::{Checked, Session};
-use crate::diagnostic::Diagnostic;
+use super::Session;
 use crate::source::bundled::Shelf;
-use crate::source::{Identity, Source, Span};
+use crate::source::{Checked, Diagnostic, Identity, Source, Span};
 
 const DEEPEST_IMPORT: usize = 1000;
 
@@ -71,7 +70,7 @@ impl Session {
         let importer = self.sources.get(span.file);
         let source = match importer.bundled_neighbour(name) {
             Some(source) => source,
-            None => Source::find(Shelf::Encodings, name, &importer.folder)?,
+            None => self.options.files.find(Shelf::Encodings, name, &importer.folder)?,
         };
         if let Some(start) = self.importing.iter().position(|open| open.0 == source.identity) {
             let cycle: Vec<_> = self.importing[start..]
@@ -91,14 +90,11 @@ impl Session {
 
     /// A bundled library may define a scheme for `[e]`, which keeps the names that are in scope now.
     fn adopt_quoter(&mut self, name: &str) {
-        let names = self
-            .scope
-            .entries()
-            .map(|(name, term)| (self.kernel.terms.text(name).to_owned(), term))
-            .collect();
-        if let Some(quoter) = crate::quote::quoter(name, names) {
-            self.quoter = Some(self.kernel.quoters.len() as u32);
-            self.kernel.quoters.push(quoter);
+        let names =
+            self.scope.entries().map(|(name, term)| (self.terms.text(name).to_owned(), term)).collect();
+        if let Some(quoter) = crate::elaborate::quote::quoter(name, names) {
+            self.quoter = Some(self.quoters.len() as u32);
+            self.quoters.push(quoter);
         }
     }
 }

@@ -1,82 +1,54 @@
 //! A system with what has been declared under it. Statements run here.
+//!
+//! `wording/` only puts into words what has gone wrong. The rest decides what is declared, and is trusted.
 
 mod assertions;
 mod batch;
 mod checkpoint;
 mod declarations;
-mod faults;
-mod halts;
+mod dependencies;
 mod imports;
-mod locate;
-mod mismatch;
-mod occurrences;
-mod resolve;
-mod scope;
+mod install;
+mod terms;
+pub mod wording;
 
 use std::path::Path;
-use std::rc::Rc;
-use std::sync::atomic::AtomicBool;
+use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use sortal_rules::typing::{Demand, Derivation};
-use sortal_rules::{Budget, Context, Global, Kernel, Node, Outcome, Term};
-
-pub use occurrences::Occurrence;
-pub use resolve::Unknowns;
-pub use scope::Scope;
-
-use crate::diagnostic::{Diagnostic, Verdict};
-use crate::source::{FileId, Identity, Source, Sources, Span};
-use crate::spec::Spec;
-use crate::syntax::{Parser, Printer, Spelling, Statement, StatementKind, Surface, Tree, system_line};
 use batch::Batch;
+use rustc_hash::{FxHashMap, FxHashSet};
+use sortal_rules::equality::Memory;
+use sortal_rules::{Budget, Context, Global, Limits, System, Term, Terms};
+pub use terms::Typed;
+use wording::Wording;
+
+use crate::elaborate::Levels;
+use crate::elaborate::quote::Quoter;
+use crate::source::{Checked, Diagnostic, FileId, Files, Identity, Source, Sources, Span, Verdict};
+use crate::spec::Spec;
+use crate::syntax::{Parser, Printer, Scope, Spelling, Statement, StatementKind, Surface, Tree, system_line};
 
 /// The system of a question that names none.
 pub const DEFAULT_SYSTEM: &str = "coc";
-/// A small `--fuel` is meant for the program, not for the checks on its spec.
-const LEAST_SPEC_STEPS: u64 = 10_000_000;
-
-pub type Checked<T> = Result<T, Diagnostic>;
-
-#[derive(Clone, Debug)]
+#[derive(Clone, Default)]
 pub struct Options {
     /// Overrides a program's `system` line.
     pub system: Option<String>,
-    pub steps: u64,
-    pub megabytes: usize,
+    /// For each statement or question.
+    pub limits: Limits,
+    pub files: Files,
     pub spelling: Spelling,
-    pub interrupt: Option<&'static AtomicBool>,
+
     /// Skips `assert`, `fail` and `show`.
     pub only_declarations: bool,
     /// For an editor, where a file is seldom whole.
     pub checks_around_syntax_errors: bool,
 }
 
-impl Default for Options {
-    fn default() -> Self {
-        Options {
-            system: None,
-            steps: Budget::DEFAULT_STEPS,
-            megabytes: Budget::DEFAULT_MEGABYTES,
-            spelling: Spelling::default(),
-            interrupt: None,
-            only_declarations: false,
-            checks_around_syntax_errors: false,
-        }
-    }
-}
-
 /// Problems that left no session to hold their sources.
 pub struct Failure {
     pub problems: Vec<Diagnostic>,
     pub sources: Sources,
-}
-
-/// A term as checked, with all of its types.
-#[derive(Clone, Debug)]
-pub struct Typed {
-    pub term: Term,
-    pub types: smallvec::SmallVec<[Term; 1]>,
 }
 
 /// An accepted statement, or one name of it.
@@ -111,8 +83,11 @@ impl ItemKind {
 }
 
 pub struct Session {
-    pub kernel: Kernel,
-    pub spec: Rc<Spec>,
+    pub terms: Terms,
+    /// The spec's system, with its rewrites.
+    pub system: System,
+    pub memory: Memory,
+    pub spec: Arc<Spec>,
     pub scope: Scope,
     pub sources: Sources,
     pub tree: Tree,
@@ -131,6 +106,7 @@ pub struct Session {
     pub places: Vec<(Global, Span)>,
     /// The number of the quoter that `[e]` uses.
     quoter: Option<u32>,
+    quoters: Vec<Quoter>,
     /// The spec's own names, which are all that an imported file starts with.
     spec_scope: Scope,
     imported: Vec<imports::Library>,
@@ -140,29 +116,26 @@ pub struct Session {
     /// Names whose declarations were rejected. What goes wrong because of them is not reported again.
     failed: FxHashSet<Term>,
     batch: Batch,
-    /// While a term is resolved: for each name's number, the level of its binder, from 1.
-    bound_levels: Vec<u32>,
+    levels: Levels,
 }
 
 impl Session {
     /// A session under a bundled system or a spec file, with nothing declared.
     pub fn under(system: &str, options: &Options) -> Result<Session, Failure> {
         let mut sources = Sources::default();
-        let spec = Spec::find(system, Path::new(""), &mut sources);
+        let spec = Spec::find(system, Path::new(""), &options.files, &mut sources);
         Session::with_spec(spec, sources, options)
     }
 
     pub fn with_spec(spec: Checked<Spec>, sources: Sources, options: &Options) -> Result<Session, Failure> {
         let spec = match spec {
-            Ok(spec) => Rc::new(spec),
+            Ok(spec) => Arc::new(spec),
             Err(problem) => return Err(Failure { problems: vec![problem], sources }),
         };
-        let mut kernel = Kernel::new(spec.system.clone());
-        kernel.budget.step_limit = options.steps.max(LEAST_SPEC_STEPS);
-        (kernel.budget.memory_limit, kernel.budget.interrupt) =
-            (options.megabytes.saturating_mul(1 << 20), options.interrupt);
         let mut session = Session {
-            kernel,
+            terms: Terms::default(),
+            system: spec.system.clone(),
+            memory: Memory::default(),
             spec,
             scope: Scope::default(),
             sources,
@@ -176,24 +149,23 @@ impl Session {
             shown: Vec::new(),
             places: Vec::new(),
             quoter: None,
+            quoters: Vec::new(),
             spec_scope: Scope::default(),
             imported: Vec::new(),
             importing: Vec::new(),
             names_are_missing: false,
             failed: FxHashSet::default(),
             batch: Batch::default(),
-            bound_levels: Vec::new(),
+            levels: Levels::default(),
         };
-        match session.install_spec() {
+        match install::install(&mut session) {
             // What was admitted so far may rest on equal types having equal sorts.
-            Ok(()) if session.kernel.system.keeps_sorts != session.spec.system.keeps_sorts => {
-                let spec = Spec { system: session.kernel.system, ..Spec::clone(&session.spec) };
+            Ok(()) if session.system.keeps_sorts != session.spec.system.keeps_sorts => {
+                let system = System { keeps_sorts: false, ..session.spec.system.clone() };
+                let spec = Spec { system, ..Spec::clone(&session.spec) };
                 return Session::with_spec(Ok(spec), session.sources, options);
             }
-            Ok(()) => {
-                (session.kernel.budget.step_limit, session.spec_scope) =
-                    (options.steps, session.scope.clone())
-            }
+            Ok(()) => session.spec_scope = session.scope.clone(),
             Err(problem) => return Err(Failure { problems: vec![problem], sources: session.sources }),
         }
         Ok(session)
@@ -206,11 +178,14 @@ impl Session {
         let named = system_line(&text);
         let spec = match (&options.system, &named) {
             (None, Some((name, span))) => {
-                Spec::find(name, &folder, &mut sources).map_err(|problem| problem.at(*span))
+                Spec::find(name, &folder, &options.files, &mut sources).map_err(|problem| problem.at(*span))
             }
-            (system, _) => {
-                Spec::find(system.as_deref().unwrap_or(DEFAULT_SYSTEM), Path::new(""), &mut sources)
-            }
+            (system, _) => Spec::find(
+                system.as_deref().unwrap_or(DEFAULT_SYSTEM),
+                Path::new(""),
+                &options.files,
+                &mut sources,
+            ),
         };
         let mut session = Session::with_spec(spec, sources, options)?;
         session.main_file = Some(file);
@@ -251,13 +226,9 @@ impl Session {
         self.main_file != Some(file) && self.sources.get(file).identity != Identity::Unsaved
     }
 
-    pub fn verdict(&self) -> Verdict {
-        self.problems.iter().map(|problem| problem.verdict).max().unwrap_or(Verdict::Accepted)
-    }
-
     fn parse_program(&mut self, file: FileId) -> Vec<Statement> {
         let text = self.sources.get(file).text.clone();
-        let (statements, errors) = Parser::new(&text, file, &mut self.tree, &mut self.kernel.terms).program();
+        let (statements, errors) = Parser::new(&text, file, &mut self.tree, &mut self.terms).program();
         let is_usable = errors.is_empty() || self.options.checks_around_syntax_errors;
         self.names_are_missing |= !errors.is_empty();
         self.problems.extend(errors);
@@ -266,6 +237,7 @@ impl Session {
 
     fn run_file(&mut self, file: FileId, statements: &[Statement]) {
         let (source, earlier) = (self.sources.get(file), self.problems.len());
+        log::info!("checking {}: {} statements under `{}`", source.name, statements.len(), self.spec.name);
         self.importing.push((source.identity.clone(), source.name.clone()));
         for statement in statements {
             // Once the budget has run out, so might each later statement's.
@@ -277,13 +249,28 @@ impl Session {
             }
         }
         self.flush();
-        self.importing.pop();
+        if let Some((_, name)) = self.importing.pop() {
+            log::info!("checked {name}: {} problems", self.problems.len() - earlier);
+        }
     }
 
     /// Runs one statement to its end, after all that came before it.
     fn run(&mut self, statement: &Statement) {
         self.flush();
-        self.kernel.budget.refill();
+        let budget = &mut self.budget();
+        log::info!(
+            "{}: {}",
+            self.sources.get(statement.span.file).name,
+            self.sources
+                .text(statement.span)
+                .lines()
+                .next()
+                .unwrap_or_default()
+                .chars()
+                .take(60)
+                .collect::<String>()
+                .escape_debug()
+        );
         let result = match &statement.kind {
             StatementKind::System => Ok(()),
             StatementKind::Assert(..) | StatementKind::Fail(..) | StatementKind::Show(_)
@@ -292,13 +279,15 @@ impl Session {
                 Ok(())
             }
             StatementKind::Import(name) => self.import(name, statement.span),
-            StatementKind::Assume(names) => self.assume(names),
-            StatementKind::Define(named) => self.define(named),
-            StatementKind::DefineRecursive(group) => self.define_recursive(group),
-            StatementKind::Data(data, constructors) => self.declare_data(data, constructors),
-            StatementKind::Assert(claim, hypotheses) => self.assert(*claim, hypotheses, statement.span),
+            StatementKind::Assume(names) => self.assume(budget, names),
+            StatementKind::Define(named) => self.define(budget, named),
+            StatementKind::DefineRecursive(group) => self.define_recursive(budget, group),
+            StatementKind::Data(data, constructors) => self.declare_data(budget, data, constructors),
+            StatementKind::Assert(claim, hypotheses) => {
+                self.assert(budget, *claim, hypotheses, statement.span)
+            }
             StatementKind::Fail(reason, inner) => self.expect_rejection(reason.as_deref(), inner),
-            StatementKind::Show(term) => self.show(*term),
+            StatementKind::Show(term) => self.show(budget, *term),
         };
         self.report(result, statement.span);
     }
@@ -312,89 +301,16 @@ impl Session {
         );
     }
 
+    /// A statement or a question starts here.
+    pub fn budget(&self) -> Budget {
+        Budget::new(self.options.limits.clone())
+    }
+
+    pub fn wording(&mut self) -> Wording<'_> {
+        Wording { session: self }
+    }
+
     pub fn printer(&mut self) -> Printer<'_> {
-        Printer::new(&mut self.kernel.terms, &self.scope, self.options.spelling)
-    }
-
-    /// Each type tidied, and printed whole.
-    pub fn print_types(&mut self, types: &[Term]) -> Vec<String> {
-        let print = |&of: &Term| {
-            let of = self.tidy(of);
-            self.printer().term(of)
-        };
-        types.iter().map(print).collect()
-    }
-
-    /// Calls on the kernel. If the budget runs out, the problem says on what.
-    pub fn attempt<T>(&mut self, work: impl FnOnce(&mut Kernel) -> Outcome<T>) -> Checked<T> {
-        self.kernel.halted_on.clear();
-        work(&mut self.kernel).map_err(|halt| self.describe_halt(halt))
-    }
-
-    /// Parses all of a text that is not a program, such as an argument.
-    pub fn parse_source<T>(
-        &mut self,
-        source: Source,
-        part: impl FnOnce(&mut Parser) -> Checked<T>,
-    ) -> Checked<T> {
-        let (text, file) = (source.text.clone(), self.sources.add(source));
-        Parser::new(&text, file, &mut self.tree, &mut self.kernel.terms).whole(part)
-    }
-
-    /// `TERM` or `TERM : TYPE`.
-    pub fn parse_term(&mut self, name: &str, text: &str) -> Checked<Surface> {
-        self.parse_source(Source::unsaved(name, text), |parser| parser.judgment())
-    }
-
-    /// Runs the rules on one term, whether or not it has a type.
-    pub fn derive(&mut self, context: Context, term: Term, demand: Demand) -> Checked<Derivation> {
-        if self.kernel.terms.has_auto(term) {
-            self.kernel.names_in_scope = self.scope.entries().map(|entry| entry.1).collect();
-            self.kernel.names_in_scope.sort_unstable();
-            self.kernel.names_in_scope.dedup();
-        }
-        self.attempt(|kernel| kernel.derive_one(context, term, demand))
-    }
-
-    pub fn check(&mut self, context: Context, written: Surface, demand: Demand) -> Checked<Typed> {
-        let term = self.resolve(written)?;
-        self.check_resolved(context, term, written, demand)
-    }
-
-    pub fn check_resolved(
-        &mut self,
-        context: Context,
-        term: Term,
-        written: Surface,
-        demand: Demand,
-    ) -> Checked<Typed> {
-        let derivation =
-            self.derive(context, term, demand).map_err(|problem| problem.at(self.tree.span(written)))?;
-        Typed::of(&derivation, 0)
-            .ok_or_else(|| self.describe_blame(&derivation.blame(&self.kernel.terms, 0), written))
-    }
-
-    /// Checks what a name is declared to have: a type, or a top sort.
-    pub fn classifier(&mut self, context: Context, written: Surface) -> Checked<Term> {
-        let term = self.resolve(written)?;
-        self.resolved_classifier(context, term, written)
-    }
-
-    pub fn resolved_classifier(&mut self, context: Context, term: Term, written: Surface) -> Checked<Term> {
-        match self.kernel.node(term) {
-            Node::Sort(_) => Ok(term),
-            _ => Ok(self.check_resolved(context, term, written, Demand::Type)?.term),
-        }
-    }
-}
-
-impl Typed {
-    /// The answer to a question, if it has one.
-    pub fn of(derivation: &Derivation, question: usize) -> Option<Typed> {
-        let answers = derivation.answers(question);
-        Some(Typed {
-            term: derivation[*answers.first()?].term,
-            types: answers.iter().map(|&answer| derivation[answer].of).collect(),
-        })
+        Printer::new(&mut self.terms, &self.scope, self.options.spelling)
     }
 }

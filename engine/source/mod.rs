@@ -1,18 +1,16 @@
-//! Where text comes from, and places in it.
+//! Where text comes from, places in it, and what can be wrong there.
 
 pub mod bundled;
 mod decode;
+mod diagnostic;
+mod files;
 
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use unicode_normalization::UnicodeNormalization;
-
-use crate::diagnostic::{Diagnostic, suggestion};
 use bundled::Shelf;
-
-pub const LARGEST_FILE: usize = 256 << 20;
+pub use diagnostic::{Checked, Diagnostic, Verdict, printable, suggestion};
+pub use files::Files;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FileId(u32);
@@ -64,82 +62,11 @@ impl Source {
         }
     }
 
-    /// Reads a file, or standard input for `-`.
-    pub fn read(path: &Path) -> Result<Source, Diagnostic> {
-        let is_input = path == Path::new("-");
-        let name = if is_input { "<stdin>".to_owned() } else { path.display().to_string() };
-        let unreadable = |cause: &str| Diagnostic::unusable(format!("cannot read `{name}`: {cause}"));
-        if path.is_dir() {
-            return Err(unreadable("it is a folder, not a file"));
-        }
-        let too_large =
-            || unreadable(&format!("it is larger than the size limit of {} MiB", LARGEST_FILE >> 20));
-        let size = std::fs::metadata(path).map_or(0, |metadata| metadata.len() as usize);
-        if size > LARGEST_FILE {
-            return Err(too_large());
-        }
-        let mut bytes = Vec::with_capacity(size + 1);
-        let limit = LARGEST_FILE as u64 + 1;
-        let read = match is_input {
-            true => std::io::stdin().take(limit).read_to_end(&mut bytes),
-            false => std::fs::File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes)),
-        };
-        match read {
-            Err(error) if error.kind() == std::io::ErrorKind::NotFound => Err(unreadable("no such file")),
-            Err(error) => Err(unreadable(&error.kind().to_string())),
-            Ok(length) if length > LARGEST_FILE => Err(too_large()),
-            Ok(_) => {
-                let (text, is_guessed) = decode::decode(bytes);
-                let place =
-                    if is_input { Source::unsaved(&name, "") } else { Source::at(path, Arc::default()) };
-                Ok(Source { text: Arc::new(text), is_guessed, ..place })
-            }
-        }
-    }
-
-    /// The file at `path`, with this text whatever is on disk.
-    pub fn at(path: &Path, text: Arc<String>) -> Source {
-        let identity = Identity::Path(path.canonicalize().unwrap_or_else(|_| path.to_owned()));
-        Source {
-            name: path.display().to_string(),
-            text,
-            identity,
-            folder: path.parent().unwrap_or(path).to_owned(),
-            is_guessed: false,
-        }
-    }
-
     /// A path in a bundled file leads to another bundled file, wherever the user is.
     pub fn bundled_neighbour(&self, path: &str) -> Option<Source> {
         let Identity::Bundled(shelf, name) = &self.identity else { return None };
         let stem = path.trim_start_matches("./").strip_suffix(shelf.extension())?.strip_suffix('.')?;
         shelf.get(&format!("{}{stem}", &name[..name.rfind('/').map_or(0, |slash| slash + 1)]))
-    }
-
-    /// A bundled name, or else a path from `folder`, whose extension may be left out.
-    pub fn find(shelf: Shelf, name: &str, folder: &Path) -> Result<Source, Diagnostic> {
-        if let Some(source) = shelf.get(name) {
-            return Ok(source);
-        }
-        if name == "-" {
-            return Source::read(Path::new(name));
-        }
-        let spellings = [name.to_owned(), format!("{name}.{}", shelf.extension()), name.nfd().collect()];
-        match spellings
-            .iter()
-            .map(|spelling| folder.join(spelling))
-            .find(|path| path.exists() && !path.is_dir())
-        {
-            Some(path) => Source::read(&path),
-            None if name.contains('.') || folder.join(name).is_dir() => Source::read(&folder.join(name)),
-            None => {
-                let unknown = Diagnostic::unusable(format!(
-                    "`{name}` is neither a bundled {} nor a file",
-                    shelf.noun()
-                ));
-                Err(unknown.notes(suggestion(name, shelf.names().iter().map(String::as_str))))
-            }
-        }
     }
 }
 

@@ -7,8 +7,7 @@ use ron::value::RawValue;
 use serde::Deserialize;
 use serde::de::{Deserializer, Error, SeqAccess, Visitor};
 
-use crate::diagnostic::Diagnostic;
-use crate::source::{FileId, Sources, Span};
+use crate::source::{Diagnostic, FileId, Sources, Span};
 
 pub const LARGEST_SPEC: usize = 16 << 20;
 

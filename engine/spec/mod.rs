@@ -1,24 +1,17 @@
 //! Specs: a RON file and those that it extends, merged into one system.
 
 mod file;
-mod install;
-mod literals;
-pub mod properties;
-mod refusals;
-mod rewrites;
 
 use std::borrow::Cow;
 use std::path::Path;
 
+pub use file::{Constant, Feature, Rewrite, Text};
+use file::{SpecFile, Tuple};
 use sortal_rules::{Sort, SortMarks, System};
 
-pub use file::{Constant, Feature, Rewrite, Text};
-
-use crate::diagnostic::{Diagnostic, suggestion};
 use crate::source::bundled::Shelf;
-use crate::source::{Identity, Source, Sources};
+use crate::source::{Diagnostic, Files, Identity, Source, Sources, suggestion};
 use crate::syntax::{canonical_name, is_name};
-use file::{SpecFile, Tuple};
 
 const MOST_SORTS: usize = 256;
 const MOST_ANCESTORS: usize = 1000;
@@ -38,11 +31,11 @@ pub struct Spec {
 
 impl Spec {
     /// A bundled system, or a path from `folder`.
-    pub fn find(name: &str, folder: &Path, sources: &mut Sources) -> Result<Spec, Diagnostic> {
-        Spec::load(Source::find(Shelf::Specs, name, folder)?, sources)
+    pub fn find(name: &str, folder: &Path, files: &Files, sources: &mut Sources) -> Result<Spec, Diagnostic> {
+        Spec::load(files.find(Shelf::Specs, name, folder)?, files, sources)
     }
 
-    pub fn load(mut source: Source, sources: &mut Sources) -> Result<Spec, Diagnostic> {
+    pub fn load(mut source: Source, store: &Files, sources: &mut Sources) -> Result<Spec, Diagnostic> {
         let (mut files, mut seen) = (Vec::new(), Vec::<(Identity, String)>::new());
         loop {
             seen.push((source.identity.clone(), source.name.clone()));
@@ -50,8 +43,7 @@ impl Spec {
             files.push(SpecFile::parse(sources, file)?);
             let Some(parent) = files.last().and_then(|file| file.extends.as_ref()) else { break };
             let span = parent.span(sources);
-            source =
-                Source::find(Shelf::Specs, &parent.value, &folder).map_err(|problem| problem.at(span))?;
+            source = store.find(Shelf::Specs, &parent.value, &folder).map_err(|problem| problem.at(span))?;
             if let Some(start) = seen.iter().position(|known| known.0 == source.identity) {
                 let cycle: Vec<_> = seen[start..]
                     .iter()
@@ -75,7 +67,8 @@ impl Spec {
         files.into_iter().rev().try_for_each(|file| spec.extend(file, sources))?;
         spec.system.eta = spec.features.contains(&Feature::Eta);
         spec.system.recursion = spec.features.contains(&Feature::Recursion);
-        spec.system.keeps_sorts = spec.system.is_functional() && spec.system.sorts_of_cases().len() <= 1;
+        spec.system.functional = spec.system.has_no_choices();
+        spec.system.keeps_sorts = spec.system.functional && spec.system.sorts_of_cases().len() <= 1;
         Ok(spec)
     }
 
@@ -145,7 +138,7 @@ impl Spec {
         tuple.0.iter().map(|sort| self.sort(sort, sources)).collect()
     }
 
-    fn sort(&self, written: &Text, sources: &Sources) -> Result<Sort, Diagnostic> {
+    pub fn sort(&self, written: &Text, sources: &Sources) -> Result<Sort, Diagnostic> {
         let (name, sorts) = (self.unaliased(&written.value), &self.system.sorts);
         let position = sorts
             .iter()
@@ -171,11 +164,11 @@ fn add<T: PartialEq>(list: &mut Vec<T>, item: T) {
     }
 }
 
-fn invalid(message: String, place: &Text, sources: &Sources) -> Diagnostic {
+pub fn invalid(message: String, place: &Text, sources: &Sources) -> Diagnostic {
     Diagnostic::unusable(format!("invalid spec: {message}")).at(place.span(sources))
 }
 
-fn check_name(name: &Text, what: &str, sources: &Sources) -> Result<(), Diagnostic> {
+pub fn check_name(name: &Text, what: &str, sources: &Sources) -> Result<(), Diagnostic> {
     if is_name(&name.value) {
         return Ok(());
     }

@@ -4,6 +4,7 @@ mod lexer;
 mod naming;
 mod parser;
 mod printer;
+mod scope;
 mod sharing;
 mod statements;
 mod tree;
@@ -11,6 +12,7 @@ mod tree;
 pub use lexer::{canonical_name, is_name, quote_string};
 pub use parser::Parser;
 pub use printer::{Printer, Spelling};
+pub use scope::Scope;
 pub use statements::{
     Claim, Hypothesis, KEYWORDS, Named, Statement, StatementKind, is_unfinished, system_line,
 };

@@ -5,8 +5,7 @@ use sortal_rules::{Literal, Name, Terms, recurse};
 
 use super::lexer::{Token, canonical_name, explain_stray, unquote_string};
 use super::{Kind, Surface, Tree};
-use crate::diagnostic::Diagnostic;
-use crate::source::{FileId, Span};
+use crate::source::{Diagnostic, FileId, Span};
 
 /// Counts parentheses, binders, arrows, arguments and branches.
 pub const DEEPEST: u32 = 4_000_000;

@@ -7,7 +7,7 @@ use sortal_rules::{Context, Entry, Literal, Name, Node, Term, Terms, recurse};
 
 use super::naming::{Referent, Uses, vary};
 use super::{quote_string, sharing};
-use crate::session::Scope;
+use crate::syntax::Scope;
 
 /// How far up a context a variable looks for a namesake. Within one term none is ever missed.
 const NAMESAKE_DISTANCE: usize = 100;

@@ -6,8 +6,7 @@ use sortal_rules::Name;
 use super::lexer::{Token, unquote_string};
 use super::parser::Parsed;
 use super::{Kind, Parser, Surface};
-use crate::diagnostic::{Diagnostic, suggestion};
-use crate::source::{FileId, Span};
+use crate::source::{Diagnostic, FileId, Span, suggestion};
 
 pub const KEYWORDS: [&str; 8] = ["system", "import", "assume", "decl", "data", "assert", "fail", "show"];
 const MOST_FAILS: u32 = 100;

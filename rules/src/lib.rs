@@ -2,24 +2,26 @@
 //!
 //! **Internal.** This crate serves `sortal` alone, and any release may change it.
 //!
+//! Each folder is a layer, which knows only those before it:
+//!
+//! ```text
+//! terms → system → reduction → equality → typing → admission
+//! ```
+//!
 //! Start at `typing/rules.rs` for the typing rules, and at `equality/mod.rs` for conversion.
 
 pub mod admission;
-mod budget;
 pub mod equality;
-mod kernel;
-pub mod machine;
 pub mod reduction;
-mod system;
+pub mod system;
 mod terms;
 pub mod typing;
 
-pub use budget::{Budget, Doubt, Halt, Outcome};
-pub use kernel::{Kernel, Quoter};
-pub use reduction::{Cycle, CycleKind};
-pub use system::{Sort, System};
+pub use reduction::{Budget, Cycle, CycleKind, Doubt, Halt, Limits, Outcome, Work};
+pub use system::System;
 pub use terms::{
-    Context, Declaration, Entry, Global, Literal, Meaning, Name, Node, Origin, SortMarks, Term, Terms,
+    Context, Declaration, Descent, Entry, Global, Literal, Meaning, Name, Node, Opened, Origin, Primitive,
+    Role, Sort, SortMarks, Term, Terms,
 };
 
 /// Runs one level of a recursion whose depth the user controls, on the heap if the stack is short.

@@ -2,10 +2,9 @@
 
 use std::fmt;
 
+use Type::*;
 use fastrand::Rng;
 use sortal::{Format, Verdict, Workbench};
-
-use Type::*;
 
 const VARIABLES: usize = 4;
 const PRELUDE: &str =

@@ -27,14 +27,13 @@ mod typing;
 
 use std::collections::{HashMap, HashSet};
 
-use serde::Deserialize;
-use serde_json::Value;
-
 use debts::Ledger;
 use declarations::Declared;
 use equality::Equality;
 use format::{Certificate, Earlier, Line, Proof, Sort, System};
 use overlaps::Guard;
+use serde::Deserialize;
+use serde_json::Value;
 use terms::{Shape, Term, Terms};
 use typing::Typing;
 

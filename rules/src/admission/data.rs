@@ -1,6 +1,7 @@
-//! The shape of data types and their constructors.
+//! The shape of data types, their constructors, and recursive types.
 
-use crate::{Context, Global, Kernel, Node, Outcome, Sort, Term};
+use crate::typing::{Checker, is_strictly_positive};
+use crate::{Context, Global, Node, Outcome, Sort, Term};
 
 #[derive(Clone, Copy, Debug)]
 pub enum BadConstructor {
@@ -10,49 +11,42 @@ pub enum BadConstructor {
     NotPositive(Term),
 }
 
-impl Kernel {
-    /// The sort that the kind of a data type ends in.
-    pub fn data_sort(&mut self, kind: Term) -> Outcome<Option<Sort>> {
-        let (_, end) = self.telescope(Context::EMPTY, kind)?;
-        Ok(if let Node::Sort(sort) = self.node(end) { Some(sort) } else { None })
-    }
+/// The sort that the kind of a data type ends in.
+pub fn data_sort(checker: &mut Checker, kind: Term) -> Outcome<Option<Sort>> {
+    let (_, end) = checker.reducer().telescope(Context::EMPTY, kind)?;
+    Ok(if let Node::Sort(sort) = checker.terms.node(end) { Some(sort) } else { None })
+}
 
-    /// The number of fields. Above the lowest sorts data must be strictly positive, or types could loop.
-    pub fn check_constructor(
-        &mut self,
-        data: Global,
-        sort: Sort,
-        of: Term,
-    ) -> Outcome<Result<u32, BadConstructor>> {
-        let data = self.terms.declaration(data).term;
-        let (fields, result) = self.telescope(Context::EMPTY, of)?;
-        if self.terms.head(result) != data {
-            return Ok(Err(BadConstructor::WrongResult(result)));
-        }
-        if !self.system.is_lowest(sort) {
-            for &field in &fields {
-                let written = self.terms.binding(field).1;
-                if !self.is_strictly_positive(data, written)? {
-                    return Ok(Err(BadConstructor::NotPositive(written)));
-                }
+/// The number of fields. Above the lowest sorts data must be strictly positive, or types could loop.
+pub fn check_constructor(
+    checker: &mut Checker,
+    data: Global,
+    sort: Sort,
+    of: Term,
+) -> Outcome<Result<u32, BadConstructor>> {
+    let data = checker.terms.declaration(data).term;
+    let (fields, result) = checker.reducer().telescope(Context::EMPTY, of)?;
+    if checker.terms.head(result) != data {
+        return Ok(Err(BadConstructor::WrongResult(result)));
+    }
+    if !checker.system.is_lowest(sort) {
+        for &field in &fields {
+            let written = checker.terms.binding(field).1;
+            if !is_strictly_positive(checker, data, written)? {
+                return Ok(Err(BadConstructor::NotPositive(written)));
             }
         }
-        Ok(Ok(fields.len() as u32))
     }
+    Ok(Ok(fields.len() as u32))
+}
 
-    pub(super) fn is_strictly_positive(&mut self, data: Term, field: Term) -> Outcome<bool> {
-        let occurs =
-            |kernel: &Kernel, term| kernel.terms.subterms(term, |part| part >= data).any(|part| part == data);
-        if !occurs(self, field) {
-            return Ok(true);
-        }
-        let normal = self.normal_form(field)?;
-        let (parameters, result) = self.telescope(Context::EMPTY, normal)?;
-        let (head, arguments) = self.terms.spine(result);
-        let domains = parameters.iter().map(|&parameter| self.terms.binding(parameter).1);
-        Ok(!domains
-            .chain(arguments)
-            .chain(Some(head).filter(|&head| head != data))
-            .any(|part| occurs(self, part)))
-    }
+/// The sorts that can be the type of a recursion by this equi-recursive constant that has no head.
+pub fn headless_sorts(checker: &mut Checker, constant: Global) -> Outcome<Vec<Sort>> {
+    let of = checker.terms.declaration(constant).types[0];
+    let (_, result) = checker.reducer().telescope(Context::EMPTY, of)?;
+    Ok(match checker.terms.node(result) {
+        Node::Sort(sort) => vec![sort],
+        _ if checker.terms.is_rigid(result) => Vec::new(),
+        _ => checker.system.axioms.iter().map(|axiom| axiom.0).collect(),
+    })
 }

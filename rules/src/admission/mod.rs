@@ -1,4 +1,4 @@
-//! What a rewrite, a data type or a recursive definition must satisfy, beyond being well typed.
+//! What a rewrite or a data type must satisfy, beyond being well typed.
 
 mod data;
 mod forced;
@@ -6,20 +6,18 @@ mod overlap;
 mod patterns;
 mod preservation;
 mod reading;
-mod recursion;
+
 mod rigidity;
-mod structural;
 
-pub use data::BadConstructor;
-pub use reading::Reading;
-pub use recursion::{check_recursion, headless_sorts};
-pub use rigidity::is_rigid;
+pub use data::{BadConstructor, check_constructor, data_sort, headless_sorts};
+pub use overlap::check_overlaps;
+pub use patterns::read_left_side;
 
-use std::rc::Rc;
-
-use crate::equality::Clash;
-use crate::typing::Blame;
-use crate::{Context, Kernel, Meaning, Name, Outcome, Sort, Term};
+use crate::admission::preservation::typed_instances;
+use crate::equality::{Clash, Memory};
+use crate::system::Rewrite;
+use crate::typing::{Blame, Checker};
+use crate::{Context, Name, Outcome, Sort, System, Term, Terms};
 
 /// A rewrite as its spec gives it. Each `?x` is a free variable that has no type yet.
 #[derive(Clone)]
@@ -67,44 +65,46 @@ pub enum Refusal {
     },
 }
 
-impl Kernel {
-    /// Checks a rewrite, and puts it in force.
-    pub fn admit_rewrite(&mut self, proposal: &Proposal) -> Outcome<Result<(), Refusal>> {
-        let left = if self.system.eta { self.eta_short(proposal.left) } else { proposal.left };
-        let instances = match self.typed_instances(&Proposal { left, ..proposal.clone() })? {
-            Ok(instances) => instances,
-            Err(refusal) => return Ok(Err(refusal)),
-        };
-        for rule in instances {
-            let mut functions = Vec::new();
-            rule.arguments.iter().for_each(|argument| argument.find_functions(&mut functions));
-            for reading in rule.readings.iter() {
-                for &number in &functions {
-                    let of = self.terms.binding(reading.variables[number]).1;
-                    self.has_untypable_redexes =
-                        self.has_untypable_redexes || self.sorts_of(reading.context, of)?.is_empty();
-                }
+/// A rewrite that has passed its checks, once for each way to mark its left side.
+pub struct Admitted {
+    instances: Vec<Rewrite>,
+    has_untypable_redexes: bool,
+}
+
+impl Admitted {
+    pub fn put_in_force(self, terms: &mut Terms, system: &mut System, memory: &mut Memory) {
+        self.instances.into_iter().for_each(|rule| system.add_rewrite(terms, rule));
+        system.has_untypable_redexes = self.has_untypable_redexes;
+        memory.forget_reductions();
+    }
+}
+
+/// Checks a rewrite against those in force.
+pub fn check_rewrite(checker: &mut Checker, proposal: &Proposal) -> Outcome<Result<Admitted, Refusal>> {
+    let left = if checker.system.eta { eta_short(checker, proposal.left) } else { proposal.left };
+    let instances = match typed_instances(checker, &Proposal { left, ..proposal.clone() })? {
+        Ok(instances) => instances,
+        Err(refusal) => return Ok(Err(refusal)),
+    };
+    let mut has_untypable_redexes = checker.system.has_untypable_redexes;
+    for rule in &instances {
+        let mut functions = Vec::new();
+        rule.arguments.iter().for_each(|argument| argument.find_functions(&mut functions));
+        for reading in rule.readings.iter() {
+            for &number in &functions {
+                let of = checker.terms.binding(reading.variables[number]).1;
+                has_untypable_redexes =
+                    has_untypable_redexes || checker.sorts_of(reading.context, of)?.is_empty();
             }
-            let declaration = self.terms.declaration_mut(rule.head);
-            let longest = if let Meaning::Computing { arity } = declaration.meaning { arity } else { 0 };
-            declaration.meaning = Meaning::Computing { arity: longest.max(rule.arguments.len() as u32) };
-            declaration.rewrites.push(self.rewrites.len());
-            self.rewrites.push(Rc::new(rule));
         }
-        self.forget_reductions();
-        Ok(Ok(()))
     }
+    Ok(Ok(Admitted { instances, has_untypable_redexes }))
+}
 
-    /// A pattern with each `λx:A. f x` written as `f`, unless `A` holds a pattern variable.
-    fn eta_short(&mut self, pattern: Term) -> Term {
-        let Some((first, second)) = self.node(pattern).children() else { return pattern };
-        let (first, second) = (self.eta_short(first), self.eta_short(second));
-        let pattern = self.terms.rebuild(pattern, first, second);
-        if self.terms.scope(first) == Context::EMPTY { self.terms.eta_step(pattern) } else { pattern }
-    }
-
-    pub fn make_equirecursive(&mut self, constant: crate::Global) {
-        self.terms.declaration_mut(constant).meaning = Meaning::Equirecursive;
-        self.has_equirecursion = true;
-    }
+/// A pattern with each `λx:A. f x` written as `f`, unless `A` holds a pattern variable.
+fn eta_short(checker: &mut Checker, pattern: Term) -> Term {
+    let Some((first, second)) = checker.terms.node(pattern).children() else { return pattern };
+    let (first, second) = (eta_short(checker, first), eta_short(checker, second));
+    let pattern = checker.terms.rebuild(pattern, first, second);
+    if checker.terms.scope(first) == Context::EMPTY { checker.terms.eta_step(pattern) } else { pattern }
 }

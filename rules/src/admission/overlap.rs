@@ -5,125 +5,122 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
+use super::Refusal;
 use super::forced::put;
-use super::{Reading, Refusal};
-use crate::reduction::{Pattern, Rewrite};
-use crate::{Context, Entry, Kernel, Name, Node, Origin, Outcome, Term, Terms};
+use crate::system::{Pattern, Reading, Rewrite};
+use crate::typing::Checker;
+use crate::{Context, Entry, Name, Node, Origin, Outcome, Term, Terms, Work};
 
-impl Kernel {
-    /// Checks the rewrite at this position against itself and each one before it.
-    pub fn check_overlaps(&mut self, position: usize) -> Outcome<Result<(), Refusal>> {
-        let rule = self.rewrites[position].clone();
-        for earlier in 0..=position {
-            let other = self.rewrites[earlier].clone();
-            for (outer, inner) in [(&rule, &other), (&other, &rule)] {
-                let whole = Pattern::Rigid(self.terms.declaration(outer.head).term, outer.arguments.clone());
-                let mut places = Vec::new();
-                find_places(
-                    &whole,
-                    self.terms.declaration(inner.head).term,
-                    inner.arguments.len(),
-                    &mut places,
-                );
-                // The instances of one rule are tried in order, and are meant to overlap.
-                for place in places
-                    .into_iter()
-                    .filter(|&place| outer.name != inner.name || !std::ptr::eq(place, &whole))
-                {
-                    if let Some(refusal) = self.disagreement(other.name, outer, &whole, inner, place)? {
-                        return Ok(Err(refusal));
-                    }
+/// Checks the rewrite at this position against itself and each one before it.
+pub fn check_overlaps(checker: &mut Checker, position: usize) -> Outcome<Result<(), Refusal>> {
+    let rule = checker.system.rewrites[position].clone();
+    for earlier in 0..=position {
+        let other = checker.system.rewrites[earlier].clone();
+        for (outer, inner) in [(&rule, &other), (&other, &rule)] {
+            let whole = Pattern::Rigid(checker.terms.declaration(outer.head).term, outer.arguments.clone());
+            let mut places = Vec::new();
+            find_places(
+                &whole,
+                checker.terms.declaration(inner.head).term,
+                inner.arguments.len(),
+                &mut places,
+            );
+            // The instances of one rule are tried in order, and are meant to overlap.
+            for place in
+                places.into_iter().filter(|&place| outer.name != inner.name || !std::ptr::eq(place, &whole))
+            {
+                if let Some(refusal) = disagreement(checker, other.name, outer, &whole, inner, place)? {
+                    return Ok(Err(refusal));
                 }
             }
         }
-        Ok(Ok(()))
     }
+    Ok(Ok(()))
+}
 
-    fn disagreement(
-        &mut self,
-        other: Name,
-        outer: &Rewrite,
-        whole: &Pattern,
-        inner: &Rewrite,
-        place: &Pattern,
-    ) -> Outcome<Option<Refusal>> {
-        if self.plainly_clash(place.parts(), &inner.arguments) {
-            return Ok(None);
-        }
-        let mut overlay = Overlay {
-            kernel: self,
-            inner,
-            place,
-            scope: Vec::new(),
-            inner_scope: 0,
-            variables: 0,
-            inner_values: Vec::new(),
-            met_path: false,
-        };
-        let Some((term, by_inner)) = overlay.lay(Some(whole), None, &[]) else { return Ok(None) };
-        if overlay.met_path {
-            return Ok(Some(Refusal::PathOverlap(other)));
-        }
-        let inner_values = overlay.inner_values;
-        let Some(values) = self.match_rule(outer, &self.terms.spine(term).1)? else { return Ok(None) };
-        let by_outer = self.terms.instantiate(outer.right, &values);
+fn disagreement(
+    checker: &mut Checker,
+    other: Name,
+    outer: &Rewrite,
+    whole: &Pattern,
+    inner: &Rewrite,
+    place: &Pattern,
+) -> Outcome<Option<Refusal>> {
+    if plainly_clash(checker, place.parts(), &inner.arguments) {
+        return Ok(None);
+    }
+    let mut overlay = Overlay {
+        checker: checker,
+        inner,
+        place,
+        scope: Vec::new(),
+        inner_scope: 0,
+        variables: 0,
+        inner_values: Vec::new(),
+        met_path: false,
+    };
+    let Some((term, by_inner)) = overlay.lay(Some(whole), None, &[]) else { return Ok(None) };
+    if overlay.met_path {
+        return Ok(Some(Refusal::PathOverlap(other)));
+    }
+    let inner_values = overlay.inner_values;
+    let arguments = checker.terms.spine(term).1;
+    let Some(values) = checker.reducer().match_rule(outer, &arguments)? else {
+        return Ok(None);
+    };
+    let by_outer = checker.terms.instantiate(outer.right, &values);
 
-        // The term is well typed only if the equations of some reading of each left side hold.
-        let outer_cases = equations_at(&mut self.terms, outer, &values);
-        let inner_cases = equations_at(&mut self.terms, inner, &inner_values);
-        let base = self.terms.fresh_variable(Context::EMPTY, self.terms.unnamed, Term::HOLE);
-        for outer_equations in &outer_cases {
-            for inner_equations in &inner_cases {
-                self.spend(100)?;
-                let context = outer_equations.iter().chain(inner_equations).fold(base, |context, sides| {
-                    self.terms.extend(context, Entry::Equation(Origin::Given, sides[0], sides[1]))
-                });
-                if !self.equal(context, by_outer, by_inner)? {
-                    return Ok(Some(Refusal::Overlap { other, term, results: [by_outer, by_inner] }));
-                }
+    // The term is well typed only if the equations of some reading of each left side hold.
+    let outer_cases = equations_at(checker.terms, outer, &values);
+    let inner_cases = equations_at(checker.terms, inner, &inner_values);
+    let base = checker.terms.fresh_variable(Context::EMPTY, checker.terms.unnamed, Term::HOLE);
+    for outer_equations in &outer_cases {
+        for inner_equations in &inner_cases {
+            checker.spend(100)?;
+            let context = outer_equations.iter().chain(inner_equations).fold(base, |context, sides| {
+                checker.terms.extend(context, Entry::Equation(Origin::Given, sides[0], sides[1]))
+            });
+            if !checker.equal(context, by_outer, by_inner)? {
+                return Ok(Some(Refusal::Overlap { other, term, results: [by_outer, by_inner] }));
             }
-        }
-        Ok(None)
-    }
-
-    /// Most pairs of rules differ in the shape of some part, which shows without building any term.
-    fn plainly_clash(&self, firsts: &[Pattern], seconds: &[Pattern]) -> bool {
-        firsts.iter().zip(seconds).any(|pair| match pair {
-            (Pattern::Variable { .. }, _) | (_, Pattern::Variable { .. }) => false,
-            (Pattern::Path(first), Pattern::Path(second)) => self.plainly_clash(&first[..], &second[..]),
-            (Pattern::Path(_), other) | (other, Pattern::Path(_)) => !self.may_be_path(other),
-            (first, second) => {
-                self.common_marks(first, second).is_none()
-                    || self.plainly_clash(first.parts(), second.parts())
-            }
-        })
-    }
-
-    fn may_be_path(&self, pattern: &Pattern) -> bool {
-        match pattern {
-            Pattern::Rigid(head, arguments) => self.starts_path(*head, arguments.len()),
-            Pattern::Bound(_, arguments) => !arguments.is_empty(),
-            _ => false,
         }
     }
+    Ok(None)
+}
 
-    /// `None` if no term fits the top of both patterns.
-    fn common_marks(&self, first: &Pattern, second: &Pattern) -> Option<crate::SortMarks> {
-        let same_length = first.parts().len() == second.parts().len();
-        match (first, second) {
-            (Pattern::Rigid(left, _), Pattern::Rigid(right, _)) => {
-                (left == right && same_length).then_some(0)
-            }
-            (Pattern::Bound(left, _), Pattern::Bound(right, _)) => {
-                (left == right && same_length).then_some(0)
-            }
-            (Pattern::Lambda(_), Pattern::Lambda(_)) => Some(0),
-            // Where equal types have equal sorts, a rule has an instance for each marked sort that the domain can have.
-            (Pattern::Product(left, _), Pattern::Product(right, _)) => {
-                (!self.system.keeps_sorts || left == right).then_some(left | right)
-            }
-            _ => None,
+/// Most pairs of rules differ in the shape of some part, which shows without building any term.
+fn plainly_clash(checker: &Checker, firsts: &[Pattern], seconds: &[Pattern]) -> bool {
+    firsts.iter().zip(seconds).any(|pair| match pair {
+        (Pattern::Variable { .. }, _) | (_, Pattern::Variable { .. }) => false,
+        (Pattern::Path(first), Pattern::Path(second)) => plainly_clash(checker, &first[..], &second[..]),
+        (Pattern::Path(_), other) | (other, Pattern::Path(_)) => !may_be_path(checker, other),
+        (first, second) => {
+            common_marks(checker, first, second).is_none()
+                || plainly_clash(checker, first.parts(), second.parts())
         }
+    })
+}
+
+fn may_be_path(checker: &Checker, pattern: &Pattern) -> bool {
+    match pattern {
+        Pattern::Rigid(head, arguments) => checker.terms.starts_path(*head, arguments.len()),
+        Pattern::Bound(_, arguments) => !arguments.is_empty(),
+        _ => false,
+    }
+}
+
+/// `None` if no term fits the top of both patterns.
+fn common_marks(checker: &Checker, first: &Pattern, second: &Pattern) -> Option<crate::SortMarks> {
+    let same_length = first.parts().len() == second.parts().len();
+    match (first, second) {
+        (Pattern::Rigid(left, _), Pattern::Rigid(right, _)) => (left == right && same_length).then_some(0),
+        (Pattern::Bound(left, _), Pattern::Bound(right, _)) => (left == right && same_length).then_some(0),
+        (Pattern::Lambda(_), Pattern::Lambda(_)) => Some(0),
+        // Where equal types have equal sorts, a rule has an instance for each marked sort that the domain can have.
+        (Pattern::Product(left, _), Pattern::Product(right, _)) => {
+            (!checker.system.keeps_sorts || left == right).then_some(left | right)
+        }
+        _ => None,
     }
 }
 
@@ -160,8 +157,8 @@ fn find_places<'a>(pattern: &'a Pattern, head: Term, arity: usize, places: &mut 
     }
 }
 
-struct Overlay<'a> {
-    kernel: &'a mut Kernel,
+struct Overlay<'a, 'b> {
+    checker: &'a mut Checker<'b>,
     inner: &'a Rewrite,
     /// The part of the outer pattern that the inner rule is laid over.
     place: &'a Pattern,
@@ -175,7 +172,7 @@ struct Overlay<'a> {
     met_path: bool,
 }
 
-impl<'a> Overlay<'a> {
+impl<'a, 'b> Overlay<'a, 'b> {
     /// The most general term that fits both patterns and mentions no `banned` variable,
     /// and the same term after the inner rule has fired.
     fn lay(
@@ -211,29 +208,29 @@ impl<'a> Overlay<'a> {
                 Pattern::Path(_) => (0..path.parts().len()).all(|position| {
                     self.lay(outer_parts.get(position), inner_parts.get(position), &banned).is_some()
                 }),
-                _ => self.kernel.may_be_path(other),
+                _ => may_be_path(self.checker, other),
             };
             return is_possible.then_some((Term::HOLE, Term::HOLE));
         }
-        let marks = self.kernel.common_marks(model, inner.unwrap_or(model))?;
+        let marks = common_marks(self.checker, model, inner.unwrap_or(model))?;
         let head = match *model {
             Pattern::Rigid(head, _) => head,
             Pattern::Bound(index, _) => {
                 let variable = Some(self.scope[self.scope.len() - 1 - index as usize])
                     .filter(|variable| !banned.contains(variable))?;
-                self.kernel.terms.variable(variable)
+                self.checker.terms.variable(variable)
             }
             _ => {
                 let domain = self.lay(outer_parts.first(), inner_parts.first(), &banned)?;
-                let name = self.kernel.terms.intern("X");
-                let variable = self.kernel.terms.fresh_variable(Context::EMPTY, name, domain.0);
+                let name = self.checker.terms.intern("X");
+                let variable = self.checker.terms.fresh_variable(Context::EMPTY, name, domain.0);
                 self.scope.push(variable);
                 let body = self.lay(outer_parts.get(1), inner_parts.get(1), &banned)?;
                 self.scope.pop();
                 let mut bind = |domain, body| {
-                    let body = self.kernel.terms.abstract_over(&[variable], body);
+                    let body = self.checker.terms.abstract_over(&[variable], body);
                     let is_product = matches!(model, Pattern::Product(..));
-                    self.kernel.terms.make(if is_product {
+                    self.checker.terms.make(if is_product {
                         Node::Product(name, marks, domain, body)
                     } else {
                         Node::Lambda(name, domain, body)
@@ -245,21 +242,21 @@ impl<'a> Overlay<'a> {
         let arguments = (0..model.parts().len())
             .map(|position| self.lay(outer_parts.get(position), inner_parts.get(position), &banned));
         let (before, after): (Vec<_>, Vec<_>) = arguments.collect::<Option<_>>()?;
-        let term = self.kernel.terms.apply(head, &before);
+        let term = self.checker.terms.apply(head, &before);
         if !is_place || self.met_path {
-            return Some((term, self.kernel.terms.apply(head, &after)));
+            return Some((term, self.checker.terms.apply(head, &after)));
         }
         let (used, rest) = before.split_at(self.inner.arguments.len());
-        let values = self.kernel.match_rule(self.inner, used).ok().flatten()?;
-        let result = self.kernel.terms.instantiate(self.inner.right, &values);
+        let values = self.checker.reducer().match_rule(self.inner, used).ok().flatten()?;
+        let result = self.checker.terms.instantiate(self.inner.right, &values);
         if self.scope.is_empty() {
             self.inner_values = values;
         }
-        Some((term, self.kernel.terms.apply(result, rest)))
+        Some((term, self.checker.terms.apply(result, rest)))
     }
 
     fn anything(&mut self, banned: &[Context]) -> (Term, Term) {
-        let terms = &mut self.kernel.terms;
+        let terms = &mut *self.checker.terms;
         self.variables += 1;
         let name = terms.intern(&format!("?x{}", self.variables));
         let variable = terms.fresh_variable(Context::EMPTY, name, Term::HOLE);

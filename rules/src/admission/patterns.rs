@@ -1,49 +1,48 @@
 //! Reading the left side of a rewrite as a linear higher-order pattern.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::{Proposal, Refusal};
-use crate::reduction::Pattern;
-use crate::{Context, Global, Kernel, Meaning, Node, Term};
+use crate::system::Pattern;
+use crate::typing::Checker;
+use crate::{Context, Global, Meaning, Node, Term};
 
-impl Kernel {
-    /// The head and the arguments. No product is marked yet.
-    pub fn read_left_side(&self, proposal: &Proposal) -> Result<(Global, Rc<[Pattern]>), Refusal> {
-        let (head, arguments) = self.terms.spine(proposal.left);
-        let (Node::Global(constant), Some(Meaning::Computing { .. })) =
-            (self.node(head), self.terms.meaning(head))
-        else {
-            return Err(Refusal::BadHead(head));
-        };
-        let mut reader =
-            Reader { kernel: self, variables: &proposal.variables, seen: Vec::new(), domains: Vec::new() };
-        let patterns = reader.read_all(&arguments)?;
-        match proposal.when.iter().find(|condition| !reader.domains.contains(&condition.0)) {
-            Some(condition) => Err(Refusal::NotADomain(condition.0)),
-            None => Ok((constant, patterns)),
-        }
+/// The head and the arguments. No product is marked yet.
+pub fn read_left_side(checker: &Checker, proposal: &Proposal) -> Result<(Global, Arc<[Pattern]>), Refusal> {
+    let (head, arguments) = checker.terms.spine(proposal.left);
+    let (Node::Global(constant), Some(Meaning::Computing { .. })) =
+        (checker.terms.node(head), checker.terms.meaning(head))
+    else {
+        return Err(Refusal::BadHead(head));
+    };
+    let mut reader =
+        Reader { checker: checker, variables: &proposal.variables, seen: Vec::new(), domains: Vec::new() };
+    let patterns = reader.read_all(&arguments)?;
+    match proposal.when.iter().find(|condition| !reader.domains.contains(&condition.0)) {
+        Some(condition) => Err(Refusal::NotADomain(condition.0)),
+        None => Ok((constant, patterns)),
     }
 }
 
 struct Reader<'a> {
-    kernel: &'a Kernel,
+    checker: &'a Checker<'a>,
     variables: &'a [Context],
     seen: Vec<Context>,
     domains: Vec<Context>,
 }
 
 impl Reader<'_> {
-    fn read_all(&mut self, terms: &[Term]) -> Result<Rc<[Pattern]>, Refusal> {
+    fn read_all(&mut self, terms: &[Term]) -> Result<Arc<[Pattern]>, Refusal> {
         terms.iter().map(|&term| self.read(term)).collect()
     }
 
     fn read(&mut self, term: Term) -> Result<Pattern, Refusal> {
-        let terms = &self.kernel.terms;
+        let terms = &*self.checker.terms;
         if let Node::Apply(ascribed, argument) = terms.node(term)
             && let Node::Ascribe(function, stated) = terms.node(ascribed)
             && let Node::Product(..) = terms.node(stated)
         {
-            if !self.kernel.functional {
+            if !self.checker.system.functional {
                 return Err(Refusal::PathWithSeveralTypes);
             }
             return Ok(Pattern::Path(Box::new([
@@ -83,9 +82,9 @@ impl Reader<'_> {
             {
                 return Err(Refusal::NotAPattern(head));
             }
-            Node::Lambda(..) if self.kernel.system.eta => return Err(Refusal::UnstableUnderEta(term)),
+            Node::Lambda(..) if self.checker.system.eta => return Err(Refusal::UnstableUnderEta(term)),
             Node::Global(_)
-                if self.kernel.system.eta
+                if self.checker.system.eta
                     && matches!(terms.meaning(head), Some(Meaning::Computing { .. })) =>
             {
                 return Err(Refusal::UnstableUnderEta(term));

@@ -4,30 +4,16 @@
 //! up only if no values of its variables can save it. Where a type is not known well enough to go
 //! on, the reading gains a *witness*: a variable that typing needs and that matching does not bind.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::Proposal;
 use super::forced::put;
-use super::rigidity::{always_mentions, is_ground, is_rigid};
-use crate::reduction::Pattern;
-use crate::{Context, Entry, Kernel, Node, Origin, Outcome, Sort, SortMarks, Term};
-
-/// One way to type a rewrite.
-#[derive(Clone, Debug, Default)]
-pub struct Reading {
-    /// The pattern variables, in order of their numbers.
-    pub variables: Vec<Context>,
-    /// Those, the witnesses, and the equations that make the left side well typed.
-    pub context: Context,
-    /// The left side over `variables`.
-    pub left: Term,
-    /// The right side, with the last variable as index 0.
-    pub right: Term,
-    /// The types of the terms whose shapes matching tests, each with what is known before the test.
-    pub tested_types: Vec<(Context, Term)>,
-}
+use super::rigidity::{always_mentions, is_ground};
+use crate::system::{Pattern, Reading};
+use crate::typing::Checker;
+use crate::{Context, Entry, Node, Origin, Outcome, Sort, SortMarks, Term, Terms};
 
 /// A variable that the pattern binds.
 #[derive(Clone, Copy)]
@@ -38,8 +24,8 @@ struct Binder {
 }
 
 /// Finds the reading that some choices lead to.
-pub(super) struct Reader<'a> {
-    kernel: &'a mut Kernel,
+pub(super) struct Reader<'a, 'b> {
+    checker: &'a mut Checker<'b>,
     proposal: &'a Proposal,
     /// Each variable is replaced by a typed one as it is met.
     pub reading: Reading,
@@ -65,11 +51,15 @@ macro_rules! typed {
     };
 }
 
-impl<'a> Reader<'a> {
-    pub fn new(kernel: &'a mut Kernel, proposal: &'a Proposal, choices: &'a mut Vec<(usize, usize)>) -> Self {
+impl<'a, 'b> Reader<'a, 'b> {
+    pub fn new(
+        checker: &'a mut Checker<'b>,
+        proposal: &'a Proposal,
+        choices: &'a mut Vec<(usize, usize)>,
+    ) -> Self {
         let reading = Reading { variables: proposal.variables.clone(), ..Reading::default() };
         Reader {
-            kernel,
+            checker,
             proposal,
             reading,
             bound: Vec::new(),
@@ -89,7 +79,7 @@ impl<'a> Reader<'a> {
     }
 
     fn sort(&mut self, sort: Sort) -> Term {
-        self.kernel.terms.make(Node::Sort(sort))
+        self.checker.terms.make(Node::Sort(sort))
     }
 
     fn bound_variables(&self) -> Vec<Context> {
@@ -101,18 +91,18 @@ impl<'a> Reader<'a> {
     }
 
     fn is_open(&self, term: Term) -> bool {
-        self.bound.iter().any(|binder| self.kernel.terms.mentions(term, binder.variable))
+        self.bound.iter().any(|binder| self.checker.terms.mentions(term, binder.variable))
     }
 
     /// Assumes that the types are equal, for all values of the bound variables that they mention.
     fn require(&mut self, found: Term, expected: Term) -> Outcome<()> {
-        if expected != Term::HOLE && !self.kernel.equal(Context::EMPTY, found, expected)? {
+        if expected != Term::HOLE && !self.checker.equal(Context::EMPTY, found, expected)? {
             let is_open = self.is_open(found) || self.is_open(expected);
             self.has_open_equation |= is_open;
             let bound = if is_open { self.bound_variables() } else { Vec::new() };
-            let [found, expected] = [found, expected].map(|side| self.kernel.terms.lambda(&bound, side));
+            let [found, expected] = [found, expected].map(|side| self.checker.terms.lambda(&bound, side));
             self.reading.context = self
-                .kernel
+                .checker
                 .terms
                 .extend(self.reading.context, Entry::Equation(Origin::Given, found, expected));
         }
@@ -126,31 +116,31 @@ impl<'a> Reader<'a> {
     }
 
     fn as_product(&mut self, term: Term) -> Outcome<Option<(Term, Term)>> {
-        let product = self.kernel.expose(self.reading.context, term, Kernel::is_product)?;
-        Ok(product.and_then(|product| self.kernel.node(product).children()))
+        let product = self.checker.expose(self.reading.context, term, Terms::is_product)?;
+        Ok(product.and_then(|product| self.checker.terms.node(product).children()))
     }
 
     /// The one sort of every type that equals `term`, if that is known.
     fn known_sort(&mut self, term: Term) -> Outcome<Option<Sort>> {
-        if term == Term::HOLE || !self.kernel.system.keeps_sorts {
+        if term == Term::HOLE || !self.checker.system.keeps_sorts {
             return Ok(None);
         }
-        Ok(self.kernel.sorts_of(self.reading.context.max(self.kernel.terms.scope(term)), term)?.pop())
+        Ok(self.checker.sorts_of(self.reading.context.max(self.checker.terms.scope(term)), term)?.pop())
     }
 
     /// A rule that forms the product which `term` stands for, if it may stand for one.
     fn choose_rule(&mut self, term: Term) -> Outcome<Option<(Sort, Sort, Sort)>> {
         if term != Term::HOLE {
-            let form = self.kernel.head_form(term)?;
-            let head = self.kernel.node(self.kernel.terms.head(form));
-            if is_rigid(self.kernel, form)
+            let form = self.checker.reducer().head_form(term)?;
+            let head = self.checker.terms.node(self.checker.terms.head(form));
+            if self.checker.terms.is_rigid(form)
                 || self.bound.iter().any(|binder| head == Node::Local(binder.variable))
             {
                 return Ok(None);
             }
         }
         let sort = self.known_sort(term)?;
-        let rules = self.kernel.system.rules.iter().copied();
+        let rules = self.checker.system.rules.iter().copied();
         let rules: Vec<_> = rules.filter(|rule| sort.is_none_or(|sort| sort == rule.2)).collect();
         Ok(self.choose(&rules))
     }
@@ -159,13 +149,13 @@ impl<'a> Reader<'a> {
     fn domain_sorts(&mut self, domain: Term) -> Outcome<Vec<Sort>> {
         let mut sorts = Vec::from_iter(self.known_sort(domain)?);
         if sorts.is_empty() {
-            let normal = self.kernel.normal_form(domain)?;
-            if is_ground(self.kernel, normal) {
-                sorts = self.kernel.sorts_outright(normal)?;
+            let normal = self.checker.reducer().normal_form(domain)?;
+            if is_ground(self.checker.terms, normal) {
+                sorts = self.checker.judge().sorts_outright(normal)?;
             }
         }
         if sorts.is_empty() {
-            let system = &self.kernel.system;
+            let system = &self.checker.system;
             sorts.extend(system.all_sorts().filter(|&sort| system.rules.iter().any(|rule| rule.0 == sort)));
         }
         Ok(sorts)
@@ -173,7 +163,7 @@ impl<'a> Reader<'a> {
 
     /// `Πparameters. result`, with `values` put into each part.
     fn product(&mut self, parameters: &[Binder], result: Term, values: &FxHashMap<Context, Term>) -> Term {
-        let terms = &mut self.kernel.terms;
+        let terms = &mut *self.checker.terms;
         let result = put(terms, values, result);
         parameters.iter().rev().fold(result, |body, parameter| {
             let (name, domain) = terms.binding(parameter.variable);
@@ -185,7 +175,7 @@ impl<'a> Reader<'a> {
 
     /// The newest variable of the reading, applied to `parameters`.
     fn newest(&mut self, parameters: &[Binder]) -> Term {
-        let terms = &mut self.kernel.terms;
+        let terms = &mut *self.checker.terms;
         let arguments: Vec<_> =
             parameters.iter().map(|parameter| terms.variable(parameter.variable)).collect();
         terms.apply(terms.variable(self.reading.context), &arguments)
@@ -194,7 +184,7 @@ impl<'a> Reader<'a> {
     /// A new witness of type `result`, applied to `parameters`.
     fn witness(&mut self, parameters: &[Binder], result: Term, values: &FxHashMap<Context, Term>) -> Term {
         let of = self.product(parameters, result, values);
-        let terms = &mut self.kernel.terms;
+        let terms = &mut *self.checker.terms;
         let name = terms.intern(&format!("?w{}", terms.ancestors(self.reading.context).count()));
         self.reading.context = terms.fresh_variable(self.reading.context, name, of);
         self.newest(parameters)
@@ -214,20 +204,20 @@ impl<'a> Reader<'a> {
         if !self.is_open(written) {
             return Ok(Some(written));
         }
-        let normal = self.kernel.normal_form(written)?;
+        let normal = self.checker.reducer().normal_form(written)?;
         if !self.is_open(normal) {
             return Ok(Some(normal));
         }
         let is_listed = |variable| parameters.iter().any(|parameter| parameter.variable == variable);
         let bound = self.bound_variables();
-        if always_mentions(self.kernel, normal, &bound) {
+        if always_mentions(self.checker.terms, normal, &bound) {
             return Ok(None);
         }
         let mut listed = Vec::new();
         for binder in self.bound.clone() {
-            let domain = self.kernel.terms.binding(binder.variable).1;
+            let domain = self.checker.terms.binding(binder.variable).1;
             if is_listed(binder.variable) {
-                let fixed = put(&mut self.kernel.terms, &values, domain);
+                let fixed = put(self.checker.terms, &values, domain);
                 self.require(fixed, domain)?;
                 listed.push(binder);
             } else {
@@ -235,18 +225,18 @@ impl<'a> Reader<'a> {
                 values.insert(binder.variable, witness);
             }
         }
-        let fixed = put(&mut self.kernel.terms, &values, expected);
+        let fixed = put(self.checker.terms, &values, expected);
         self.require(fixed, expected)?;
         // A parameter may be listed before one that its domain mentions.
         let of = self.product(parameters, expected, &values);
         let mut values = FxHashMap::default();
         if self.is_open(of) {
             for binder in self.bound.clone() {
-                let witness = self.witness(&[], self.kernel.terms.binding(binder.variable).1, &values);
+                let witness = self.witness(&[], self.checker.terms.binding(binder.variable).1, &values);
                 values.insert(binder.variable, witness);
             }
         }
-        Ok(Some(put(&mut self.kernel.terms, &values, of)))
+        Ok(Some(put(self.checker.terms, &values, of)))
     }
 
     /// `expected` may be a hole, except for a variable.
@@ -255,7 +245,7 @@ impl<'a> Reader<'a> {
             Pattern::Variable { number, bound } => {
                 let parameters = self.binders(bound);
                 let Some(of) = self.variable_type(&parameters, expected)? else { return Ok(Err(written)) };
-                let (terms, reading) = (&mut self.kernel.terms, &mut self.reading);
+                let (terms, reading) = (&mut *self.checker.terms, &mut self.reading);
                 let name = terms.binding(reading.variables[*number]).0;
                 reading.context = terms.extend(reading.context, Entry::Variable(name, of));
                 reading.variables[*number] = reading.context;
@@ -266,7 +256,7 @@ impl<'a> Reader<'a> {
             Pattern::Path(parts) => return self.check_path(parts, written, expected),
             Pattern::Rigid(head, arguments) => (*head, arguments),
             Pattern::Bound(index, arguments) => {
-                (self.kernel.terms.variable(self.binders(&[*index])[0].variable), arguments)
+                (self.checker.terms.variable(self.binders(&[*index])[0].variable), arguments)
             }
         };
         self.note_test(expected);
@@ -284,7 +274,7 @@ impl<'a> Reader<'a> {
             let sorts = self.domain_sorts(domain)?;
             let Some(sort) = self.choose(&sorts) else { return Ok(Err(written)) };
             return self.check_binder(parts, written, (sort, 0), domain, |reader, variable| {
-                reader.kernel.terms.open(codomain, variable)
+                reader.checker.terms.open(codomain, variable)
             });
         }
         let Some((first, second, _)) = self.choose_rule(expected)? else { return Ok(Err(written)) };
@@ -299,9 +289,9 @@ impl<'a> Reader<'a> {
                 reader.witness(&parameters, sort, &FxHashMap::default())
             }
         }));
-        let opened = self.kernel.terms.open_pair(of, of, self.reading.context);
+        let opened = self.checker.terms.open_pair(of, of, self.reading.context);
         let result = opened.map_or(Term::HOLE, |opened| opened.pairs[1].0);
-        let is_top = matches!(self.kernel.node(result), Node::Sort(sort) if self.kernel.system.sorts_above(sort).next().is_none());
+        let is_top = matches!(self.checker.terms.node(result), Node::Sort(sort) if self.checker.system.sorts_above(sort).next().is_none());
         if is_top || self.known_sort(result)?.is_some_and(|sort| sort != second) {
             return Ok(Err(written));
         }
@@ -318,26 +308,28 @@ impl<'a> Reader<'a> {
         result: Option<Sort>,
     ) -> Typed {
         let Pattern::Product(marks, parts) = pattern else { return Ok(Err(written)) };
-        let kernel = &*self.kernel;
-        let domain = kernel.node(kernel.terms.head(kernel.node(written).children().unwrap_or_default().0));
+        let checker = &*self.checker;
+        let domain = checker
+            .terms
+            .node(checker.terms.head(checker.terms.node(written).children().unwrap_or_default().0));
         let when = self.proposal.when.iter().find(|condition| domain == Node::Local(condition.0));
         let when = when.map(|condition| condition.1);
         // Without functionality the product may be formed by another sort of its domain.
         let fits = |rule: &(Sort, Sort, Sort)| {
-            (!kernel.functional || when.is_none_or(|sort| sort == rule.0))
+            (!checker.system.functional || when.is_none_or(|sort| sort == rule.0))
                 && result.is_none_or(|sort| sort == rule.1)
         };
-        let mut rules: Vec<_> = kernel.system.rules.iter().copied().filter(fits).collect();
+        let mut rules: Vec<_> = checker.system.rules.iter().copied().filter(fits).collect();
         // A rule that would equate two sorts is worth reading only to say why nothing else serves.
         let is_consistent = |rule: &(Sort, Sort, Sort)| {
-            !matches!(kernel.node(expected), Node::Sort(sort) if sort != rule.2)
-                && !matches!(domain, Node::Sort(sort) if !kernel.system.axioms.contains(&(sort, rule.0)))
+            !matches!(checker.terms.node(expected), Node::Sort(sort) if sort != rule.2)
+                && !matches!(domain, Node::Sort(sort) if !checker.system.axioms.contains(&(sort, rule.0)))
         };
         if rules.iter().any(is_consistent) {
             rules.retain(is_consistent);
         }
         let Some((first, second, third)) = self.choose(&rules) else { return Ok(Err(written)) };
-        *marks = self.kernel.system.mark(when.unwrap_or(first));
+        *marks = self.checker.system.mark(when.unwrap_or(first));
         self.marks += u32::from(*marks != 0);
         let [second, third] = [second, third].map(|sort| self.sort(sort));
         self.require(third, expected)?;
@@ -346,43 +338,43 @@ impl<'a> Reader<'a> {
     }
 
     fn check_path(&mut self, parts: &mut [Pattern; 3], written: Term, expected: Term) -> Typed {
-        let children = |reader: &Self, term| reader.kernel.node(term).children().unwrap_or_default();
+        let children = |reader: &Self, term| reader.checker.terms.node(term).children().unwrap_or_default();
         let (ascribed, argument) = children(self, written);
         let (function, stated) = children(self, ascribed);
         // Where equal types have equal sorts, that rules out most ways to form the product.
-        let is_known = expected != Term::HOLE && self.kernel.system.keeps_sorts;
-        let result = if is_known { self.kernel.sorts_outright(expected)?.pop() } else { None };
+        let is_known = expected != Term::HOLE && self.checker.system.keeps_sorts;
+        let result = if is_known { self.checker.judge().sorts_outright(expected)?.pop() } else { None };
         let (stated, _) = typed!(self.check_product(&mut parts[1], stated, Term::HOLE, result));
         let (domain, codomain) = children(self, stated);
         let (function, _) = typed!(self.check(&mut parts[0], function, stated));
         let (argument, _) = typed!(self.check(&mut parts[2], argument, domain));
-        let of = self.kernel.terms.instantiate(codomain, &[argument]);
+        let of = self.checker.terms.instantiate(codomain, &[argument]);
         self.require(of, expected)?;
-        let ascribed = self.kernel.terms.make(Node::Ascribe(function, stated));
-        Ok(Ok((self.kernel.terms.apply(ascribed, &[argument]), of)))
+        let ascribed = self.checker.terms.make(Node::Ascribe(function, stated));
+        Ok(Ok((self.checker.terms.apply(ascribed, &[argument]), of)))
     }
 
     pub fn check_application(
         &mut self,
         mut term: Term,
-        patterns: &mut Rc<[Pattern]>,
+        patterns: &mut Arc<[Pattern]>,
         written: Term,
     ) -> Typed {
-        let types = match self.kernel.node(term) {
-            Node::Global(_) | Node::Local(_) => self.kernel.declared_types(term).to_vec(),
+        let types = match self.checker.terms.node(term) {
+            Node::Global(_) | Node::Local(_) => self.checker.terms.declared_types(term).to_vec(),
             Node::Sort(_) => {
-                self.kernel.sorts_outright(term)?.into_iter().map(|sort| self.sort(sort)).collect()
+                self.checker.judge().sorts_outright(term)?.into_iter().map(|sort| self.sort(sort)).collect()
             }
-            _ => self.kernel.types_of(Context::EMPTY, term)?,
+            _ => self.checker.types_of(Context::EMPTY, term)?,
         };
         let Some(mut of) = self.choose(&types) else { return Ok(Err(written)) };
-        for (pattern, part) in Rc::make_mut(patterns).iter_mut().zip(self.kernel.terms.spine(written).1) {
+        for (pattern, part) in Arc::make_mut(patterns).iter_mut().zip(self.checker.terms.spine(written).1) {
             let Some((domain, codomain)) = self.function_type(of)? else { return Ok(Err(written)) };
             let (argument, _) = typed!(self.check(pattern, part, domain));
-            of = self.kernel.terms.instantiate(codomain, &[argument]);
-            term = self.kernel.terms.apply(term, &[argument]);
+            of = self.checker.terms.instantiate(codomain, &[argument]);
+            term = self.checker.terms.apply(term, &[argument]);
         }
-        Ok(if self.kernel.terms.missing_parameters(term) == 0 { Ok((term, of)) } else { Err(written) })
+        Ok(if self.checker.terms.missing_parameters(term) == 0 { Ok((term, of)) } else { Err(written) })
     }
 
     /// The domain and codomain of a type that is a product, or is assumed to be one.
@@ -392,15 +384,15 @@ impl<'a> Reader<'a> {
         }
         let Some((first, second, _)) = self.choose_rule(of)? else { return Ok(None) };
         self.note_test(of);
-        let (domain, name) = (self.unknown_type(first), self.kernel.terms.intern("x"));
-        let variable = self.kernel.terms.fresh_variable(self.reading.context, name, domain);
-        let binder = Binder { variable, marks: self.kernel.system.mark(first) };
+        let (domain, name) = (self.unknown_type(first), self.checker.terms.intern("x"));
+        let variable = self.checker.terms.fresh_variable(self.reading.context, name, domain);
+        let binder = Binder { variable, marks: self.checker.system.mark(first) };
         self.bound.push(binder);
         let codomain = self.unknown_type(second);
         self.bound.pop();
         let product = self.product(&[binder], codomain, &FxHashMap::default());
         self.require(product, of)?;
-        Ok(self.kernel.node(product).children())
+        Ok(self.checker.terms.node(product).children())
     }
 
     /// The binder, and the product over its variable of its body's type. The domain has `sort`,
@@ -413,12 +405,12 @@ impl<'a> Reader<'a> {
         wanted: Term,
         result: impl FnOnce(&mut Self, Context) -> Term,
     ) -> Typed {
-        let node = self.kernel.node(written);
+        let node = self.checker.terms.node(written);
         let ((first, second), name) =
             (node.children().unwrap_or_default(), node.binder().unwrap_or_default());
-        let (marks, sort) = (marks | self.kernel.system.mark(sort), self.sort(sort));
+        let (marks, sort) = (marks | self.checker.system.mark(sort), self.sort(sort));
         let (domain, _) = typed!(self.check(&mut parts[0], first, sort));
-        let variable = self.kernel.terms.fresh_variable(self.reading.context, name, domain);
+        let variable = self.checker.terms.fresh_variable(self.reading.context, name, domain);
         let binder = Binder { variable, marks };
         self.require(domain, wanted)?;
         self.bound.push(binder);
@@ -428,7 +420,7 @@ impl<'a> Reader<'a> {
         let (body, result) = typed!(body);
         let term = match node {
             Node::Product(..) => self.product(&[binder], body, &FxHashMap::default()),
-            _ => self.kernel.terms.lambda(&[variable], body),
+            _ => self.checker.terms.lambda(&[variable], body),
         };
         Ok(Ok((term, self.product(&[binder], result, &FxHashMap::default()))))
     }

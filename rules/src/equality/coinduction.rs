@@ -5,8 +5,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::Graph;
 use super::recurrence::Openings;
-use super::{Cause, Fact, Role, Supposed};
-use crate::{Context, Kernel, Outcome, Term};
+use super::{Cause, Fact, Supposed};
+use crate::equality::Judge;
+use crate::{Context, Outcome, Role, Term, Work};
 
 /// The position of the oldest supposed pair that an agreement rests on.
 type Reliance = usize;
@@ -17,7 +18,7 @@ pub(super) trait Heads {
     const HAS_HYPOTHESES: bool;
 
     /// The ways in which the two sides may agree at their heads.
-    fn pairs(&mut self, kernel: &mut Kernel, graph: &Graph, sides: (Term, Term)) -> Outcome<Vec<Supposed>>;
+    fn pairs(&mut self, judge: &mut Judge, graph: &Graph, sides: (Term, Term)) -> Outcome<Vec<Supposed>>;
 }
 
 /// Without hypotheses a term has one head form.
@@ -26,20 +27,20 @@ pub(super) struct Reduced;
 impl Heads for Reduced {
     const HAS_HYPOTHESES: bool = false;
 
-    fn pairs(&mut self, kernel: &mut Kernel, _: &Graph, sides: (Term, Term)) -> Outcome<Vec<Supposed>> {
-        let heads = (head_form(kernel, sides.0)?, head_form(kernel, sides.1)?);
-        let heads = kernel.eta_align(heads.0, heads.1);
-        let headless = [heads.0, heads.1].map(|head| kernel.unroll(head).is_some());
+    fn pairs(&mut self, judge: &mut Judge, _: &Graph, sides: (Term, Term)) -> Outcome<Vec<Supposed>> {
+        let heads = (head_form(judge, sides.0)?, head_form(judge, sides.1)?);
+        let heads = judge.eta_align(heads.0, heads.1);
+        let headless = [heads.0, heads.1].map(|head| judge.terms.unroll(head).is_some());
         let opened =
-            kernel.terms.open_pair(heads.0, heads.1, Context::EMPTY).filter(|_| headless == [false; 2]);
-        let agrees = opened.is_some() || headless == [true; 2] || kernel.terms.identical(heads.0, heads.1);
+            judge.terms.open_pair(heads.0, heads.1, Context::EMPTY).filter(|_| headless == [false; 2]);
+        let agrees = opened.is_some() || headless == [true; 2] || judge.terms.identical(heads.0, heads.1);
         Ok(agrees.then_some(Supposed { sides, heads, opened }).into_iter().collect())
     }
 }
 
-fn head_form(kernel: &mut Kernel, term: Term) -> Outcome<Term> {
-    let head_form = kernel.head_form(term)?;
-    kernel.note_computation(term, head_form);
+fn head_form(judge: &mut Judge, term: Term) -> Outcome<Term> {
+    let head_form = judge.reducer().head_form(term)?;
+    judge.note_computation(term, head_form);
     Ok(head_form)
 }
 
@@ -60,8 +61,8 @@ struct Above {
     barred: usize,
 }
 
-pub(super) struct Coinduction<'a, H> {
-    kernel: &'a mut Kernel,
+pub(super) struct Coinduction<'a, 'b, H> {
+    judge: &'a mut Judge<'b>,
     graph: &'a mut Graph,
     heads: H,
     supposed: Vec<Supposed>,
@@ -72,26 +73,26 @@ pub(super) struct Coinduction<'a, H> {
     pub openings: Openings,
 }
 
-impl<'a, H: Heads> Coinduction<'a, H> {
-    pub fn new(kernel: &'a mut Kernel, graph: &'a mut Graph, heads: H) -> Self {
+impl<'a, 'b, H: Heads> Coinduction<'a, 'b, H> {
+    pub fn new(judge: &'a mut Judge<'b>, graph: &'a mut Graph, heads: H) -> Self {
         let (supposed, met, failed, refusals, openings) = Default::default();
-        Coinduction { kernel, graph, heads, supposed, met, failed, refusals, openings }
+        Coinduction { judge, graph, heads, supposed, met, failed, refusals, openings }
     }
 
     /// Whether the trees agree. The graph then has all that it needs to see so.
     pub fn compare(&mut self, left: Term, right: Term) -> Outcome<bool> {
         let agree = self.walk((left, right), Above::default())?.is_some();
-        self.graph.hear_facts(self.kernel).map(|()| agree)
+        self.graph.hear_facts(self.judge).map(|()| agree)
     }
 
     fn key(&self, (left, right): (Term, Term)) -> (Term, Term) {
-        (self.kernel.terms.nameless(left), self.kernel.terms.nameless(right))
+        (self.judge.terms.nameless(left), self.judge.terms.nameless(right))
     }
 
     fn walk(&mut self, sides: (Term, Term), above: Above) -> Outcome<Option<Reliance>> {
-        self.kernel.spend(20)?;
+        self.judge.spend(20)?;
         let key = self.key(sides);
-        if self.graph.same(&self.kernel.terms, sides.0, sides.1) {
+        if self.graph.same(self.judge.terms, sides.0, sides.1) {
             return Ok(Some(NOTHING));
         }
         if let Some(&met) = self.met.get(&key) {
@@ -106,9 +107,9 @@ impl<'a, H: Heads> Coinduction<'a, H> {
         if self.failed.contains(&key) {
             return Ok(None);
         }
-        self.kernel.borrowed_memory += 800;
+        self.judge.budget.held += 800;
         let (refusals, start) = (self.refusals + self.openings.refusals, self.supposed.len());
-        for pair in self.heads.pairs(self.kernel, self.graph, sides)? {
+        for pair in self.heads.pairs(self.judge, self.graph, sides)? {
             if let Some(reliance) = crate::recurse(|| self.suppose(pair, above))? {
                 return Ok(Some(reliance));
             }
@@ -126,8 +127,8 @@ impl<'a, H: Heads> Coinduction<'a, H> {
     }
 
     fn open_calls(&mut self, sides: (Term, Term)) -> Outcome<bool> {
-        let calls = [head_form(self.kernel, sides.0)?, head_form(self.kernel, sides.1)?];
-        let Some([left, right]) = self.openings.enter(self.kernel, calls)? else { return Ok(false) };
+        let calls = [head_form(self.judge, sides.0)?, head_form(self.judge, sides.1)?];
+        let Some([left, right]) = self.openings.enter(self.judge, calls)? else { return Ok(false) };
         let barred = self.supposed.len();
         let agrees = self.walk((left, right), Above { guarded: barred, barred });
         self.openings.leave();
@@ -137,13 +138,13 @@ impl<'a, H: Heads> Coinduction<'a, H> {
     fn suppose(&mut self, pair: Supposed, above: Above) -> Outcome<Option<Reliance>> {
         let (Supposed { heads, opened, .. }, key, position) =
             (pair, self.key(pair.sides), self.supposed.len());
-        if self.kernel.terms.identical(heads.0, heads.1) {
+        if self.judge.terms.identical(heads.0, heads.1) {
             return Ok(Some(NOTHING));
         }
         self.supposed.push(pair);
         self.met.insert(key, Met::Open(position));
         // A hypothesis such as `t == G t` says nothing of `t`, since `G` may be the identity.
-        let guards = !H::HAS_HYPOTHESES || self.kernel.role(heads.0) == Role::Rigid;
+        let guards = !H::HAS_HYPOTHESES || self.judge.terms.role(heads.0) == Role::Rigid;
         let inner = if guards { Above { guarded: position + 1, ..above } } else { above };
         let mut reliance = if opened.is_some() { NOTHING } else { position };
         for children in opened.iter().flat_map(|opened| opened.pairs) {
@@ -151,11 +152,11 @@ impl<'a, H: Heads> Coinduction<'a, H> {
             reliance = reliance.min(more);
         }
         // Nor does `t == Cons (G t)` pin `t` down, in a spec where `G` may be the tail.
-        if !guards && reliance <= position && self.kernel.can_take_apart() {
+        if !guards && reliance <= position && self.judge.system.can_take_apart() {
             self.refusals += 1;
             return Ok(None);
         }
-        self.kernel.facts.extend(opened.map(|opened| Fact::Alike(heads.0, heads.1, opened.variable)));
+        self.judge.facts.extend(opened.map(|opened| Fact::Alike(heads.0, heads.1, opened.variable)));
         if reliance < position {
             if guards {
                 self.met.insert(key, Met::Agreed(reliance))
@@ -176,12 +177,17 @@ impl<'a, H: Heads> Coinduction<'a, H> {
 
     fn conclude(&mut self, pairs: Vec<Supposed>) -> Outcome<()> {
         // What the pairs rest on must be in the graph first, or its explanation would be circular.
-        self.graph.hear_facts(self.kernel)?;
-        self.graph.rebuild_for(self.kernel)?;
+        self.graph.hear_facts(self.judge)?;
+        self.graph.rebuild_for(self.judge)?;
         let pairs: std::rc::Rc<[Supposed]> = pairs.into();
         for pair in pairs.iter() {
-            if !self.graph.same(&self.kernel.terms, pair.sides.0, pair.sides.1) {
-                self.graph.union(self.kernel, pair.sides.0, pair.sides.1, Cause::Coinduction(pairs.clone()));
+            if !self.graph.same(self.judge.terms, pair.sides.0, pair.sides.1) {
+                self.graph.union(
+                    self.judge.terms,
+                    pair.sides.0,
+                    pair.sides.1,
+                    Cause::Coinduction(pairs.clone()),
+                );
             }
         }
         Ok(())

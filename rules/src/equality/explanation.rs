@@ -7,13 +7,21 @@ use rustc_hash::FxHashMap;
 
 use super::graph::{Graph, Layer};
 use super::{Cause, Clash, Supposed, Way};
+use crate::equality::{Detail, Judge};
 use crate::reduction::Reduction;
-use crate::{Context, Kernel, Outcome, Term, Terms};
+use crate::{Context, Outcome, Term, Terms, Work};
 
 /// egg's search for the shortest proof is slow on graphs larger than this.
 const LARGEST_OPTIMISED: usize = 600;
 /// An instance of a longer chain cites it instead.
 const MOST_INLINED: usize = 24;
+
+/// Whether an explanation is worth a search for the shortest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Length {
+    Any,
+    Shortest,
+}
 
 /// A position in [`Explanation::chains`]. A chain refers only to earlier ones.
 pub type ChainId = usize;
@@ -82,9 +90,20 @@ pub struct Ground {
 }
 
 impl Explanation {
-    pub(super) fn read(kernel: &mut Kernel, graph: Graph, left: Term, right: Term) -> Outcome<Explanation> {
-        let mut reader = Reader { kernel, graph, chains: Vec::new(), known: FxHashMap::default() };
-        let root = reader.between(left, right, true)?;
+    pub(super) fn read(
+        judge: &mut Judge,
+        graph: Graph,
+        left: Term,
+        right: Term,
+        length: Length,
+    ) -> Outcome<Explanation> {
+        let mut reader = Reader {
+            judge: judge.apart(Detail::Results),
+            graph,
+            chains: Vec::new(),
+            known: FxHashMap::default(),
+        };
+        let root = reader.between(left, right, length)?;
         Ok(Explanation { chains: reader.chains, root })
     }
 
@@ -156,7 +175,7 @@ impl Reason {
 type Proof = [Rc<TreeTerm<Layer>>];
 
 struct Reader<'a> {
-    kernel: &'a mut Kernel,
+    judge: Judge<'a>,
     graph: Graph,
     chains: Vec<Chain>,
     known: FxHashMap<(Term, Term), ChainId>,
@@ -167,15 +186,15 @@ fn key(terms: &Terms, left: Term, right: Term) -> (Term, Term) {
 }
 
 impl Reader<'_> {
-    /// A premise is never `shortest`: a short cut might use the very step that it justifies.
-    fn between(&mut self, left: Term, right: Term, shortest: bool) -> Outcome<ChainId> {
-        if let Some(&chain) = self.known.get(&key(&self.kernel.terms, left, right)) {
+    /// A premise is never the shortest: a short cut might use the very step that it justifies.
+    fn between(&mut self, left: Term, right: Term, length: Length) -> Outcome<ChainId> {
+        if let Some(&chain) = self.known.get(&key(self.judge.terms, left, right)) {
             return Ok(chain);
         }
-        let ids = (self.graph.leaf(self.kernel, left), self.graph.leaf(self.kernel, right));
+        let ids = (self.graph.leaf(self.judge.terms, left), self.graph.leaf(self.judge.terms, right));
         let needed = (256 << 10) + 1024 * self.graph.size();
         stacker::maybe_grow(needed, 2 * needed, || {
-            let shorten = shortest && self.graph.size() <= LARGEST_OPTIMISED && self.kernel.wants_shortest;
+            let shorten = length == Length::Shortest && self.graph.size() <= LARGEST_OPTIMISED;
             let proof = if shorten {
                 self.graph.rebuild();
                 self.graph
@@ -189,7 +208,7 @@ impl Reader<'_> {
             let mut seen = FxHashMap::default();
             let chain = self.chain(&proof.explanation_trees, &mut seen)?;
             (self.chains[chain].left, self.chains[chain].right) = (left, right);
-            self.known.insert(key(&self.kernel.terms, left, right), chain);
+            self.known.insert(key(self.judge.terms, left, right), chain);
             Ok(chain)
         })
     }
@@ -201,11 +220,11 @@ impl Reader<'_> {
     ) -> Outcome<ChainId> {
         let (mut left, mut current, mut at_leaf, mut links) = (None, Term::HOLE, false, Vec::new());
         for entry in proof {
-            self.kernel.spend(20)?;
+            self.judge.spend(20)?;
             match entry.node {
                 Layer::Opaque(term, _) => {
                     // Between a leaf and its own top layer there is nothing to say.
-                    if at_leaf && !self.kernel.terms.identical(current, term) {
+                    if at_leaf && !self.judge.terms.identical(current, term) {
                         links.extend(self.step(current, term)?);
                     }
                     (current, at_leaf) = (term, true);
@@ -229,7 +248,7 @@ impl Reader<'_> {
                         })?,
                     };
                     seen.insert(Rc::as_ptr(entry), parts);
-                    let to = self.kernel.terms.reassemble(
+                    let to = self.judge.terms.reassemble(
                         current,
                         variable,
                         self.chains[parts[0]].right,
@@ -246,7 +265,7 @@ impl Reader<'_> {
 
     /// The chain `part`, carried out at the end of `way` in `whole`.
     fn framed(&mut self, mut whole: Term, way: &Way, part: ChainId) -> ChainId {
-        let (terms, mut layers) = (&mut self.kernel.terms, Vec::new());
+        let (terms, mut layers) = (&mut *self.judge.terms, Vec::new());
         for &(child, variable) in way.iter() {
             let children = terms.children_at(whole, variable);
             layers.push((std::mem::replace(&mut whole, children[child]), children[1 - child]));
@@ -267,7 +286,7 @@ impl Reader<'_> {
     }
 
     fn step(&mut self, from: Term, to: Term) -> Outcome<Vec<Link>> {
-        let forward = key(&self.kernel.terms, from, to);
+        let forward = key(self.judge.terms, from, to);
         let reversed = !self.graph.causes.contains_key(&forward);
         let reason = match self.graph.causes[&if reversed { (forward.1, forward.0) } else { forward }].clone()
         {
@@ -278,17 +297,21 @@ impl Reader<'_> {
             Cause::Lemma { entry, values } => Reason::Lemma { entry, values },
             Cause::Instance { general, variables, values } => {
                 let (left, right) = if reversed { (general.1, general.0) } else { general };
-                let (premise, mut room) = (self.between(left, right, false)?, MOST_INLINED);
+                let (premise, mut room) = (self.between(left, right, Length::Any)?, MOST_INLINED);
                 if let Some(chain) = self.instantiated(premise, &variables, &values, &mut room) {
                     return Ok(self.chains[chain].links.clone());
                 }
-                Reason::Instance { premise: self.between(general.0, general.1, false)?, variables, values }
+                Reason::Instance {
+                    premise: self.between(general.0, general.1, Length::Any)?,
+                    variables,
+                    values,
+                }
             }
             Cause::Injectivity { whole, part, variable } => {
-                Reason::Injectivity { premise: self.between(whole.0, whole.1, false)?, part, variable }
+                Reason::Injectivity { premise: self.between(whole.0, whole.1, Length::Any)?, part, variable }
             }
             Cause::Contradiction(clash) => {
-                Reason::Contradiction { premise: self.between(clash.left, clash.right, false)?, clash }
+                Reason::Contradiction { premise: self.between(clash.left, clash.right, Length::Any)?, clash }
             }
             Cause::Coinduction(pairs) => Reason::Coinduction(self.grounds(&pairs)?),
         };
@@ -297,9 +320,10 @@ impl Reader<'_> {
 
     /// The steps between two terms that are equal with no hypotheses.
     fn outright(&mut self, from: Term, to: Term) -> Outcome<Vec<Link>> {
-        let graph = self.kernel.decide(Context::EMPTY, from, to, true)?.ok_or(crate::Halt::Disagreement)?;
+        let graph =
+            self.judge.decide(Context::EMPTY, from, to, Detail::Steps)?.ok_or(crate::Halt::Disagreement)?;
         let outer = (std::mem::replace(&mut self.graph, graph), std::mem::take(&mut self.known));
-        let chain = self.between(from, to, false);
+        let chain = self.between(from, to, Length::Any);
         (self.graph, self.known) = outer;
         Ok(self.chains[chain?].links.clone())
     }
@@ -317,8 +341,8 @@ impl Reader<'_> {
         for link in &mut links {
             let (Link::Step { from, to, .. } | Link::Inside { from, to, .. }) = link;
             let after = [from, to].map(|side| {
-                *side = self.kernel.terms.substitute(*side, variables, values);
-                self.kernel.terms.scope(*side)
+                *side = self.judge.terms.substitute(*side, variables, values);
+                self.judge.terms.scope(*side)
             });
             match link {
                 Link::Step { reason: Reason::Reduction(_) | Reason::Hypothesis(_), .. } => {}
@@ -326,7 +350,7 @@ impl Reader<'_> {
                 Link::Inside { variable, parts, .. } => {
                     parts[0] = self.instantiated(parts[0], variables, values, room)?;
                     let (terms, mut variables, mut values) =
-                        (&mut self.kernel.terms, variables.to_vec(), values.to_vec());
+                        (&mut *self.judge.terms, variables.to_vec(), values.to_vec());
                     if let Some(bound) = variable {
                         let (name, of) = terms.binding(*bound);
                         let of = terms.substitute(of, &variables, &values);
@@ -338,26 +362,26 @@ impl Reader<'_> {
                 }
             }
         }
-        let [left, right] = [left, right].map(|side| self.kernel.terms.substitute(side, variables, values));
+        let [left, right] = [left, right].map(|side| self.judge.terms.substitute(side, variables, values));
         self.chains.push(Chain { left, right, links });
         Some(self.chains.len() - 1)
     }
 
     fn grounds(&mut self, pairs: &[Supposed]) -> Outcome<Rc<[Ground]>> {
         let supposed: rustc_hash::FxHashSet<_> =
-            pairs.iter().map(|pair| key(&self.kernel.terms, pair.sides.0, pair.sides.1)).collect();
+            pairs.iter().map(|pair| key(self.judge.terms, pair.sides.0, pair.sides.1)).collect();
         let mut grounds = Vec::new();
         for &pair in pairs {
             let to_heads = [
-                self.between(pair.sides.0, pair.heads.0, false)?,
-                self.between(pair.sides.1, pair.heads.1, false)?,
+                self.between(pair.sides.0, pair.heads.0, Length::Any)?,
+                self.between(pair.sides.1, pair.heads.1, Length::Any)?,
             ];
             let mut lemmas = [None; 2];
             for (lemma, (left, right)) in
                 lemmas.iter_mut().zip(pair.opened.iter().flat_map(|opened| opened.pairs))
             {
-                if !supposed.contains(&key(&self.kernel.terms, left, right)) {
-                    *lemma = Some(self.between(left, right, false)?);
+                if !supposed.contains(&key(self.judge.terms, left, right)) {
+                    *lemma = Some(self.between(left, right, Length::Any)?);
                 }
             }
             grounds.push(Ground { pair, to_heads, lemmas });

@@ -8,8 +8,9 @@ use std::sync::LazyLock;
 use egg::{Analysis, DidMerge, EClass, EGraph, Id, Language, Symbol};
 use rustc_hash::FxHashMap;
 
-use super::{Cause, Clash, Fact, Role, Way};
-use crate::{Context, Kernel, Outcome, Term, Terms};
+use super::{Cause, Clash, Fact, Way};
+use crate::equality::Judge;
+use crate::{Context, Outcome, Role, Term, Terms, Work};
 
 /// Causes are kept beside the e-graph, so egg needs only one name for them all.
 static CAUSE: LazyLock<Symbol> = LazyLock::new(|| Symbol::from("cause"));
@@ -140,28 +141,32 @@ impl Graph {
         self.leaves.get(&terms.nameless(term)).copied()
     }
 
-    pub fn leaf(&mut self, kernel: &Kernel, term: Term) -> Id {
-        *self.leaves.entry(kernel.terms.nameless(term)).or_insert_with(|| {
-            let is_rigid = self.tracks_values && kernel.role(term) == Role::Rigid;
+    pub fn leaf(&mut self, terms: &Terms, term: Term) -> Id {
+        *self.leaves.entry(terms.nameless(term)).or_insert_with(|| {
+            let is_rigid = self.tracks_values && terms.role(term) == Role::Rigid;
             self.egraph.add_uncanonical(Layer::Opaque(term, is_rigid))
         })
     }
 
     /// Adds the top layer of `term`, with its body opened at `variable`.
-    pub fn mirror(&mut self, kernel: &mut Kernel, term: Term, variable: Option<Context>) {
-        let children = kernel.terms.children_at(term, variable).map(|child| self.leaf(kernel, child));
+    pub fn mirror(&mut self, terms: &mut Terms, term: Term, variable: Option<Context>) {
+        // Congruence would take a free occurrence of the variable for a bound one.
+        if variable.is_some_and(|variable| terms.mentions(term, variable)) {
+            return;
+        }
+        let children = terms.children_at(term, variable).map(|child| self.leaf(terms, child));
         let layer = self.egraph.add_uncanonical(Layer::Branching {
-            shape: kernel.node(term).shape(),
+            shape: terms.node(term).shape(),
             variable,
             children,
         });
-        let leaf = self.leaf(kernel, term);
+        let leaf = self.leaf(terms, term);
         self.join(layer, leaf);
     }
 
-    pub fn union(&mut self, kernel: &Kernel, left: Term, right: Term, cause: Cause) {
-        let ids = (self.leaf(kernel, left), self.leaf(kernel, right));
-        let key = (kernel.terms.nameless(left), kernel.terms.nameless(right));
+    pub fn union(&mut self, terms: &Terms, left: Term, right: Term, cause: Cause) {
+        let ids = (self.leaf(terms, left), self.leaf(terms, right));
+        let key = (terms.nameless(left), terms.nameless(right));
         if self.explains && !self.causes.contains_key(&(key.1, key.0)) {
             self.causes.entry(key).or_insert(cause);
         }
@@ -178,8 +183,8 @@ impl Graph {
     }
 
     /// Rebuilding walks the whole graph, so one that is rebuilt again and again pays each time.
-    pub fn rebuild_for(&mut self, kernel: &mut Kernel) -> Outcome<()> {
-        kernel.spend(8 * self.size() as u64).map(|()| self.rebuild())
+    pub fn rebuild_for(&mut self, judge: &mut Judge) -> Outcome<()> {
+        judge.spend(8 * self.size() as u64).map(|()| self.rebuild())
     }
 
     pub fn rebuild(&mut self) {
@@ -200,38 +205,38 @@ impl Graph {
     }
 
     /// Takes over what reduction has found.
-    pub fn hear_facts(&mut self, kernel: &mut Kernel) -> Outcome<()> {
-        let facts = std::mem::take(&mut kernel.facts);
+    pub fn hear_facts(&mut self, judge: &mut Judge) -> Outcome<()> {
+        let facts = std::mem::take(&mut judge.facts);
         // Growing the stack once is cheaper than for each union.
         let room = if self.explains { (128 << 10) + 512 * (self.size() + 8 * facts.len()) } else { 0 };
         stacker::maybe_grow(room, 2 * room, || {
             facts.into_iter().try_for_each(|fact| {
                 match fact {
-                    Fact::Equal(left, right, cause) => self.union(kernel, left, right, cause),
+                    Fact::Equal(left, right, cause) => self.union(judge.terms, left, right, cause),
                     Fact::Framed { wholes, way, parts } => {
                         for (whole, part) in wholes.into_iter().zip(parts) {
-                            let (whole, part) = (self.leaf(kernel, whole), self.leaf(kernel, part));
+                            let (whole, part) = (self.leaf(judge.terms, whole), self.leaf(judge.terms, part));
                             let frame = self.egraph.add_uncanonical(Layer::Frame(self.frames.len(), part));
                             self.join(frame, whole);
                         }
                         self.frames.push(way);
                     }
                     Fact::Alike(left, right, variable) => {
-                        self.mirror(kernel, left, variable);
-                        self.mirror(kernel, right, variable);
+                        self.mirror(judge.terms, left, variable);
+                        self.mirror(judge.terms, right, variable);
                     }
                 }
-                self.pay(kernel)
+                self.pay(judge)
             })
         })
     }
 
     /// Charges the budget for the nodes added since the last call.
-    pub fn pay(&mut self, kernel: &mut Kernel) -> Outcome<()> {
+    pub fn pay(&mut self, judge: &mut Judge) -> Outcome<()> {
         let added = self.size() - self.paid_nodes;
         self.paid_nodes += added;
-        kernel.borrowed_memory += added * BYTES_PER_NODE;
-        kernel.spend(added as u64 * STEPS_PER_NODE)
+        judge.budget.held += added * BYTES_PER_NODE;
+        judge.spend(added as u64 * STEPS_PER_NODE)
     }
 
     pub fn same(&self, terms: &Terms, left: Term, right: Term) -> bool {

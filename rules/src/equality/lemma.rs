@@ -1,7 +1,17 @@
 //! Propositions that serve as hypotheses: `forall xs. a = b`, where the equality is Leibniz's, or a
 //! data type whose one constructor makes two of its indices equal.
 
-use crate::{Context, Entry, Global, Kernel, Meaning, Node, Origin, Outcome, Sort, Term, Terms};
+use crate::equality::Judge;
+use crate::{Context, Entry, Global, Meaning, Node, Origin, Outcome, Sort, Term, Terms};
+
+/// The parts of `forall P:kind -> sort. P left -> P right`.
+#[derive(Clone, Copy, Debug)]
+pub struct Leibniz {
+    pub kind: Term,
+    pub sort: Sort,
+    pub left: Term,
+    pub right: Term,
+}
 
 /// `left == right`, for all values of `variables`.
 #[derive(Clone, Debug)]
@@ -23,26 +33,26 @@ pub enum Equality {
 impl Lemma {
     /// Reads a proposition, whose variables are put after `context`.
     pub fn read(
-        kernel: &mut Kernel,
+        judge: &mut Judge,
         context: Context,
         mut proposition: Term,
     ) -> Outcome<Option<(Lemma, Equality)>> {
-        let (mut variables, mut parent) = (Vec::new(), context.max(kernel.terms.scope(proposition)));
+        let (mut variables, mut parent) = (Vec::new(), context.max(judge.terms.scope(proposition)));
         while variables.len() < usize::from(u8::MAX) {
-            proposition = kernel.head_form(proposition)?;
-            if let Some(equation) = kernel.as_leibniz(proposition)? {
+            proposition = judge.reducer().head_form(proposition)?;
+            if let Some(equation) = judge.as_leibniz(proposition)? {
                 let lemma = Lemma { variables, left: equation.left, right: equation.right };
                 return Ok(Some((lemma, Equality::Leibniz(equation.kind, equation.sort))));
             }
-            let Node::Product(name, _, domain, codomain) = kernel.node(proposition) else {
-                let found = as_identity(kernel, proposition)?;
+            let Node::Product(name, _, domain, codomain) = judge.terms.node(proposition) else {
+                let found = as_identity(judge, proposition)?;
                 return Ok(found.map(|(constructor, [left, right])| {
                     (Lemma { variables, left, right }, Equality::Identity(constructor))
                 }));
             };
-            parent = kernel.terms.fresh_variable(parent, name, domain);
+            parent = judge.terms.fresh_variable(parent, name, domain);
             variables.push(parent);
-            proposition = kernel.terms.open(codomain, parent);
+            proposition = judge.terms.open(codomain, parent);
         }
         Ok(None)
     }
@@ -74,20 +84,50 @@ impl Lemma {
 }
 
 /// The constructor, and the last two indices that it makes equal.
-fn as_identity(kernel: &mut Kernel, proposition: Term) -> Outcome<Option<(Global, [Term; 2])>> {
-    let (head, indices) = kernel.terms.spine(proposition);
-    let (Node::Global(data), Some(Meaning::Data)) = (kernel.node(head), kernel.terms.meaning(head)) else {
+fn as_identity(judge: &mut Judge, proposition: Term) -> Outcome<Option<(Global, [Term; 2])>> {
+    let (head, indices) = judge.terms.spine(proposition);
+    let (Node::Global(data), Some(Meaning::Data)) = (judge.terms.node(head), judge.terms.meaning(head))
+    else {
         return Ok(None);
     };
-    let [constructor] = kernel.terms.declaration(data).constructors[..] else { return Ok(None) };
-    let (_, result) = kernel.telescope(Context::EMPTY, kernel.terms.declaration(constructor).types[0])?;
-    let given = kernel.terms.spine(result).1;
+    let [constructor] = judge.terms.declaration(data).constructors[..] else { return Ok(None) };
+    let of = judge.terms.declaration(constructor).types[0];
+    let (_, result) = judge.reducer().telescope(Context::EMPTY, of)?;
+    let given = judge.terms.spine(result).1;
     for second in (0..given.len().min(indices.len())).rev() {
         for first in (0..second).rev() {
-            if kernel.equal(Context::EMPTY, given[first], given[second])? {
+            if judge.equal(Context::EMPTY, given[first], given[second])? {
                 return Ok(Some((constructor, [indices[first], indices[second]])));
             }
         }
     }
     Ok(None)
+}
+
+impl Judge<'_> {
+    pub fn as_leibniz(&mut self, proposition: Term) -> Outcome<Option<Leibniz>> {
+        let proposition = self.reducer().head_form(proposition)?;
+        let Node::Product(name, _, predicates, body) = self.terms.node(proposition) else { return Ok(None) };
+        let Some((kind, sort)) = self.as_arrow(predicates)? else { return Ok(None) };
+        let sort = self.reducer().head_form(sort)?;
+        let Node::Sort(sort) = self.terms.node(sort) else { return Ok(None) };
+        let predicate = self.terms.generic_variable(self.terms.scope(proposition), name, predicates);
+        let body = self.terms.open(body, predicate);
+        let Some((premise, conclusion)) = self.as_arrow(body)? else { return Ok(None) };
+        let sides = self.subject_of(predicate, premise)?.zip(self.subject_of(predicate, conclusion)?);
+        Ok(sides.map(|(left, right)| Leibniz { kind, sort, left, right }))
+    }
+
+    fn as_arrow(&mut self, term: Term) -> Outcome<Option<(Term, Term)>> {
+        let term = self.reducer().head_form(term)?;
+        let Node::Product(_, _, domain, codomain) = self.terms.node(term) else { return Ok(None) };
+        Ok((self.terms.loose(codomain) == 0).then_some((domain, codomain)))
+    }
+
+    fn subject_of(&mut self, predicate: Context, claim: Term) -> Outcome<Option<Term>> {
+        let claim = self.reducer().head_form(claim)?;
+        let Node::Apply(function, subject) = self.terms.node(claim) else { return Ok(None) };
+        Ok((function == self.terms.variable(predicate) && !self.terms.mentions(subject, predicate))
+            .then_some(subject))
+    }
 }

@@ -6,121 +6,123 @@
 
 mod coinduction;
 mod computation;
-mod difference;
 mod explanation;
+mod facts;
 mod graph;
-mod leibniz;
 mod lemma;
 mod picture;
-mod projection;
 mod recurrence;
 mod search;
 mod solver;
-mod steps;
 
-use std::rc::Rc;
-
-pub use difference::{Difference, Parting};
-pub use explanation::{Chain, ChainId, Explanation, Ground, Link, Reason};
-pub use leibniz::{Leibniz, NoProof};
-pub use lemma::{Equality, Lemma};
-pub use picture::Class;
-pub use steps::{Descent, Part, Step, Warrant};
-
-use crate::reduction::Reduction;
-use crate::{Context, Doubt, Halt, Kernel, Meaning, Node, Outcome, Term, Terms};
 use coinduction::{Coinduction, Reduced};
 use computation::Computation;
+pub use explanation::{Chain, ChainId, Explanation, Ground, Length, Link, Reason};
+use facts::{Cause, Fact, Way};
+pub use facts::{Clash, Supposed};
 use graph::Graph;
-use search::Search;
-use solver::{Aim, Injectivity, Policy, Solver, solve};
+pub use lemma::{Equality, Leibniz, Lemma};
+pub use picture::Class;
+use rustc_hash::{FxHashMap, FxHashSet};
+pub use search::Search;
+use solver::{Aim, Policy, Solver, solve};
+pub use solver::{Injectivity, decompose};
+
+use crate::reduction::{HeadForms, Reducer, Reduction, Trace};
+use crate::{Budget, Context, Doubt, Halt, Node, Outcome, Sort, System, Term, Terms, Work};
+
+/// What equality keeps from one question to the next.
+#[derive(Default)]
+pub struct Memory {
+    head_forms: HeadForms,
+    equal: FxHashSet<(Context, Term, Term)>,
+    sorts: FxHashMap<Term, Vec<Sort>>,
+}
+
+impl Memory {
+    /// Call this when a name that was opaque starts to compute.
+    pub fn forget_reductions(&mut self) {
+        self.head_forms = HeadForms::default();
+    }
+}
+
+/// What equality must ask of typing. No hypothesis may help, or the question would lead back here.
+pub trait Typing {
+    fn types(&self, judge: &mut Judge, term: Term) -> Outcome<Vec<Term>>;
+    fn sorts(&self, judge: &mut Judge, term: Term) -> Outcome<Vec<Sort>>;
+}
+
+/// How much of a computation the e-graph hears.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Detail {
+    Results,
+    /// Each single step, as explanations need.
+    Steps,
+}
+
+pub struct Judge<'a> {
+    pub terms: &'a mut Terms,
+    pub system: &'a System,
+    pub budget: &'a mut Budget,
+    pub memory: &'a mut Memory,
+    typing: &'a dyn Typing,
+    detail: Detail,
+    /// What reduction has found and the e-graph has yet to hear.
+    facts: Vec<Fact>,
+}
+
+impl Work for Judge<'_> {
+    #[inline]
+    fn parts(&mut self) -> (&mut Terms, &mut Budget) {
+        (self.terms, self.budget)
+    }
+}
+
+impl<'a> Judge<'a> {
+    #[inline]
+    pub fn new(
+        terms: &'a mut Terms,
+        system: &'a System,
+        budget: &'a mut Budget,
+        memory: &'a mut Memory,
+        typing: &'a dyn Typing,
+    ) -> Self {
+        Judge { terms, system, budget, memory, typing, detail: Detail::Results, facts: Vec::new() }
+    }
+
+    #[inline]
+    pub fn reducer(&mut self) -> Reducer<'_> {
+        let trace = (self.detail == Detail::Steps).then_some(&mut self.facts as &mut dyn Trace);
+        Reducer::new(self.terms, self.system, self.budget, &mut self.memory.head_forms, trace)
+    }
+
+    #[inline]
+    pub fn into_reducer(self) -> Reducer<'a> {
+        Reducer::new(self.terms, self.system, self.budget, &mut self.memory.head_forms, None)
+    }
+
+    /// A judge with a list of facts of its own, as one question may raise another.
+    fn apart(&mut self, detail: Detail) -> Judge<'_> {
+        Judge { detail, ..Judge::new(self.terms, self.system, self.budget, self.memory, self.typing) }
+    }
+
+    fn inquire<T>(&mut self, detail: Detail, work: impl FnOnce(&mut Judge) -> T) -> T {
+        self.apart(detail).holding(|judge| work(judge))
+    }
+
+    /// The sorts that `term` has with no help from hypotheses.
+    pub fn sorts_outright(&mut self, term: Term) -> Outcome<Vec<Sort>> {
+        if let Some(sorts) = self.memory.sorts.get(&term) {
+            return Ok(sorts.clone());
+        }
+        let sorts = { self.typing }.sorts(self, term)?;
+        self.memory.sorts.insert(term, sorts.clone());
+        Ok(sorts)
+    }
+}
 
 /// An e-graph that shows what was asked, or `None` if a complete search has shown that there is none.
 type Decision = Outcome<Option<Graph>>;
-
-/// Something for the e-graph to hear.
-#[derive(Clone, Debug)]
-pub(crate) enum Fact {
-    Equal(Term, Term, Cause),
-    /// Two terms with one shape, whose children (opened at this variable) may turn out equal.
-    Alike(Term, Term, Option<Context>),
-    /// Two terms that are the same but for these two parts, at the end of a long way down.
-    Framed {
-        wholes: [Term; 2],
-        way: Way,
-        parts: [Term; 2],
-    },
-}
-
-/// Which child to take at each node, and the variable that a body is opened at.
-pub(crate) type Way = Rc<[(usize, Option<Context>)]>;
-
-/// Why the e-graph was told that two terms are equal.
-#[derive(Clone, Debug)]
-pub(crate) enum Cause {
-    Step(Reduction),
-    /// Many steps at once. Explanations redo them one by one.
-    Computation,
-    /// They are equal with no hypotheses. Explanations ask again why.
-    Conversion,
-    Hypothesis(Context),
-    /// The last entry of this context, at these values of its variables.
-    Lemma {
-        entry: Context,
-        values: Rc<[Term]>,
-    },
-    /// These two terms are equal, and nothing is known of the variables that the values replace.
-    Instance {
-        general: (Term, Term),
-        variables: Rc<[Context]>,
-        values: Rc<[Term]>,
-    },
-    /// They are part number `part` of these two equal terms.
-    Injectivity {
-        whole: (Term, Term),
-        part: usize,
-        variable: Option<Context>,
-    },
-    Contradiction(Clash),
-    Coinduction(Rc<[Supposed]>),
-}
-
-/// What it tells us about a term that it equals this one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Role {
-    /// Its head: this is injective, and distinct from other heads.
-    Rigid,
-    /// What it does with an argument.
-    Function,
-    Nothing,
-}
-
-/// Two terms that the hypotheses equate, and that are distinct.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Clash {
-    pub left: Term,
-    pub right: Term,
-    /// They are products whose domains differ in sort. Otherwise their heads differ.
-    pub by_sorts: bool,
-}
-
-/// A pair of a coinductive proof.
-#[derive(Clone, Copy, Debug)]
-pub struct Supposed {
-    pub sides: (Term, Term),
-    /// What the sides equal: two terms of one shape, or two recursions that never reach a head.
-    pub heads: (Term, Term),
-    /// The children of the heads, each pair supposed too or proved apart. `None` if they are headless.
-    pub opened: Option<Opened>,
-}
-
-/// The children of two terms, pair by pair.
-#[derive(Clone, Copy, Debug)]
-pub struct Opened {
-    /// What the bound variable was replaced by, if it occurs.
-    pub variable: Option<Context>,
-    pub pairs: [(Term, Term); 2],
-}
 
 /// All that the solver draws from some equations, up to the first contradiction.
 pub(crate) struct Consequences(Graph);
@@ -136,32 +138,70 @@ impl Consequences {
     }
 }
 
-impl Kernel {
+impl Judge<'_> {
     /// Whether two well-typed terms are equal under the equations of `context`.
     #[inline]
     pub fn equal(&mut self, context: Context, left: Term, right: Term) -> Outcome<bool> {
         if self.terms.identical(left, right) {
             return Ok(true);
         }
-        let question = (self.hypotheses(context), self.terms.nameless(left), self.terms.nameless(right));
-        if self.known_equal.contains(&question) {
+        let question =
+            (self.terms.last_equation(context), self.terms.nameless(left), self.terms.nameless(right));
+        if self.memory.equal.contains(&question) {
             return Ok(true);
         }
-        let equal = self.decide(question.0, left, right, false)?.is_some();
+        let equal = self.decide(question.0, left, right, Detail::Results)?.is_some();
         if equal {
-            self.known_equal.insert(question);
+            self.memory.equal.insert(question);
         }
         Ok(equal)
     }
 
     /// Why the terms are equal, if they are.
-    pub fn explain(&mut self, context: Context, left: Term, right: Term) -> Outcome<Option<Explanation>> {
+    pub fn explain(
+        &mut self,
+        context: Context,
+        left: Term,
+        right: Term,
+        length: Length,
+    ) -> Outcome<Option<Explanation>> {
         // The quick way settles "different" without recording every step.
         if !self.equal(context, left, right)? {
             return Ok(None);
         }
-        let graph = self.decide(self.hypotheses(context), left, right, true)?;
-        Explanation::read(self, graph.ok_or(Halt::Disagreement)?, left, right).map(Some)
+        let graph = self.decide(self.terms.last_equation(context), left, right, Detail::Steps)?;
+        Explanation::read(self, graph.ok_or(Halt::Disagreement)?, left, right, length).map(Some)
+    }
+
+    /// The shortest explanation that uses only the injectivity that is allowed, if one is found.
+    pub fn explain_using(
+        &mut self,
+        context: Context,
+        [left, right]: [Term; 2],
+        injectivity: &dyn Injectivity,
+    ) -> Outcome<Option<Explanation>> {
+        match solve(
+            self,
+            self.terms.last_equation(context),
+            Aim::Equal(left, right),
+            Some(injectivity),
+            Detail::Steps,
+        ) {
+            Ok(Some(graph)) => Explanation::read(self, graph, left, right, Length::Shortest).map(Some),
+            Ok(None) | Err(Halt::Undecided(_)) => Ok(None),
+            Err(halt) => Err(halt),
+        }
+    }
+
+    /// Whether `declared` is `(k -> k) -> k`.
+    pub fn is_fixed_point_type(&mut self, declared: Term) -> Outcome<bool> {
+        let declared = self.reducer().head_form(declared)?;
+        let Node::Product(_, _, function, result) = self.terms.node(declared) else { return Ok(false) };
+        if self.terms.loose(result) > 0 {
+            return Ok(false);
+        }
+        let expected = self.terms.arrow(result, result);
+        self.equal(Context::EMPTY, function, expected)
     }
 
     /// A term that equals `term` in `context`, and has a head that is `wanted`.
@@ -169,78 +209,79 @@ impl Kernel {
         &mut self,
         context: Context,
         term: Term,
-        wanted: fn(&Kernel, Term) -> bool,
+        wanted: fn(&Terms, Term) -> bool,
     ) -> Outcome<Option<Term>> {
-        if wanted(self, term) {
+        if wanted(self.terms, term) {
             return Ok(Some(term));
         }
-        let hypotheses = self.hypotheses(context);
+        let hypotheses = self.terms.last_equation(context);
         if hypotheses == Context::EMPTY {
-            return Ok(Some(self.head_form(term)?).filter(|&head| wanted(self, head)));
+            return Ok(Some(self.reducer().head_form(term)?).filter(|&head| wanted(self.terms, head)));
         }
-        if let Some(head) =
-            self.within(100_000, |kernel| kernel.head_form(term))?.filter(|&head| wanted(self, head))
+        if let Some(head) = self
+            .within(100_000, |judge| judge.reducer().head_form(term))?
+            .filter(|&head| wanted(self.terms, head))
         {
             return Ok(Some(head));
         }
-        let solved = solve(self, hypotheses, Aim::Head(term, wanted), Injectivity::All, false);
+        let solved = solve(self, hypotheses, Aim::Head(term, wanted), None, Detail::Results);
         Ok(self
+            .budget
             .blame(&[term], solved)?
-            .and_then(|graph| graph.find_in_class(&self.terms, term, |term| wanted(self, term))))
+            .and_then(|graph| graph.find_in_class(self.terms, term, |term| wanted(self.terms, term))))
     }
 
     /// Two distinct terms that the equations of `context` make equal.
     pub fn contradiction(&mut self, context: Context) -> Outcome<Option<Clash>> {
-        Ok(solve(self, self.hypotheses(context), Aim::Contradiction, Injectivity::All, false)?
+        Ok(solve(self, self.terms.last_equation(context), Aim::Contradiction, None, Detail::Results)?
             .and_then(|graph| graph.clash))
     }
 
     /// What one search finds, complete or not.
     pub(crate) fn consequences(&mut self, context: Context) -> Outcome<Consequences> {
-        let hypotheses = self.hypotheses(context);
-        self.recording(false, |kernel| {
-            let mut solver = Solver::new(kernel, hypotheses, Aim::Contradiction, Policy::FIRST);
+        let hypotheses = self.terms.last_equation(context);
+        self.holding(|judge| {
+            let mut solver =
+                Solver::new(judge.apart(Detail::Results), hypotheses, Aim::Contradiction, Policy::FIRST);
             solver.run().map(|_| Consequences(solver.graph))
         })
     }
 
     /// As [`contradiction`](Self::contradiction), with the chain between the two terms.
-    pub fn explain_contradiction(&mut self, context: Context) -> Outcome<Option<(Clash, Explanation)>> {
-        let graph = solve(self, self.hypotheses(context), Aim::Contradiction, Injectivity::All, true)?;
+    pub fn explain_contradiction(
+        &mut self,
+        context: Context,
+        length: Length,
+    ) -> Outcome<Option<(Clash, Explanation)>> {
+        let graph = solve(self, self.terms.last_equation(context), Aim::Contradiction, None, Detail::Steps)?;
         let Some((clash, graph)) = graph.and_then(|graph| Some((graph.clash?, graph))) else {
             return Ok(None);
         };
-        Ok(Some((clash, Explanation::read(self, graph, clash.left, clash.right)?)))
+        Ok(Some((clash, Explanation::read(self, graph, clash.left, clash.right, length)?)))
     }
 
-    fn hypotheses(&self, context: Context) -> Context {
-        if self.hypotheses_suspended { Context::EMPTY } else { self.terms.last_equation(context) }
-    }
-
-    fn decide(&mut self, hypotheses: Context, left: Term, right: Term, tracing: bool) -> Decision {
+    fn decide(&mut self, hypotheses: Context, left: Term, right: Term, detail: Detail) -> Decision {
         let result = if hypotheses == Context::EMPTY {
-            self.decide_outright(left, right, tracing)
+            self.decide_outright(left, right, detail)
         } else {
-            self.decide_under(hypotheses, left, right, tracing)
+            self.decide_under(hypotheses, left, right, detail)
         };
-        self.blame(&[left, right], result)
+        self.budget.blame(&[left, right], result)
     }
 
-    fn decide_outright(&mut self, left: Term, right: Term, tracing: bool) -> Decision {
-        match self.recording(tracing, |kernel| kernel.decide_by_reduction(left, right)) {
-            Ok(None) | Err(Halt::Undecided(_)) if self.has_equirecursion => {
-                self.recording(tracing, |kernel| kernel.decide_by_coinduction(left, right))
+    fn decide_outright(&mut self, left: Term, right: Term, detail: Detail) -> Decision {
+        match self.inquire(detail, |judge| judge.decide_by_reduction(left, right)) {
+            Ok(None) | Err(Halt::Undecided(_)) if self.system.has_equirecursion => {
+                self.inquire(detail, |judge| judge.decide_by_coinduction(left, right))
             }
             verdict => verdict,
         }
     }
 
     /// Either way may run forever where the other answers at once, so they take turns.
-    fn decide_under(&mut self, hypotheses: Context, left: Term, right: Term, tracing: bool) -> Decision {
-        let outright = |kernel: &mut Kernel| kernel.decide_outright(left, right, tracing);
-        let search = |kernel: &mut Kernel| {
-            solve(kernel, hypotheses, Aim::Equal(left, right), Injectivity::All, tracing)
-        };
+    fn decide_under(&mut self, hypotheses: Context, left: Term, right: Term, detail: Detail) -> Decision {
+        let outright = |judge: &mut Judge| judge.decide_outright(left, right, detail);
+        let search = |judge: &mut Judge| solve(judge, hypotheses, Aim::Equal(left, right), None, detail);
         let mut share = 200_000_u64;
         loop {
             match self.turn(share, outright) {
@@ -261,79 +302,56 @@ impl Kernel {
 
     fn decide_by_reduction(&mut self, left: Term, right: Term) -> Decision {
         let (mut search, mut computation) = (Search::default(), Computation::new(self, left, right));
-        let agree = if self.tracing {
+        let agree = if self.detail == Detail::Steps {
             search.decide(self, left, right)?
         } else {
-            self.take_turns(
-                |kernel| search.decide(kernel, left, right),
-                |kernel| computation.compare(kernel),
-            )?
+            self.take_turns(|judge| search.decide(judge, left, right), |judge| computation.compare(judge))?
         };
         if !agree {
             return Ok(None);
         }
-        let mut graph = Graph::new(self.tracing, false);
+        let mut graph = Graph::new(self.detail == Detail::Steps, false);
         graph.hear_facts(self)?;
-        confirm(&self.terms, graph, left, right).map(Some)
+        confirm(self.terms, graph, left, right).map(Some)
     }
 
     fn decide_by_coinduction(&mut self, left: Term, right: Term) -> Decision {
-        let mut graph = Graph::new(self.tracing, false);
+        let mut graph = Graph::new(self.detail == Detail::Steps, false);
         let mut coinduction = Coinduction::new(self, &mut graph, Reduced);
         match (coinduction.compare(left, right)?, coinduction.openings.gave_up) {
-            (true, _) => confirm(&self.terms, graph, left, right).map(Some),
+            (true, _) => confirm(self.terms, graph, left, right).map(Some),
             (false, true) => Err(Halt::Undecided(Doubt::Recursion)),
             (false, false) => Ok(None),
         }
     }
 
-    fn role(&self, term: Term) -> Role {
-        let head = self.terms.head(term);
-        match (self.node(term), self.terms.meaning(head)) {
-            (Node::Sort(_) | Node::Integer(_) | Node::Literal(_) | Node::Product(..), _)
-            | (_, Some(Meaning::Rigid | Meaning::Data | Meaning::Constructor { .. })) => Role::Rigid,
-            (Node::Lambda(..), _) | (Node::Global(_), Some(Meaning::Equirecursive)) => Role::Function,
-            _ if self.is_partial(term) => Role::Function,
-            _ => Role::Nothing,
-        }
-    }
-
     /// What a head form equals that shows more of it: the body of a folded call, or by η a λ.
     fn widen(&mut self, term: Term) -> Outcome<Option<Term>> {
-        if self.recursive_arity(self.terms.head(term)).is_some() {
-            let body = self.unfold_call(term);
+        if self.terms.recursive_arity(self.terms.head(term)).is_some() {
+            let body = self.reducer().unfold_call(term);
             self.note_computation(term, body);
             return Ok(Some(body));
         }
-        let long = self.eta_expand_call(term)?;
+        let long = self.reducer().eta_expand_call(term)?;
         self.facts.extend(long.map(|long| Fact::Equal(long, term, Cause::Step(Reduction::Eta))));
         Ok(long)
     }
 
-    /// Runs `work` with a list of facts of its own, as one question may raise another.
-    pub(crate) fn recording<T>(&mut self, tracing: bool, work: impl FnOnce(&mut Kernel) -> T) -> T {
-        let outer = (std::mem::take(&mut self.facts), self.tracing, self.borrowed_memory);
-        self.tracing = tracing;
-        let result = work(self);
-        (self.facts, self.tracing, self.borrowed_memory) = outer;
-        result
-    }
-
     /// Notes that `term` computes to `result`, unless each step of that is on record already.
     fn note_computation(&mut self, term: Term, result: Term) {
-        if !self.tracing && term != result {
+        if self.detail == Detail::Results && term != result {
             self.facts.push(Fact::Equal(term, result, Cause::Computation));
         }
     }
 
     /// Makes both terms λs, if the spec has η and just one of them is.
     fn eta_align(&mut self, left: Term, right: Term) -> (Term, Term) {
-        let expand = |kernel: &mut Kernel, function, name, domain| {
-            let long = kernel.terms.eta_expand(function, name, domain);
-            kernel.facts.push(Fact::Equal(long, function, Cause::Step(Reduction::Eta)));
+        let expand = |judge: &mut Judge, function, name, domain| {
+            let long = judge.terms.eta_expand(function, name, domain);
+            judge.facts.push(Fact::Equal(long, function, Cause::Step(Reduction::Eta)));
             long
         };
-        match (self.system.eta, self.node(left), self.node(right)) {
+        match (self.system.eta, self.terms.node(left), self.terms.node(right)) {
             (false, ..) | (_, Node::Lambda(..), Node::Lambda(..)) => (left, right),
             (_, Node::Lambda(name, domain, _), _) => (left, expand(self, right, name, domain)),
             (_, _, Node::Lambda(name, domain, _)) => (expand(self, left, name, domain), right),

@@ -4,7 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::graph::Layer;
 use super::solver::{Aim, Policy, Solver};
-use crate::{Context, Kernel, Node, Outcome, Term};
+use crate::equality::{Detail, Judge};
+use crate::{Context, Node, Outcome, Term, Work};
 
 const STEPS_FOR_DIFFERENT: u64 = 2_000_000;
 
@@ -16,24 +17,27 @@ pub struct Class {
     pub layers: Vec<(Node, [usize; 2])>,
 }
 
-impl Kernel {
+impl Judge<'_> {
     pub fn picture(&mut self, context: Context, left: Term, right: Term) -> Outcome<Vec<Class>> {
-        let hypotheses = self.hypotheses(context);
-        let mut graph = match self.equal(context, left, right)? && !self.terms.identical(left, right) {
-            true => self.decide(hypotheses, left, right, true)?,
-            false => None,
+        let (hypotheses, mut found) = (self.terms.last_equation(context), None);
+        if self.equal(context, left, right)? && !self.terms.identical(left, right) {
+            found = self.decide(hypotheses, left, right, Detail::Steps)?;
         }
-        .unwrap_or_else(|| {
-            self.recording(false, |kernel| {
-                // As much of the e-graph as these steps will build, whatever the aim comes to.
-                let outer = kernel.budget.start_turn(STEPS_FOR_DIFFERENT);
-                let mut solver = Solver::new(kernel, hypotheses, Aim::Equal(left, right), Policy::FIRST);
-                let _ = solver.run();
-                let graph = solver.graph;
-                kernel.budget.end_turn(outer);
-                graph
-            })
-        });
+        if found.is_none() {
+            // As much of the e-graph as these steps will build, whatever the aim comes to.
+            let _ = self.turn(STEPS_FOR_DIFFERENT, |judge| {
+                let mut solver = Solver::new(
+                    judge.apart(Detail::Results),
+                    hypotheses,
+                    Aim::Equal(left, right),
+                    Policy::FIRST,
+                );
+                let ending = solver.run();
+                found = Some(solver.graph);
+                ending
+            });
+        }
+        let Some(mut graph) = found else { return Ok(Vec::new()) };
         graph.rebuild();
         let numbers: FxHashMap<_, _> = graph.classes().iter().map(|class| class.id).zip(0..).collect();
         let copy = |class: &egg::EClass<Layer, _>| {
@@ -43,7 +47,8 @@ impl Kernel {
                 .collect();
             let layers = class.iter().filter_map(|layer| {
                 let Layer::Branching { shape, children, .. } = layer else { return None };
-                let node = terms.iter().map(|&term| self.node(term)).find(|node| node.shape() == *shape)?;
+                let node =
+                    terms.iter().map(|&term| self.terms.node(term)).find(|node| node.shape() == *shape)?;
                 Some((node, children.map(|child| numbers[&graph.egraph.find(child)])))
             });
             Class { layers: layers.collect(), terms }

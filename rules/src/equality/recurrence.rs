@@ -5,8 +5,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Role;
-use crate::{Context, Kernel, Meaning, Node, Outcome, Term};
+use crate::equality::Judge;
+use crate::{Context, Meaning, Node, Outcome, Role, Term, Work};
 
 const DEEPEST: usize = 300;
 
@@ -28,15 +28,15 @@ impl Openings {
     }
 
     /// The two head forms with any call in them opened, if that may help. [`leave`](Self::leave) must follow.
-    pub fn enter(&mut self, kernel: &mut Kernel, sides: [Term; 2]) -> Outcome<Option<[Term; 2]>> {
-        let opened = [kernel.widen(sides[0])?, kernel.widen(sides[1])?];
+    pub fn enter(&mut self, judge: &mut Judge, sides: [Term; 2]) -> Outcome<Option<[Term; 2]>> {
+        let opened = [judge.widen(sides[0])?, judge.widen(sides[1])?];
         if opened == [None; 2] {
             return Ok(None);
         }
         if self.keys.is_empty() {
-            self.base = kernel.terms.scope(sides[0]).max(kernel.terms.scope(sides[1]));
+            self.base = judge.terms.scope(sides[0]).max(judge.terms.scope(sides[1]));
         }
-        let key = key(kernel, self.base, sides)?;
+        let key = key(judge, self.base, sides)?;
         let repeats = self.keys.contains(&key);
         if repeats || self.keys.len() == DEEPEST {
             self.gave_up |= !repeats;
@@ -53,31 +53,31 @@ impl Openings {
 }
 
 /// The same for two pairs if each needs a proof of the other's kind.
-pub(super) fn key(kernel: &mut Kernel, base: Context, sides: [Term; 2]) -> Outcome<Term> {
-    let [(head, mut arguments), (other, mut others)] = sides.map(|side| kernel.terms.spine(side));
-    if kernel.recursive_arity(head).is_some() && kernel.recursive_arity(other).is_some() {
-        let passive = [accumulators(kernel, head, &arguments)?, accumulators(kernel, other, &others)?];
-        if kernel.terms.identical(head, other) {
+pub(super) fn key(judge: &mut Judge, base: Context, sides: [Term; 2]) -> Outcome<Term> {
+    let [(head, mut arguments), (other, mut others)] = sides.map(|side| judge.terms.spine(side));
+    if judge.terms.recursive_arity(head).is_some() && judge.terms.recursive_arity(other).is_some() {
+        let passive = [accumulators(judge, head, &arguments)?, accumulators(judge, other, &others)?];
+        if judge.terms.identical(head, other) {
             for &position in passive[0].iter().filter(|position| passive[1].contains(position)) {
                 [arguments[position], others[position]] =
-                    innermost_difference(kernel, [arguments[position], others[position]]);
+                    innermost_difference(judge, [arguments[position], others[position]]);
             }
         } else {
             passive[0].iter().for_each(|&position| arguments[position] = Term::HOLE);
             passive[1].iter().for_each(|&position| others[position] = Term::HOLE);
         }
     }
-    let (left, right) = (kernel.terms.apply(head, &arguments), kernel.terms.apply(other, &others));
-    let pair = kernel.terms.apply(left, &[right]);
-    Ok(kernel.terms.up_to_renaming(base, pair))
+    let (left, right) = (judge.terms.apply(head, &arguments), judge.terms.apply(other, &others));
+    let pair = judge.terms.apply(left, &[right]);
+    Ok(judge.terms.up_to_renaming(base, pair))
 }
 
 /// Two terms that are equal just if these are: rigid layers around a single difference say nothing.
-fn innermost_difference(kernel: &Kernel, mut sides: [Term; 2]) -> [Term; 2] {
-    let terms = &kernel.terms;
+fn innermost_difference(judge: &Judge, mut sides: [Term; 2]) -> [Term; 2] {
+    let terms = &*judge.terms;
     while let [Node::Apply(function, argument), Node::Apply(other_function, other_argument)] =
         sides.map(|side| terms.node(side))
-        && sides.iter().all(|&side| kernel.role(side) == Role::Rigid)
+        && sides.iter().all(|&side| judge.terms.role(side) == Role::Rigid)
     {
         sides = match (terms.identical(function, other_function), terms.identical(argument, other_argument)) {
             (true, false) => [argument, other_argument],
@@ -89,27 +89,27 @@ fn innermost_difference(kernel: &Kernel, mut sides: [Term; 2]) -> [Term; 2] {
 }
 
 /// The positions of the arguments that have no say in which calls `function` goes on to make.
-fn accumulators(kernel: &mut Kernel, function: Term, arguments: &[Term]) -> Outcome<Vec<usize>> {
-    let Some((mut body, _)) = kernel.unfold_recursive(function) else { return Ok(Vec::new()) };
+fn accumulators(judge: &mut Judge, function: Term, arguments: &[Term]) -> Outcome<Vec<usize>> {
+    let Some((mut body, _)) = judge.reducer().unfold_recursive(function) else { return Ok(Vec::new()) };
     let mut parameters = Vec::new();
-    while let Node::Lambda(name, domain, inner) = kernel.node(body) {
-        parameters.push(kernel.terms.generic_variable(
-            kernel.terms.scope(body).max(parameters.last().copied().unwrap_or_default()),
+    while let Node::Lambda(name, domain, inner) = judge.terms.node(body) {
+        parameters.push(judge.terms.generic_variable(
+            judge.terms.scope(body).max(parameters.last().copied().unwrap_or_default()),
             name,
             domain,
         ));
-        body = kernel.terms.open(inner, parameters[parameters.len() - 1]);
+        body = judge.terms.open(inner, parameters[parameters.len() - 1]);
     }
     let (mut deciding, mut calls, mut pending, mut seen) =
         (Vec::new(), Vec::new(), vec![body], FxHashSet::default());
     while let Some(part) = pending.pop() {
-        kernel.spend(10 + u64::from(kernel.terms.size(part)))?;
-        if !seen.insert(part) || !may_call(kernel, function, part) {
+        judge.spend(10 + u64::from(judge.terms.size(part)))?;
+        if !seen.insert(part) || !may_call(judge, function, part) {
             continue;
         }
-        let (head, operands) = kernel.terms.spine(part);
-        match (kernel.node(part), kernel.node(part).children()) {
-            _ if kernel.terms.identical(head, function) && operands.len() >= parameters.len() => {
+        let (head, operands) = judge.terms.spine(part);
+        match (judge.terms.node(part), judge.terms.node(part).children()) {
+            _ if judge.terms.identical(head, function) && operands.len() >= parameters.len() => {
                 pending.extend(&operands);
                 calls.push(operands);
             }
@@ -120,11 +120,11 @@ fn accumulators(kernel: &mut Kernel, function: Term, arguments: &[Term]) -> Outc
             (Node::Branch(..) | Node::Field(..) | Node::Lambda(..), Some(children)) => {
                 pending.extend(<[Term; 2]>::from(children))
             }
-            (_, Some(children)) if kernel.role(part) == Role::Rigid => {
+            (_, Some(children)) if judge.terms.role(part) == Role::Rigid => {
                 pending.extend(<[Term; 2]>::from(children))
             }
             // A primitive that chooses, such as `intEq n 0 T yes no`, is a `case` on its operands.
-            _ if let Some(Meaning::Primitive(primitive)) = kernel.terms.meaning(head)
+            _ if let Some(Meaning::Primitive(primitive)) = judge.terms.meaning(head)
                 && operands.len() > primitive.arity() =>
             {
                 deciding.extend(&operands[..primitive.arity()]);
@@ -133,25 +133,24 @@ fn accumulators(kernel: &mut Kernel, function: Term, arguments: &[Term]) -> Outc
             _ => deciding.push(part),
         }
     }
-    if deciding.iter().any(|&part| may_call(kernel, function, part)) {
+    if deciding.iter().any(|&part| may_call(judge, function, part)) {
         return Ok(Vec::new());
     }
     let mut passive: Vec<_> = (0..parameters.len().min(arguments.len())).collect();
     while let Some(part) = deciding.pop() {
-        for position in passive.extract_if(.., |position| kernel.terms.mentions(part, parameters[*position]))
-        {
+        for position in passive.extract_if(.., |position| judge.terms.mentions(part, parameters[*position])) {
             deciding.extend(calls.iter().map(|call| call[position]));
         }
     }
-    passive.retain(|&position| !may_call(kernel, function, arguments[position]));
+    passive.retain(|&position| !may_call(judge, function, arguments[position]));
     Ok(passive)
 }
 
 /// Whether `term` mentions `function`, or a name whose value may.
-fn may_call(kernel: &Kernel, function: Term, term: Term) -> bool {
-    let terms = &kernel.terms;
+fn may_call(judge: &Judge, function: Term, term: Term) -> bool {
+    let terms = &*judge.terms;
     terms.subterms(term, |_| true).any(|part| {
-        let value = kernel.definition(part).or_else(|| terms.meaning(part)?.value());
+        let value = judge.terms.definition(part).or_else(|| terms.meaning(part)?.value());
         terms.identical(part, function) || value.is_some_and(|value| value >= function)
     })
 }

@@ -1,45 +1,39 @@
 //! η, and the calls that lack arguments, which it can give them.
 
 use super::Reduction;
-use crate::{Context, Kernel, Name, Node, Outcome, Term};
+use crate::reduction::Reducer;
+use crate::{Context, Name, Node, Outcome, Term, Work};
 
-impl Kernel {
-    /// Whether `term` may compute once it has more arguments, and is no λ.
-    pub(crate) fn is_partial(&self, term: Term) -> bool {
-        let (head, count) = self.terms.head_and_count(term);
-        self.computing_arity(head).or_else(|| self.recursive_arity(head)).is_some_and(|arity| count < arity)
-    }
-
+impl Reducer<'_> {
     /// The type of a name or a `rec` that is applied to these arguments.
     pub(crate) fn type_of_call(&mut self, head: Term, arguments: &[Term]) -> Outcome<Option<Term>> {
-        let stated = if let Node::Fix(_, of, _) = self.node(head) { Some(of) } else { None };
-        let Some(mut of) = stated.or(self.declared_types(head).first().copied()) else { return Ok(None) };
-        // The type is no part of the term, so the steps taken in it belong in no trace.
-        self.recording(false, |kernel| {
-            for &argument in arguments {
-                let product = kernel.head_form(of)?;
-                let Node::Product(.., codomain) = kernel.node(product) else { return Ok(None) };
-                of = kernel.terms.instantiate(codomain, &[argument]);
-            }
-            Ok(Some(of))
-        })
+        let stated = if let Node::Fix(_, of, _) = self.terms.node(head) { Some(of) } else { None };
+        let Some(mut of) = stated.or(self.terms.declared_types(head).first().copied()) else {
+            return Ok(None);
+        };
+        for &argument in arguments {
+            let product = self.untraced().head_form(of)?;
+            let Node::Product(.., codomain) = self.terms.node(product) else { return Ok(None) };
+            of = self.terms.instantiate(codomain, &[argument]);
+        }
+        Ok(Some(of))
     }
 
     /// A name for the next argument of a head form, and its type.
     pub(crate) fn parameter(&mut self, function: Term) -> Outcome<Option<(Name, Term)>> {
-        if let Node::Lambda(name, domain, _) = self.node(function) {
+        if let Node::Lambda(name, domain, _) = self.terms.node(function) {
             return Ok(Some((name, domain)));
         }
         let (head, arguments) = self.terms.spine(function);
         let Some(of) = self.type_of_call(head, &arguments)? else { return Ok(None) };
-        let of = self.recording(false, |kernel| kernel.head_form(of))?;
-        let Node::Product(name, _, domain, _) = self.node(of) else { return Ok(None) };
+        let of = self.untraced().head_form(of)?;
+        let Node::Product(name, _, domain, _) = self.terms.node(of) else { return Ok(None) };
         Ok(Some((if name == self.terms.unnamed { self.terms.intern("x") } else { name }, domain)))
     }
 
     /// `λx. call x`, if the spec has η and `call` lacks arguments.
     pub(crate) fn eta_expand_call(&mut self, call: Term) -> Outcome<Option<Term>> {
-        if !self.system.eta || !self.is_partial(call) {
+        if !self.system.eta || !self.terms.is_partial(call) {
             return Ok(None);
         }
         Ok(self.parameter(call)?.map(|(name, domain)| self.terms.eta_expand(call, name, domain)))
@@ -51,17 +45,17 @@ impl Kernel {
             .eta_expand_call(term)?
             .inspect(|&long| self.trace(long, term, Reduction::Eta))
             .unwrap_or(term);
-        let (true, Node::Lambda(..)) = (self.system.eta, self.node(long)) else { return Ok(term) };
+        let (true, Node::Lambda(..)) = (self.system.eta, self.terms.node(long)) else { return Ok(term) };
         let Some(opened) = self.terms.open_pair(long, long, Context::EMPTY) else { return Ok(term) };
         let (Some(variable), [(domain, _), (body, _)]) = (opened.variable, opened.pairs) else {
             return Ok(term);
         };
-        let shorten = |kernel: &mut Kernel, part| {
-            let head_form = kernel.head_form(part)?;
-            kernel.nested(|kernel| kernel.eta_shorten(head_form))
+        let shorten = |reducer: &mut Reducer, part| {
+            let head_form = reducer.head_form(part)?;
+            reducer.nested(|reducer| reducer.eta_shorten(head_form))
         };
         let body = shorten(self, body)?;
-        let Node::Apply(mut function, argument) = self.node(body) else { return Ok(term) };
+        let Node::Apply(mut function, argument) = self.terms.node(body) else { return Ok(term) };
         let argument =
             if self.terms.mentions(argument, variable) { shorten(self, argument)? } else { argument };
         if argument != self.terms.variable(variable) {

@@ -1,8 +1,8 @@
 //! Reduction to weak head normal form.
 
 use super::{Cycle, CycleKind, Laps, Reduction};
-use crate::equality::{Cause, Fact};
-use crate::{Context, Kernel, Meaning, Node, Outcome, Term};
+use crate::reduction::Reducer;
+use crate::{Context, Meaning, Node, Outcome, Term, Work};
 
 /// Whether a name at the head is replaced by its definition.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -11,17 +11,19 @@ pub(crate) enum Unfold {
     Always,
 }
 
-impl Kernel {
+impl Reducer<'_> {
     /// The weak head normal form, with equi-recursive constants unrolled until a head shows.
     pub fn head_form(&mut self, term: Term) -> Outcome<Term> {
         let result = self.unrolled_head_form(term);
-        self.blame(&[term], result)
+        self.budget.blame(&[term], result)
     }
 
     fn unrolled_head_form(&mut self, term: Term) -> Outcome<Term> {
         let mut current = self.rolled_head_form(term)?;
         let mut seen = Vec::new();
-        while let Some((recursion, unrolled)) = self.unroll(current) {
+        while self.system.has_equirecursion
+            && let Some((recursion, unrolled)) = self.terms.unroll(current)
+        {
             if seen.contains(&self.terms.nameless(current)) {
                 break;
             }
@@ -34,23 +36,10 @@ impl Kernel {
         Ok(current)
     }
 
-    /// `C F` and `F (C F)`, if `term` starts with the first and `C` is equi-recursive.
-    /// A head form like that never reaches a head.
-    pub(crate) fn unroll(&mut self, term: Term) -> Option<(Term, Term)> {
-        if !self.has_equirecursion {
-            return None;
-        }
-        let (constant, arguments) = self.terms.spine(term);
-        let &function =
-            arguments.first().filter(|_| self.terms.meaning(constant) == Some(Meaning::Equirecursive))?;
-        let recursion = self.terms.apply(constant, &[function]);
-        Some((recursion, self.terms.apply(function, &[recursion])))
-    }
-
     /// Fresh variables for all the parameters of a function type, and the head form of its result.
     pub fn telescope(&mut self, mut context: Context, function: Term) -> Outcome<(Vec<Context>, Term)> {
         let (mut parameters, mut result) = (Vec::new(), self.head_form(function)?);
-        while let Node::Product(name, _, domain, codomain) = self.node(result) {
+        while let Node::Product(name, _, domain, codomain) = self.terms.node(result) {
             self.spend(100)?;
             let name = if name == self.terms.unnamed {
                 self.terms.intern(&char::from(b'a' + (parameters.len() % 26) as u8).to_string())
@@ -65,20 +54,20 @@ impl Kernel {
         Ok((parameters, result))
     }
 
-    pub(crate) fn rolled_head_form(&mut self, term: Term) -> Outcome<Term> {
-        if matches!(self.node(term), Node::Product(..) | Node::Sort(_) | Node::Lambda(..)) {
+    pub fn rolled_head_form(&mut self, term: Term) -> Outcome<Term> {
+        if matches!(self.terms.node(term), Node::Product(..) | Node::Sort(_) | Node::Lambda(..)) {
             return Ok(term);
         }
-        if let Some(value) = self.definition(term).filter(|_| !self.tracing)
-            && let Node::Product(..) = self.node(value)
+        if let Some(value) = self.terms.definition(term).filter(|_| self.trace.is_none())
+            && let Node::Product(..) = self.terms.node(value)
         {
             return Ok(value);
         }
-        if let Some(&known) = self.head_forms.get(&term).filter(|_| !self.tracing) {
+        if let Some(&known) = self.head_forms.known.get(&term).filter(|_| self.trace.is_none()) {
             return Ok(known);
         }
-        let result = self.needing([term, Term::HOLE], |kernel| kernel.reduce_head(term, Unfold::Always))?;
-        self.head_forms.insert(term, result);
+        let result = self.needing([term, Term::HOLE], |reducer| reducer.reduce_head(term, Unfold::Always))?;
+        self.head_forms.known.insert(term, result);
         Ok(result)
     }
 
@@ -89,12 +78,12 @@ impl Kernel {
         task: [Term; 2],
         work: impl FnOnce(&mut Self) -> Outcome<Term>,
     ) -> Outcome<Term> {
-        if let Some(tasks) = self.trail.enter(task) {
+        if let Some(tasks) = self.head_forms.under_way.enter(task) {
             let states = tasks.into_iter().map(|task| [task[0], Term::HOLE]).collect();
-            return Err(self.looped(Cycle::new(CycleKind::Needs, states)));
+            return Err(self.budget.looped(Cycle::new(CycleKind::Needs, states)));
         }
         let result = self.nested(work);
-        self.trail.leave();
+        self.head_forms.under_way.leave();
         result
     }
 
@@ -104,11 +93,11 @@ impl Kernel {
         let mut laps = Laps::default();
         loop {
             if let Some(cycle) = laps.visit([term, Term::HOLE]) {
-                return Err(self.looped(cycle));
+                return Err(self.budget.looped(cycle));
             }
             let (head, arguments) = self.terms.spine(term);
             self.spend(8 + arguments.len() as u64)?;
-            let (consumed, result) = match self.node(head) {
+            let (consumed, result) = match self.terms.node(head) {
                 Node::Lambda(..) if !arguments.is_empty() => self.beta(head, &arguments),
                 Node::Let(..) | Node::Ascribe(..) => (0, self.step_at_root(head)?.unwrap_or(head)),
                 Node::Case(scrutinee, branches) => {
@@ -122,13 +111,13 @@ impl Kernel {
                     }
                 }
                 Node::Global(_) | Node::Local(_) | Node::Fix(..) => {
-                    if let Some(value) = self.definition(head) {
+                    if let Some(value) = self.terms.definition(head) {
                         if unfold == Unfold::Never {
                             return Ok(term);
                         }
                         self.trace(head, value, Reduction::Definition(head));
                         (0, value)
-                    } else if let Some(arity) = self.recursive_arity(head) {
+                    } else if let Some(arity) = self.terms.recursive_arity(head) {
                         if unfold == Unfold::Never || arguments.len() < arity {
                             return Ok(term);
                         }
@@ -141,7 +130,7 @@ impl Kernel {
                         let inner = self.terms.apply(head, &arguments[..arity]);
                         let value = self.rolled_head_form(inner)?;
                         let (callee, count) = self.terms.head_and_count(value);
-                        if self.recursive_arity(callee).is_some_and(|arity| count >= arity) {
+                        if self.terms.recursive_arity(callee).is_some_and(|arity| count >= arity) {
                             return Ok(self.replace_head(term, &arguments[arity..], value));
                         }
                         (arity, value)
@@ -149,6 +138,7 @@ impl Kernel {
                         match self.step_constant(head, &arguments)? {
                             Some(step) => step,
                             None if self
+                                .terms
                                 .computing_arity(head)
                                 .is_some_and(|arity| arguments.len() > arity) =>
                             {
@@ -165,34 +155,25 @@ impl Kernel {
     }
 
     /// Replaces the name at the head of `term` by its definition, recursive or not.
-    pub(crate) fn unfold_call(&mut self, term: Term) -> Term {
+    pub fn unfold_call(&mut self, term: Term) -> Term {
         let (head, arguments) = self.terms.spine(term);
-        let plain = self.definition(head).map(|value| (value, Reduction::Definition(head)));
+        let plain = self.terms.definition(head).map(|value| (value, Reduction::Definition(head)));
         let Some((body, rule)) = plain.or_else(|| self.unfold_recursive(head)) else { return term };
         self.trace(head, body, rule);
         self.replace_head(term, &arguments, body)
     }
 
-    /// How many arguments a primitive, or the longest rewrite of a constant, takes.
-    pub(crate) fn computing_arity(&self, head: Term) -> Option<usize> {
-        match self.terms.meaning(head)? {
-            Meaning::Computing { arity } => Some(arity as usize),
-            Meaning::Primitive(primitive) => Some(primitive.arity()),
-            _ => None,
-        }
-    }
-
     /// Takes as many arguments as there are λs, or one when each step is traced.
     fn beta(&mut self, function: Term, arguments: &[Term]) -> (usize, Term) {
         let (mut body, mut count) = (function, 0);
-        let most = if self.tracing { 1 } else { arguments.len() };
-        while let Node::Lambda(_, _, inner) = self.node(body)
+        let most = if self.trace.is_some() { 1 } else { arguments.len() };
+        while let Node::Lambda(_, _, inner) = self.terms.node(body)
             && count < most
         {
             (body, count) = (inner, count + 1);
         }
         let result = self.terms.instantiate(body, &arguments[..count]);
-        if self.tracing {
+        if self.trace.is_some() {
             let redex = self.terms.apply(function, &arguments[..1]);
             self.trace(redex, result, Reduction::Beta);
         }
@@ -210,13 +191,13 @@ impl Kernel {
     /// Reduces what a primitive or a rewrite looks at. If one then fits, gives the
     /// number of arguments that it takes and the redex.
     fn expose_redex(&mut self, head: Term, arguments: &[Term]) -> Outcome<Option<(usize, Term)>> {
-        let Node::Global(global) = self.node(head) else { return Ok(None) };
+        let Node::Global(global) = self.terms.node(head) else { return Ok(None) };
         if let Meaning::Primitive(primitive) = self.terms.declaration(global).meaning {
             let Some(operands) = arguments.get(..primitive.arity()) else { return Ok(None) };
             let (mut written, mut redex) = (head, head);
             for &operand in operands {
                 let value = self.unrolled_head_form(operand)?;
-                if !matches!(self.node(value), Node::Integer(_) | Node::Literal(_)) {
+                if !matches!(self.terms.node(value), Node::Integer(_) | Node::Literal(_)) {
                     return Ok(None);
                 }
                 written = self.terms.apply(written, &[operand]);
@@ -225,7 +206,7 @@ impl Kernel {
             return Ok(Some((operands.len(), redex)));
         }
         for position in 0..self.terms.declaration(global).rewrites.len() {
-            let rule = self.rewrites[self.terms.declaration(global).rewrites[position]].clone();
+            let rule = self.system.rewrites[self.terms.declaration(global).rewrites[position]].clone();
             let Some(operands) = arguments.get(..rule.arguments.len()) else { continue };
             let written = self.terms.apply(head, operands);
             if let Some(redex) = self.expose_arguments(&rule.arguments, written, &mut Vec::new())? {
@@ -246,25 +227,20 @@ impl Kernel {
     /// `term`, which ends in `arguments`, with all that comes before them replaced by the equal `head`.
     pub(crate) fn replace_head(&mut self, term: Term, arguments: &[Term], head: Term) -> Term {
         let result = self.terms.apply(head, arguments);
-        if self.tracing {
-            let start = self.facts.len();
-            let (mut old, mut new) = (term, result);
-            for _ in arguments {
-                self.facts.push(Fact::Alike(old, new, None));
-                if let (Node::Apply(left, _), Node::Apply(right, _)) = (self.node(old), self.node(new)) {
-                    (old, new) = (left, right);
-                }
-            }
-            self.facts[start..].reverse();
+        if let Some(trace) = &mut self.trace {
+            let functions =
+                |term| std::iter::successors(Some(term), |&term| Some(self.terms.node(term).children()?.0));
+            let layers: Vec<_> = functions(term).zip(functions(result)).take(arguments.len()).collect();
+            layers.into_iter().rev().for_each(|(old, new)| trace.alike(old, new, None));
         }
         result
     }
 
     pub(crate) fn trace(&mut self, redex: Term, result: Term, rule: Reduction) {
-        if self.tracing {
+        if let Some(trace) = &mut self.trace {
             // Each step becomes e-nodes, which cost far more than the step did.
             self.terms.visits += 100;
-            self.facts.push(Fact::Equal(redex, result, Cause::Step(rule)));
+            trace.step(redex, result, rule);
         }
     }
 }

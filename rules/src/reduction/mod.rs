@@ -1,20 +1,70 @@
-//! Reduction by substitution on shared terms. No term here has loose indices.
+//! Computation. This file and its neighbours reduce by substitution on shared terms, none of which has
+//! loose indices. `machine/` is the other reducer.
 
+mod budget;
 mod cycle;
 mod eta;
 mod head;
+pub mod machine;
 mod normal;
 mod path;
 mod pattern;
 mod primitive;
 
+pub use budget::{Budget, Doubt, Halt, Limits, Outcome, Work};
 pub(crate) use cycle::Trail;
 pub use cycle::{Cycle, CycleKind, Laps};
 pub(crate) use head::Unfold;
-pub use pattern::{Pattern, Rewrite};
-pub use primitive::Primitive;
+use rustc_hash::FxHashMap;
 
-use crate::{Entry, Global, Kernel, Meaning, Node, Outcome, Term};
+use crate::{Context, Global, Meaning, Node, System, Term, Terms};
+
+/// What reduction keeps from one question to the next. It is stale once an opaque name starts to compute.
+#[derive(Default)]
+pub struct HeadForms {
+    known: FxHashMap<Term, Term>,
+    under_way: Trail,
+}
+
+/// Hears each single step, as an explanation must.
+pub trait Trace {
+    fn step(&mut self, redex: Term, result: Term, rule: Reduction);
+    /// Two terms of one shape whose children, opened at `variable`, are equal by the steps so far.
+    fn alike(&mut self, left: Term, right: Term, variable: Option<Context>);
+}
+
+pub struct Reducer<'a> {
+    pub terms: &'a mut Terms,
+    pub system: &'a System,
+    pub budget: &'a mut Budget,
+    head_forms: &'a mut HeadForms,
+    trace: Option<&'a mut dyn Trace>,
+}
+
+impl Work for Reducer<'_> {
+    #[inline]
+    fn parts(&mut self) -> (&mut Terms, &mut Budget) {
+        (self.terms, self.budget)
+    }
+}
+
+impl<'a> Reducer<'a> {
+    #[inline]
+    pub fn new(
+        terms: &'a mut Terms,
+        system: &'a System,
+        budget: &'a mut Budget,
+        head_forms: &'a mut HeadForms,
+        trace: Option<&'a mut dyn Trace>,
+    ) -> Self {
+        Reducer { terms, system, budget, head_forms, trace }
+    }
+
+    /// For work on what is no part of the term, such as its type.
+    fn untraced(&mut self) -> Reducer<'_> {
+        Reducer::new(self.terms, self.system, self.budget, self.head_forms, None)
+    }
+}
 
 /// The rule behind one step of computation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,32 +78,32 @@ pub enum Reduction {
     /// Unfolds a `let rec`.
     Fix,
     Case,
-    /// A position in [`Kernel::rewrites`].
+    /// A position in [`System::rewrites`].
     Rewrite(usize),
     Primitive(Global),
     /// `C F` becomes `F (C F)`.
     Unroll,
 }
 
-impl Kernel {
+impl Reducer<'_> {
     /// One step at the very root of `term`, whose subterms are taken as they stand.
     /// Recursion and η are left to callers, as they do not always apply.
     pub fn contract(&mut self, term: Term) -> Outcome<Option<(Term, Reduction)>> {
-        Ok(match self.node(term) {
-            Node::Apply(function, argument) => match self.node(function) {
+        Ok(match self.terms.node(term) {
+            Node::Apply(function, argument) => match self.terms.node(function) {
                 Node::Lambda(_, _, body) => {
                     Some((self.terms.instantiate(body, &[argument]), Reduction::Beta))
                 }
                 _ => return self.contract_constant(term),
             },
             Node::Let(_, value, body) => {
-                Some((self.terms.instantiate(body, &[self.unascribed(value)]), Reduction::Let))
+                Some((self.terms.instantiate(body, &[self.terms.unascribed(value)]), Reduction::Let))
             }
             Node::Ascribe(inner, _) => Some((inner, Reduction::Ascription)),
             Node::Case(scrutinee, branches) => {
                 self.select(scrutinee, branches).map(|body| (body, Reduction::Case))
             }
-            _ => match self.definition(term) {
+            _ => match self.terms.definition(term) {
                 Some(value) => Some((value, Reduction::Definition(term))),
                 None => return self.contract_constant(term),
             },
@@ -62,17 +112,17 @@ impl Kernel {
 
     fn contract_constant(&mut self, term: Term) -> Outcome<Option<(Term, Reduction)>> {
         let (head, arguments) = self.terms.spine(term);
-        let Node::Global(global) = self.node(head) else { return Ok(None) };
+        let Node::Global(global) = self.terms.node(head) else { return Ok(None) };
         if let Meaning::Primitive(primitive) = self.terms.declaration(global).meaning
             && arguments.len() == primitive.arity()
         {
-            let values: Vec<_> = arguments.iter().map(|&argument| self.node(argument)).collect();
+            let values: Vec<_> = arguments.iter().map(|&argument| self.terms.node(argument)).collect();
             return Ok(self
                 .compute(primitive, &values)?
                 .map(|result| (result, Reduction::Primitive(global))));
         }
         for number in self.terms.declaration(global).rewrites.clone() {
-            let rule = self.rewrites[number].clone();
+            let rule = self.system.rewrites[number].clone();
             if let Some(result) = self.rewrite(&rule, &arguments)? {
                 return Ok(Some((result, Reduction::Rewrite(number))));
             }
@@ -80,66 +130,18 @@ impl Kernel {
         Ok(None)
     }
 
-    /// The value of a name that is defined without recursion.
-    #[inline]
-    pub fn definition(&self, name: Term) -> Option<Term> {
-        match self.node(name) {
-            Node::Global(global) => match self.terms.declaration(global).meaning {
-                Meaning::Defined(value) => Some(value),
-                _ => None,
-            },
-            Node::Local(variable) => match self.terms.last_entry(variable) {
-                Entry::Definition(_, _, value) => Some(value),
-                _ => None,
-            },
-            _ => None,
-        }
-    }
-
-    /// How many arguments a call of `head` needs, if `head` is recursive.
-    pub fn recursive_arity(&self, head: Term) -> Option<usize> {
-        match (self.node(head), self.terms.meaning(head)) {
-            (Node::Fix(_, _, body), _) => Some(self.terms.leading_lambdas(body) as usize),
-            (_, Some(Meaning::Recursive { arity, .. })) => Some(arity as usize),
-            _ => None,
-        }
-    }
-
     /// The body of a recursive `head`.
     pub(crate) fn unfold_recursive(&mut self, head: Term) -> Option<(Term, Reduction)> {
-        match (self.node(head), self.terms.meaning(head)) {
+        match (self.terms.node(head), self.terms.meaning(head)) {
             (Node::Fix(_, _, body), _) => Some((self.terms.instantiate(body, &[head]), Reduction::Fix)),
             (_, Some(Meaning::Recursive { body, .. })) => Some((body, Reduction::Definition(head))),
             _ => None,
         }
     }
 
-    /// `f`, if `term` is `λx. f x` and `f` does not mention `x`.
-    pub(crate) fn eta_contract(&self, term: Term) -> Option<Term> {
-        let Node::Lambda(_, _, body) = self.node(term) else { return None };
-        let Node::Apply(function, argument) = self.node(body) else { return None };
-        (self.node(argument) == Node::Bound(0) && self.terms.loose(function) == 0).then_some(function)
-    }
-
-    /// A value without its stated type, unless it may need that.
-    pub(crate) fn unascribed(&self, term: Term) -> Term {
-        match self.node(term) {
-            Node::Ascribe(inner, _) if !self.ends_in_case(inner) => inner,
-            _ => term,
-        }
-    }
-
-    /// Such a term may be typable only against its type.
-    pub(crate) fn ends_in_case(&self, mut term: Term) -> bool {
-        while let Node::Lambda(_, _, body) | Node::Let(_, _, body) = self.node(term) {
-            term = body;
-        }
-        matches!(self.node(term), Node::Case(..))
-    }
-
     fn select(&mut self, scrutinee: Term, branches: Term) -> Option<Term> {
         let (head, arguments) = self.terms.spine(scrutinee);
-        let Node::Global(constructor) = self.node(head) else { return None };
+        let Node::Global(constructor) = self.terms.node(head) else { return None };
         let (_, branch) = self.terms.branches(branches).find(|branch| branch.0 == constructor)?;
         let (names, body) = self.terms.fields(branch);
         (names.len() == arguments.len()).then(|| self.terms.instantiate(body, &arguments))

@@ -1,77 +1,17 @@
-//! A spec's rewrites, and matching their linear higher-order patterns (Miller, 1991).
+//! Matching the left side of a rewrite.
 
-use std::rc::Rc;
+use crate::reduction::Reducer;
+use crate::system::{Pattern, Rewrite};
+use crate::{Context, Node, Outcome, Term};
 
-use crate::equality::Fact;
-use crate::{Context, Global, Kernel, Name, Node, Outcome, SortMarks, Term};
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Pattern {
-    /// `?T X Y`, with the de Bruijn indices of the bound variables that the match may mention.
-    Variable {
-        number: usize,
-        bound: Vec<u32>,
-    },
-    /// A constant, sort or literal, with its arguments.
-    Rigid(Term, Rc<[Pattern]>),
-    /// A variable that the pattern binds, with its arguments.
-    Bound(u32, Rc<[Pattern]>),
-    /// A product, whose domain must have the marked sorts.
-    Product(SortMarks, Box<[Pattern; 2]>),
-    Lambda(Box<[Pattern; 2]>),
-    /// `(f : T) a`, for an application whose head never computes or is bound by the pattern.
-    Path(Box<[Pattern; 3]>),
-}
-
-impl Pattern {
-    pub(crate) fn parts(&self) -> &[Pattern] {
-        match self {
-            Pattern::Variable { .. } => &[],
-            Pattern::Rigid(_, parts) | Pattern::Bound(_, parts) => parts,
-            Pattern::Product(_, parts) | Pattern::Lambda(parts) => &parts[..],
-            Pattern::Path(parts) => &parts[..],
-        }
-    }
-
-    /// The numbers of the variables for which matching builds a λ.
-    pub(crate) fn find_functions(&self, found: &mut Vec<usize>) {
-        match self {
-            Pattern::Variable { number, bound } if !bound.is_empty() => found.push(*number),
-            _ => self.parts().iter().for_each(|part| part.find_functions(found)),
-        }
-    }
-
-    /// Whether matching asks for the type of some subterm.
-    pub fn has_path(&self) -> bool {
-        matches!(self, Pattern::Path(_)) || self.parts().iter().any(Pattern::has_path)
-    }
-}
-
-#[derive(Clone, Debug)]
-pub struct Rewrite {
-    pub name: Name,
-    pub head: Global,
-    pub arguments: Rc<[Pattern]>,
-    /// The pattern variables, in order of their numbers.
-    pub variables: Vec<Context>,
-    /// The variables' types, and the equations that make the left side well typed.
-    pub context: Context,
-    /// The left side over `variables`, as written.
-    pub left: Term,
-    /// The right side, with the last variable as index 0.
-    pub right: Term,
-    /// Every way to type the left side. The four fields above are those of the first.
-    pub readings: Rc<[crate::admission::Reading]>,
-}
-
-impl Kernel {
+impl Reducer<'_> {
     /// Rewrites `arguments` as they stand. Only the type of a path is reduced, so nothing else can halt.
     pub fn rewrite(&mut self, rule: &Rewrite, arguments: &[Term]) -> Outcome<Option<Term>> {
         Ok(self.match_rule(rule, arguments)?.map(|values| self.terms.instantiate(rule.right, &values)))
     }
 
     /// The values of the rule's variables, if `arguments` match as they stand.
-    pub(crate) fn match_rule(&mut self, rule: &Rewrite, arguments: &[Term]) -> Outcome<Option<Vec<Term>>> {
+    pub fn match_rule(&mut self, rule: &Rewrite, arguments: &[Term]) -> Outcome<Option<Vec<Term>>> {
         let mut values = vec![Term::HOLE; rule.variables.len()];
         Ok(self.matches_all(&rule.arguments, arguments, &mut Vec::new(), &mut values)?.then_some(values))
     }
@@ -135,7 +75,7 @@ impl Kernel {
         scope: &mut Vec<Context>,
     ) -> Outcome<Option<Term>> {
         let Some((last, earlier)) = patterns.split_last() else { return Ok(Some(term)) };
-        let Node::Apply(function, argument) = self.node(term) else { return Ok(None) };
+        let Node::Apply(function, argument) = self.terms.node(term) else { return Ok(None) };
         let Some(function) = self.expose_arguments(earlier, function, scope)? else {
             return Ok(None);
         };
@@ -152,10 +92,10 @@ impl Kernel {
         match pattern {
             Pattern::Variable { bound, .. } => {
                 let allowed: Vec<_> = bound.iter().map(|&index| from_end(scope, index)).collect();
-                let escapes = |kernel: &Kernel, term| {
-                    scope
-                        .iter()
-                        .any(|variable| !allowed.contains(variable) && kernel.terms.mentions(term, *variable))
+                let escapes = |reducer: &Reducer, term| {
+                    scope.iter().any(|variable| {
+                        !allowed.contains(variable) && reducer.terms.mentions(term, *variable)
+                    })
                 };
                 if !escapes(self, term) {
                     return Ok(Some(term));
@@ -214,7 +154,7 @@ impl Kernel {
         term: Term,
         scope: &[Context],
     ) -> Option<(Context, Term, Term)> {
-        let (name, domain, body) = match (pattern, self.node(term)) {
+        let (name, domain, body) = match (pattern, self.terms.node(term)) {
             (Pattern::Product(wanted, _), Node::Product(name, marks, domain, body))
                 if marks & wanted == *wanted =>
             {
@@ -237,8 +177,8 @@ impl Kernel {
         second: Term,
     ) -> Term {
         let result = self.terms.reassemble(term, variable, first, second);
-        if self.tracing && result != term {
-            self.facts.push(Fact::Alike(term, result, variable));
+        if let Some(trace) = self.trace.as_mut().filter(|_| result != term) {
+            trace.alike(term, result, variable);
         }
         result
     }

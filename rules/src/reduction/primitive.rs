@@ -2,27 +2,10 @@
 
 use num_bigint::BigInt;
 
-use crate::{Kernel, Literal, Node, Outcome, Term};
+use crate::reduction::Reducer;
+use crate::{Literal, Node, Outcome, Primitive, Term, Work};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Primitive {
-    Add,
-    Subtract,
-    Multiply,
-    /// With the results for true and for false.
-    Equal(Term, Term),
-    Less(Term, Term),
-    Append,
-    Show,
-}
-
-impl Primitive {
-    pub fn arity(self) -> usize {
-        if self == Primitive::Show { 1 } else { 2 }
-    }
-}
-
-impl Kernel {
+impl Reducer<'_> {
     /// The result of `primitive`, if every argument is a literal of the right type.
     pub(crate) fn compute(&mut self, primitive: Primitive, arguments: &[Node]) -> Outcome<Option<Term>> {
         let literal = |node: &Node| match *node {
@@ -39,7 +22,7 @@ impl Kernel {
         let (first, last) = (words(&values[0]), words(&values[values.len() - 1]));
         let quadratic = matches!(primitive, Primitive::Multiply | Primitive::Show);
         self.spend(first + last + if quadratic { first * last / 64 } else { 0 })?;
-        self.budget.check_resources(self.memory() + 32 * (first + last) as usize)?;
+        self.budget.check_resources(self.terms, 32 * (first + last) as usize)?;
 
         use Literal::{Integer, Text};
         let result = match (primitive, values.as_slice()) {

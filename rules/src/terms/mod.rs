@@ -1,21 +1,24 @@
 //! The arena of hash-consed terms. Bound variables are indices; free ones are [`Node::Local`].
 
 mod context;
+mod heads;
 mod node;
+mod opening;
 mod signature;
 mod substitution;
 
 use std::hash::{BuildHasher, Hash};
 
-use hashbrown::HashTable;
-use lasso::Rodeo;
-use num_bigint::BigInt;
-use rustc_hash::{FxBuildHasher, FxHashMap};
-use smallvec::SmallVec;
-
 pub use context::{Context, Entry, Origin};
-pub use node::{Name, Node, SortMarks, Term};
-pub use signature::{Declaration, Global, Meaning};
+use hashbrown::HashTable;
+pub use heads::Role;
+use lasso::Rodeo;
+pub use node::{Name, Node, Sort, SortMarks, Term};
+use num_bigint::BigInt;
+pub use opening::{Descent, Opened};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+pub use signature::{Declaration, Global, Meaning, Primitive};
+use smallvec::SmallVec;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Literal {
@@ -157,7 +160,7 @@ impl Terms {
         self.records[term.index()].has_auto
     }
 
-    pub(crate) fn memory(&self) -> usize {
+    pub fn memory(&self) -> usize {
         self.records.len() * size_of::<Record>()
             + self.others.capacity() * 24
             + self.contexts.memory()

@@ -1,6 +1,10 @@
 //! One layer of a term.
 
-use crate::{Context, Global, Sort};
+use super::{Context, Global};
+
+/// A position among the sorts of a system.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Sort(pub u32);
 
 /// A handle into [`crate::Terms`]. Equal handles mean equal terms, binder names included.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -3,7 +3,6 @@
 use smallvec::SmallVec;
 
 use super::{Name, Node, Term, Terms};
-use crate::reduction::Primitive;
 
 /// Later declarations have larger numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -50,6 +49,25 @@ impl Meaning {
     }
 }
 
+/// The built-in functions of a spec with `Literals`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Primitive {
+    Add,
+    Subtract,
+    Multiply,
+    /// With the results for true and for false.
+    Equal(Term, Term),
+    Less(Term, Term),
+    Append,
+    Show,
+}
+
+impl Primitive {
+    pub fn arity(self) -> usize {
+        if self == Primitive::Show { 1 } else { 2 }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Declaration {
     pub name: Name,
@@ -58,7 +76,7 @@ pub struct Declaration {
     pub meaning: Meaning,
     /// For a data type.
     pub constructors: Vec<Global>,
-    /// For a computing constant: positions in [`crate::Kernel::rewrites`].
+    /// For a computing constant: positions in [`crate::System::rewrites`].
     pub rewrites: Vec<usize>,
     pub term: Term,
 }
@@ -100,6 +118,24 @@ impl Terms {
 
     pub fn global_name(&self, global: Global) -> &str {
         self.text(self.declaration(global).name)
+    }
+
+    /// Runs `work` while these names have other meanings. What was reduced under the old ones must not be reused.
+    pub fn with_meanings<T>(
+        &mut self,
+        mut meanings: Vec<(Global, Meaning)>,
+        work: impl FnOnce(&mut Terms) -> T,
+    ) -> T {
+        self.exchange_meanings(&mut meanings);
+        let result = work(self);
+        self.exchange_meanings(&mut meanings);
+        result
+    }
+
+    pub fn exchange_meanings(&mut self, meanings: &mut [(Global, Meaning)]) {
+        for (global, meaning) in meanings {
+            std::mem::swap(&mut self.declaration_mut(*global).meaning, meaning);
+        }
     }
 
     /// The meaning of `term`, if it is a global name.

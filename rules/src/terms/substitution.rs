@@ -221,37 +221,4 @@ impl Terms {
         }
         term
     }
-
-    /// The children of one node, or of two with the same shape, with any binder opened at one
-    /// variable that is fresh for both and newer than `after`.
-    pub fn open_pair(&mut self, left: Term, right: Term, after: Context) -> Option<crate::equality::Opened> {
-        let (node, other) = (self.node(left), self.node(right));
-        let ((first, second), (other_first, other_second)) = (node.children()?, other.children()?);
-        if node.shape() != other.shape() {
-            return None;
-        }
-        let mut opened =
-            crate::equality::Opened { variable: None, pairs: [(first, other_first), (second, other_second)] };
-        let user = if self.loose(second) > 0 { node } else { other };
-        if let Some(name) = user.binder().filter(|_| self.loose(second) + self.loose(other_second) > 0) {
-            let after = after.max(self.scope(left)).max(self.scope(right));
-            let domain = if let Node::Let(..) = node { Term::HOLE } else { first };
-            let variable = self.generic_variable(after, name, domain);
-            opened.variable = Some(variable);
-            opened.pairs[1] = (self.open(second, variable), self.open(other_second, variable));
-        }
-        Some(opened)
-    }
-
-    /// The children of a node, with the second opened at `variable`.
-    pub fn children_at(&mut self, term: Term, variable: Option<Context>) -> [Term; 2] {
-        let (first, second) = self.node(term).children().unwrap_or_default();
-        [first, variable.map_or(second, |variable| self.open(second, variable))]
-    }
-
-    /// The inverse of [`open_pair`](Self::open_pair) for one term.
-    pub fn reassemble(&mut self, term: Term, variable: Option<Context>, first: Term, second: Term) -> Term {
-        let second = self.abstract_over(variable.as_slice(), second);
-        self.rebuild(term, first, second)
-    }
 }

@@ -1,10 +1,9 @@
 //! The side conditions of the rules for products, functions, `let` and `rec`.
 
-use super::ascriptions::expose;
 use super::deriver::{Deriver, Few};
-use super::{Fault, Goal, Judgment, Place, Rule};
-use crate::admission::check_recursion;
-use crate::{Context, Entry, Kernel, Name, Node, Sort, Term};
+use super::expansion::expose;
+use super::{Fault, Goal, Judgment, Place, Rule, check_recursion};
+use crate::{Context, Entry, Name, Node, Sort, Term, Terms, Work};
 
 /// A binder whose body is being checked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -22,12 +21,12 @@ pub(super) struct Scope {
 impl Deriver<'_> {
     fn extend(&mut self, goal: Goal, entry: impl FnOnce(Name) -> Entry) -> Context {
         let (context, name) =
-            (self.context(goal), self.node(goal).binder().unwrap_or(self.kernel.terms.unnamed));
-        self.kernel.terms.extend(context, entry(name))
+            (self.context(goal), self.node(goal).binder().unwrap_or(self.checker.terms.unnamed));
+        self.checker.terms.extend(context, entry(name))
     }
 
     pub fn sort_of(&self, formed: Judgment) -> Sort {
-        let Node::Sort(sort) = self.kernel.node(self.type_of(formed)) else {
+        let Node::Sort(sort) = self.checker.terms.node(self.type_of(formed)) else {
             unreachable!("`as_type` converts to a sort")
         };
         sort
@@ -36,23 +35,12 @@ impl Deriver<'_> {
     /// An arrow binds nothing, so its codomain is shared with every other use of that type.
     pub fn ask_codomain(&mut self, goal: Goal, domain: Judgment) -> (Context, Goal) {
         let (codomain, domain) = (self.child(goal, Place::Second), self.subject(domain));
-        if self.kernel.terms.loose(codomain) == 0 && !self.kernel.terms.has_auto(codomain) {
+        if self.checker.terms.loose(codomain) == 0 && !self.checker.terms.has_auto(codomain) {
             return (Context::EMPTY, self.ask_child(goal, Place::Second, Term::HOLE));
         }
         let variable = self.extend(goal, |name| Entry::Variable(name, domain));
-        let codomain = self.kernel.terms.open(codomain, variable);
+        let codomain = self.checker.terms.open(codomain, variable);
         (variable, self.ask(goal, Place::Second, variable, codomain, Term::HOLE))
-    }
-
-    pub fn product_sorts(&mut self, goal: Goal, domain: Judgment, codomain: Judgment) -> Few<Term> {
-        let (domain, codomain) = (self.sort_of(domain), self.sort_of(codomain));
-        let Kernel { system, terms, .. } = &mut *self.kernel;
-        let sorts: Few<_> =
-            system.product_sorts(domain, codomain).map(|sort| terms.make(Node::Sort(sort))).collect();
-        if sorts.is_empty() {
-            self.fail::<()>(goal, Place::Whole, Fault::NoRule { domain, codomain });
-        }
-        sorts
     }
 
     /// The product as checked, marked with those sorts of its domain that rewrites ask about.
@@ -65,16 +53,16 @@ impl Deriver<'_> {
     ) -> Option<Term> {
         let Node::Product(name, old_marks, ..) = self.node(goal) else { return None };
         let (context, first) = (self.context(goal), self.subject(domain));
-        let mut marks = self.kernel.system.mark(self.sort_of(domain));
-        if !self.kernel.functional && !self.kernel.system.tested_sorts.is_empty() {
-            let sorts = self.attempt(|kernel| kernel.sorts_of(context, first))?;
-            marks = sorts.into_iter().fold(marks, |marks, sort| marks | self.kernel.system.mark(sort));
+        let mut marks = self.checker.system.mark(self.sort_of(domain));
+        if !self.checker.system.functional && !self.checker.system.tested_sorts.is_empty() {
+            let sorts = self.attempt(|checker| checker.sorts_of(context, first))?;
+            marks = sorts.into_iter().fold(marks, |marks, sort| marks | self.checker.system.mark(sort));
         }
         if marks == old_marks && self.is_unchanged(domain) && self.is_unchanged(codomain) {
             return Some(self.term(goal));
         }
         let second = self.checked_body(goal, variable, codomain);
-        Some(self.kernel.terms.make(Node::Product(name, marks, first, second)))
+        Some(self.checker.terms.make(Node::Product(name, marks, first, second)))
     }
 
     fn checked_body(&mut self, goal: Goal, variable: Context, body: Judgment) -> Term {
@@ -82,25 +70,25 @@ impl Deriver<'_> {
         if variable == Context::EMPTY || self.is_unchanged(body) {
             checked
         } else {
-            self.kernel.terms.abstract_over(&[variable], checked)
+            self.checker.terms.abstract_over(&[variable], checked)
         }
     }
 
     /// The product that a λ must have, or a hole.
     fn expected_product(&mut self, goal: Goal) -> Term {
         let (context, expected) = (self.context(goal), self.expected(goal));
-        if expected == Term::HOLE || self.kernel.is_product(expected) {
+        if expected == Term::HOLE || self.checker.terms.is_product(expected) {
             return self.typable(expected);
         }
-        let product = self.attempt(|kernel| expose(kernel, context, expected, Kernel::is_product)).flatten();
+        let product = self.attempt(|checker| expose(checker, context, expected, Terms::is_product)).flatten();
         self.typable(product.unwrap_or(Term::HOLE))
     }
 
     /// A type that is about to be checked, without what a rewrite may have left in it.
     #[inline]
     fn typable(&mut self, of: Term) -> Term {
-        if self.kernel.has_untypable_redexes {
-            self.attempt(|kernel| kernel.without_redexes(of)).unwrap_or(of)
+        if self.checker.system.has_untypable_redexes {
+            self.attempt(|checker| checker.reducer().without_redexes(of)).unwrap_or(of)
         } else {
             of
         }
@@ -109,15 +97,15 @@ impl Deriver<'_> {
     /// The expected product, if the λ has no annotation or just repeats its domain.
     fn agreeing_product(&mut self, goal: Goal) -> Option<(Term, Term)> {
         let product = self.expected_product(goal);
-        let (domain, _) = self.kernel.node(product).children()?;
+        let (domain, _) = self.checker.terms.node(product).children()?;
         let written = self.closed_child(goal, Place::First);
-        (written == Term::HOLE || self.kernel.terms.identical(written, domain)).then_some((product, domain))
+        (written == Term::HOLE || self.checker.terms.identical(written, domain)).then_some((product, domain))
     }
 
     pub fn ask_body_as_expected(&mut self, goal: Goal) -> Option<(Scope, Goal)> {
         let (product, domain) = self.agreeing_product(goal)?;
         let written = self.child(goal, Place::First);
-        let is_complete = written != Term::HOLE && self.kernel.system.tested_sorts.is_empty();
+        let is_complete = written != Term::HOLE && self.checker.system.tested_sorts.is_empty();
         Some(self.enter_function(goal, domain, if is_complete { written } else { domain }, product))
     }
 
@@ -134,19 +122,19 @@ impl Deriver<'_> {
     pub fn ask_body(&mut self, goal: Goal, domain: Judgment) -> Option<(Scope, Goal)> {
         let (context, found, mut product) =
             (self.context(goal), self.subject(domain), self.expected_product(goal));
-        if let Some((expected, codomain)) = self.kernel.node(product).children() {
-            if !self.attempt(|kernel| kernel.equal(context, found, expected))? {
+        if let Some((expected, codomain)) = self.checker.terms.node(product).children() {
+            if !self.attempt(|checker| checker.equal(context, found, expected))? {
                 return self.fail(goal, Place::First, Fault::WrongAnnotation { context, found, expected });
             }
-            product = self.kernel.terms.rebuild(product, found, codomain);
+            product = self.checker.terms.rebuild(product, found, codomain);
         }
         Some(self.enter_function(goal, found, self.checked_child(goal, Place::First, domain), product))
     }
 
     fn enter_function(&mut self, goal: Goal, domain: Term, annotation: Term, product: Term) -> (Scope, Goal) {
         let variable = self.extend(goal, |name| Entry::Variable(name, domain));
-        let (_, codomain) = self.kernel.node(product).children().unwrap_or_default();
-        let result = self.kernel.terms.open(codomain, variable);
+        let (_, codomain) = self.checker.terms.node(product).children().unwrap_or_default();
+        let result = self.checker.terms.open(codomain, variable);
         self.enter(Scope { goal, variable, annotation, result, product })
     }
 
@@ -167,17 +155,17 @@ impl Deriver<'_> {
     pub fn ask_function_types(&mut self, scope: Scope, body: Judgment) -> Few<Goal> {
         let result = self.typable(self.type_of(body));
         let product = if scope.product == Term::HOLE {
-            self.kernel.terms.product(&[scope.variable], result)
+            self.checker.terms.product(&[scope.variable], result)
         } else {
             scope.product
         };
         let mut goals = Few::from_buf([self.ask_derived(scope.goal, product, Term::HOLE)]);
-        if !self.kernel.functional
-            && let Some(Some(normal)) =
-                self.attempt(|kernel| kernel.within(1_000_000, |kernel| kernel.normal_form(result)))
+        if !self.checker.system.functional
+            && let Some(Some(normal)) = self
+                .attempt(|checker| checker.within(1_000_000, |checker| checker.reducer().normal_form(result)))
             && normal != result
         {
-            let product = self.kernel.terms.product(&[scope.variable], normal);
+            let product = self.checker.terms.product(&[scope.variable], normal);
             goals.push(self.ask_derived(scope.goal, product, Term::HOLE));
         }
         goals
@@ -185,14 +173,14 @@ impl Deriver<'_> {
 
     /// The body at the codomain of `product`, which may be the normal form of its type.
     pub fn at_codomain(&mut self, scope: Scope, body: Judgment, product: Judgment) -> Option<Judgment> {
-        if self.kernel.functional
-            && !self.kernel.has_untypable_redexes
-            && self.kernel.terms.identical(self.subject(product), self.term(self.derivation[product].goal))
+        if self.checker.system.functional
+            && !self.checker.system.has_untypable_redexes
+            && self.checker.terms.identical(self.subject(product), self.term(self.derivation[product].goal))
         {
             return Some(body);
         }
-        let (_, codomain) = self.kernel.node(self.subject(product)).children()?;
-        let codomain = self.kernel.terms.open(codomain, scope.variable);
+        let (_, codomain) = self.checker.terms.node(self.subject(product)).children()?;
+        let codomain = self.checker.terms.open(codomain, scope.variable);
         self.convert(scope.goal, Place::Second, body, codomain)
     }
 
@@ -220,39 +208,41 @@ impl Deriver<'_> {
 
     #[inline]
     pub fn as_function(&mut self, goal: Goal, judgment: Judgment) -> Option<Judgment> {
-        self.convert_head((goal, Place::First), judgment, Kernel::is_product, Fault::NotAFunction)
+        self.convert_head((goal, Place::First), judgment, Terms::is_product, Fault::NotAFunction)
     }
 
     #[inline]
     pub fn domain(&self, function: Judgment) -> Term {
-        self.kernel.node(self.type_of(function)).children().unwrap_or_default().0
+        self.checker.terms.node(self.type_of(function)).children().unwrap_or_default().0
     }
 
     /// A `case` that is to go into the result's type, which may be checked again, takes its own type along.
     #[inline]
     pub fn ask_argument(&mut self, goal: Goal, function: Judgment) -> Goal {
-        let (domain, codomain) = self.kernel.node(self.type_of(function)).children().unwrap_or_default();
+        let (domain, codomain) =
+            self.checker.terms.node(self.type_of(function)).children().unwrap_or_default();
         let mut argument = self.child(goal, Place::Second);
-        let operand = if let Node::Normal(operand) = self.kernel.node(argument) { operand } else { argument };
-        if self.kernel.terms.loose(codomain) > 0 && self.kernel.ends_in_case(operand) {
-            argument = self.kernel.terms.make(Node::Ascribe(argument, domain));
+        let operand =
+            if let Node::Normal(operand) = self.checker.terms.node(argument) { operand } else { argument };
+        if self.checker.terms.loose(codomain) > 0 && self.checker.terms.ends_in_case(operand) {
+            argument = self.checker.terms.make(Node::Ascribe(argument, domain));
         }
         self.ask(goal, Place::Second, self.context(goal), argument, domain)
     }
 
     #[inline]
     pub fn codomain_at(&mut self, function: Judgment, argument: Judgment) -> Term {
-        let (_, codomain) = self.kernel.node(self.type_of(function)).children().unwrap_or_default();
-        if self.kernel.terms.loose(codomain) == 0 {
+        let (_, codomain) = self.checker.terms.node(self.type_of(function)).children().unwrap_or_default();
+        if self.checker.terms.loose(codomain) == 0 {
             return codomain;
         }
         let argument = self.closed_subject(argument);
-        self.kernel.terms.instantiate(codomain, &[argument])
+        self.checker.terms.instantiate(codomain, &[argument])
     }
 
     pub fn ask_under_definition(&mut self, goal: Goal, value: Judgment) -> (Scope, Goal) {
         let (of, closed) = (self.type_of(value), self.closed_subject(value));
-        let closed = self.kernel.unascribed(closed);
+        let closed = self.checker.terms.unascribed(closed);
         let variable = self.extend(goal, |name| Entry::Definition(name, of, closed));
         let annotation = self.checked_child(goal, Place::First, value);
         self.enter(Scope { goal, variable, annotation, result: self.expected(goal), product: Term::HOLE })
@@ -261,9 +251,10 @@ impl Deriver<'_> {
     /// The `let` as checked, and its type.
     pub fn definition(&mut self, scope: Scope, body: Judgment) -> (Term, Term) {
         let (term, result) = (self.function(scope, body), self.type_of(body));
-        let value = self.kernel.definition(self.kernel.terms.variable(scope.variable)).unwrap_or_default();
-        let result = self.kernel.terms.abstract_over(&[scope.variable], result);
-        (term, self.kernel.terms.instantiate(result, &[value]))
+        let value =
+            self.checker.terms.definition(self.checker.terms.variable(scope.variable)).unwrap_or_default();
+        let result = self.checker.terms.abstract_over(&[scope.variable], result);
+        (term, self.checker.terms.instantiate(result, &[value]))
     }
 
     pub fn ask_under_itself(&mut self, goal: Goal, formed: Judgment) -> (Scope, Goal) {
@@ -275,8 +266,8 @@ impl Deriver<'_> {
 
     pub fn may_recurse(&mut self, scope: Scope, formed: Judgment, body: Judgment) -> bool {
         let sorts = [vec![self.sort_of(formed)]];
-        let group = [(self.kernel.terms.variable(scope.variable), self.closed_subject(body))];
-        match self.attempt(|kernel| check_recursion(kernel, &group, &sorts)) {
+        let group = [(self.checker.terms.variable(scope.variable), self.closed_subject(body))];
+        match self.attempt(|checker| check_recursion(checker, &group, &sorts)) {
             Some(Err(call)) => {
                 self.fail::<()>(scope.goal, Place::Second, Fault::NotStructural(call)).is_some()
             }

@@ -2,7 +2,15 @@
 
 use super::deriver::Deriver;
 use super::{Fault, Goal, Judgment, Place, Rule};
-use crate::{Context, Entry, Global, Kernel, Meaning, Name, Node, Origin, Outcome, Term};
+use crate::typing::Checker;
+use crate::{Context, Entry, Global, Meaning, Name, Node, Origin, Outcome, Term, Terms, Work};
+
+/// How many branches an entry of the spec allows that are not dead.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Live {
+    Any,
+    AtMostOne,
+}
 
 /// A `case` whose scrutinee and patterns are in order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -46,8 +54,8 @@ struct Branch {
     body: Term,
 }
 
-fn is_data(kernel: &Kernel, term: Term) -> bool {
-    kernel.terms.meaning(kernel.terms.head(term)) == Some(Meaning::Data)
+fn is_data(terms: &Terms, term: Term) -> bool {
+    terms.meaning(terms.head(term)) == Some(Meaning::Data)
 }
 
 impl Deriver<'_> {
@@ -60,11 +68,11 @@ impl Deriver<'_> {
         let data_formed = self.as_type(goal, Place::First, formed)?;
         let (context, of, subject) =
             (self.context(goal), self.type_of(scrutinee), self.closed_subject(scrutinee));
-        let Node::Global(data) = self.kernel.node(self.kernel.terms.head(of)) else { return None };
-        let constructors = self.kernel.terms.declaration(data).constructors.clone();
+        let Node::Global(data) = self.checker.terms.node(self.checker.terms.head(of)) else { return None };
+        let constructors = self.checker.terms.declaration(data).constructors.clone();
         let mut written = rustc_hash::FxHashMap::default();
         for (constructor, branch) in
-            self.kernel.terms.branches(self.child(goal, Place::Second)).collect::<Vec<_>>()
+            self.checker.terms.branches(self.child(goal, Place::Second)).collect::<Vec<_>>()
         {
             if constructors.binary_search(&constructor).is_err() {
                 return self.fail(
@@ -73,19 +81,20 @@ impl Deriver<'_> {
                     Fault::NotAConstructor { constructor, data },
                 );
             }
-            if written.insert(constructor, self.kernel.terms.fields(branch)).is_some() {
+            if written.insert(constructor, self.checker.terms.fields(branch)).is_some() {
                 return self.fail(goal, Place::Branch(constructor), Fault::RepeatedBranch(constructor));
             }
         }
         let (mut branches, mut excuses, mut missing) = (Vec::new(), Vec::new(), Vec::new());
         for constructor in constructors {
             let (names, body) = written.remove(&constructor).unwrap_or_default();
-            let branch = self
-                .attempt(|kernel| kernel.assume_pattern(context, (subject, of), constructor, &names, body))?;
+            let branch = self.attempt(|checker| {
+                assume_pattern(checker, context, (subject, of), constructor, &names, body)
+            })?;
             if body == Term::HOLE {
-                match self.attempt(|kernel| kernel.contradiction(branch.context))? {
-                    Some(_) => excuses.push(branch.context),
-                    None => missing.push(constructor),
+                match self.attempt(|checker| checker.is_contradictory(branch.context))? {
+                    true => excuses.push(branch.context),
+                    false => missing.push(constructor),
                 }
             } else if names.len() == branch.fields.len() {
                 branches.push(branch);
@@ -130,13 +139,13 @@ impl Deriver<'_> {
         let inner = self.context(self.derivation[proposal].goal);
         let branch = patterns.branches.iter().find(|branch| branch.context == inner)?.clone();
         let data = self.type_of(patterns.scrutinee);
-        let of = self.attempt(|kernel| kernel.leave_branch(context, &branch, data, written))?;
-        if self.kernel.terms.scope(of) > context {
-            let fault = Fault::Escapes { of: written, variable: self.kernel.terms.scope(of) };
+        let of = self.attempt(|checker| leave_branch(checker, context, &branch, data, written))?;
+        if self.checker.terms.scope(of) > context {
+            let fault = Fault::Escapes { of: written, variable: self.checker.terms.scope(of) };
             return self.fail(analysis.goal, Place::Branch(branch.constructor), fault);
         }
         let (proposed, nameless) =
-            (&mut self.cases.analyses[analysis.number].proposed, self.kernel.terms.nameless(of));
+            (&mut self.cases.analyses[analysis.number].proposed, self.checker.terms.nameless(of));
         if proposed.contains(&nameless) {
             return None;
         }
@@ -144,15 +153,20 @@ impl Deriver<'_> {
         Some(self.ask_derived(analysis.goal, of, Term::HOLE))
     }
 
-    pub fn begin_branches(&mut self, analysis: Analysis, result: Judgment) -> Option<Progress> {
-        let formed = self.as_type(analysis.goal, Place::Whole, result)?;
-        let (data, result) = (self.sort_of(self.cases.analyses[analysis.number].data), self.sort_of(formed));
-        if !self.kernel.system.cases.contains(&(data, result)) {
-            if !self.kernel.system.virtual_cases.contains(&(data, result)) {
-                return self.fail(analysis.goal, Place::Whole, Fault::NoCase { data, result });
-            }
+    /// The judgment that the scrutinee's type has a sort.
+    pub fn data_formed(&self, analysis: Analysis) -> Judgment {
+        self.cases.analyses[analysis.number].data
+    }
+
+    pub fn begin_branches(
+        &mut self,
+        analysis: Analysis,
+        formed: Judgment,
+        allowed: Live,
+    ) -> Option<Progress> {
+        if allowed == Live::AtMostOne {
             let branches = self.cases.analyses[analysis.number].branches.iter();
-            let mut live = branches.filter(|branch| self.kernel.terms.refuted(branch.body).is_none());
+            let mut live = branches.filter(|branch| self.checker.terms.refuted(branch.body).is_none());
             if let (Some(first), Some(second)) = (live.next(), live.next()) {
                 let (first, second) = (first.constructor, second.constructor);
                 return self.fail(
@@ -189,8 +203,8 @@ impl Deriver<'_> {
         for branch in patterns.branches.iter().rev() {
             let (judgment, previous) = self.cases.checked[position];
             let checked = if self.is_unchanged(judgment) { branch.body } else { self.subject(judgment) };
-            let body = self.kernel.terms.branch(&branch.fields, checked);
-            chain = self.kernel.terms.make(Node::Branch(branch.constructor, body, chain));
+            let body = self.checker.terms.branch(&branch.fields, checked);
+            chain = self.checker.terms.make(Node::Branch(branch.constructor, body, chain));
             premises.push(judgment);
             position = previous;
         }
@@ -204,54 +218,63 @@ impl Deriver<'_> {
     }
 }
 
-impl Kernel {
-    /// Extends `context` with a constructor's fields, and with what matching it reveals.
-    fn assume_pattern(
-        &mut self,
-        mut context: Context,
-        (scrutinee, data): (Term, Term),
-        constructor: Global,
-        names: &[Name],
-        body: Term,
-    ) -> Outcome<Branch> {
-        let declaration = self.terms.declaration(constructor);
-        let (mut pattern, mut fields) = (declaration.term, Vec::new());
-        let mut index = self.head_form(declaration.types[0])?;
-        while let Node::Product(name, _, domain, codomain) = self.node(index) {
-            context = self
-                .terms
-                .extend(context, Entry::Variable(names.get(fields.len()).copied().unwrap_or(name), domain));
-            fields.push(context);
-            pattern = self.terms.apply(pattern, &[self.terms.variable(context)]);
-            let codomain = self.terms.open(codomain, context);
-            index = self.head_form(codomain)?;
-        }
-        if !self.terms.identical(index, data) {
-            context = self.terms.extend(context, Entry::Equation(Origin::Index, index, data));
-        }
-        context = self.terms.extend(context, Entry::Equation(Origin::Scrutinee, scrutinee, pattern));
-        Ok(Branch { constructor, fields, index, context, body })
+/// Extends `context` with a constructor's fields, and with what matching it reveals.
+fn assume_pattern(
+    checker: &mut Checker,
+    mut context: Context,
+    (scrutinee, data): (Term, Term),
+    constructor: Global,
+    names: &[Name],
+    body: Term,
+) -> Outcome<Branch> {
+    let declaration = checker.terms.declaration(constructor);
+    let (mut pattern, mut fields) = (declaration.term, Vec::new());
+    let of = declaration.types[0];
+    let mut index = checker.reducer().head_form(of)?;
+    while let Node::Product(name, _, domain, codomain) = checker.terms.node(index) {
+        context = checker
+            .terms
+            .extend(context, Entry::Variable(names.get(fields.len()).copied().unwrap_or(name), domain));
+        fields.push(context);
+        pattern = checker.terms.apply(pattern, &[checker.terms.variable(context)]);
+        let codomain = checker.terms.open(codomain, context);
+        index = checker.reducer().head_form(codomain)?;
     }
+    if !checker.terms.identical(index, data) {
+        context = checker.terms.extend(context, Entry::Equation(Origin::Index, index, data));
+    }
+    context = checker.terms.extend(context, Entry::Equation(Origin::Scrutinee, scrutinee, pattern));
+    Ok(Branch { constructor, fields, index, context, body })
+}
 
-    /// `of` with each field that the scrutinee's type pins down replaced. It is only a proposal,
-    /// which every branch is then checked against.
-    fn leave_branch(&mut self, outer: Context, branch: &Branch, data: Term, mut of: Term) -> Outcome<Term> {
-        let mut pairs = vec![(branch.index, data)];
-        while let Some((pattern, value)) = pairs.pop().filter(|_| self.terms.scope(of) > outer) {
-            self.spend(20)?;
-            if self.terms.scope(pattern) <= outer || self.terms.loose(pattern) + self.terms.loose(value) > 0 {
-                continue;
-            }
-            if let Node::Local(field) = self.node(pattern) {
-                let body = self.terms.abstract_over(&[field], of);
-                of = self.terms.instantiate(body, &[value]);
-                continue;
-            }
-            let (pattern, value) = (self.head_form(pattern)?, self.head_form(value)?);
-            if let (Some(left), Some(right)) = (self.node(pattern).children(), self.node(value).children()) {
-                pairs.extend([(left.1, right.1), (left.0, right.0)]);
-            }
+/// `of` with each field that the scrutinee's type pins down replaced. It is only a proposal,
+/// which every branch is then checked against.
+fn leave_branch(
+    checker: &mut Checker,
+    outer: Context,
+    branch: &Branch,
+    data: Term,
+    mut of: Term,
+) -> Outcome<Term> {
+    let mut pairs = vec![(branch.index, data)];
+    while let Some((pattern, value)) = pairs.pop().filter(|_| checker.terms.scope(of) > outer) {
+        checker.spend(20)?;
+        if checker.terms.scope(pattern) <= outer
+            || checker.terms.loose(pattern) + checker.terms.loose(value) > 0
+        {
+            continue;
         }
-        if self.terms.scope(of) > outer { self.normal_form(of) } else { Ok(of) }
+        if let Node::Local(field) = checker.terms.node(pattern) {
+            let body = checker.terms.abstract_over(&[field], of);
+            of = checker.terms.instantiate(body, &[value]);
+            continue;
+        }
+        let (pattern, value) = (checker.reducer().head_form(pattern)?, checker.reducer().head_form(value)?);
+        if let (Some(left), Some(right)) =
+            (checker.terms.node(pattern).children(), checker.terms.node(value).children())
+        {
+            pairs.extend([(left.1, right.1), (left.0, right.0)]);
+        }
     }
+    if checker.terms.scope(of) > outer { checker.reducer().normal_form(of) } else { Ok(of) }
 }

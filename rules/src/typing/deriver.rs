@@ -3,11 +3,12 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::ascriptions::expose;
 use super::case::Cases;
 use super::derivation::GoalRecord;
+use super::expansion::expose;
 use super::{Conclusion, Demand, Derivation, Fault, Goal, Judgment, Place, Question, Rule};
-use crate::{Context, Halt, Kernel, Literal, Node, Outcome, Term};
+use crate::typing::Checker;
+use crate::{Context, Halt, Literal, Node, Outcome, Sort, Term, Terms, Work};
 
 const BYTES_PER_GOAL: usize = 140;
 /// Checking a smaller function again is cheaper than keeping track of it.
@@ -16,7 +17,7 @@ const LARGE_FUNCTION: u16 = 1000;
 pub(super) type Few<T> = SmallVec<[T; 1]>;
 
 pub(super) struct Deriver<'a> {
-    pub kernel: &'a mut Kernel,
+    pub checker: Checker<'a>,
     pub derivation: Derivation,
     pub cases: Cases,
     goals: FxHashMap<(Context, Term, Term), Goal>,
@@ -26,16 +27,18 @@ pub(super) struct Deriver<'a> {
     further: FxHashMap<Goal, Vec<Judgment>>,
     /// Once this is set no rule concludes anything, so the run soon ends.
     halt: Option<Halt>,
+    /// The fault that stands until the spec is found to have an entry.
+    lookup: Option<usize>,
     /// A premise that could be neither shown nor refuted, which matters only if a question is left unanswered.
     doubt: Option<(Halt, Vec<Term>)>,
 }
 
 impl<'a> Deriver<'a> {
-    pub fn new(kernel: &'a mut Kernel, questions: &[Question]) -> Self {
+    pub fn new(checker: Checker<'a>, questions: &[Question]) -> Self {
         // Growing the tables is a good part of the work, and sharing makes goals fewer than nodes.
         let room = questions
             .iter()
-            .map(|question| usize::from(kernel.terms.size(question.term)))
+            .map(|question| usize::from(checker.terms.size(question.term)))
             .sum::<usize>()
             .min(1 << 16);
         let derivation = Derivation {
@@ -46,35 +49,38 @@ impl<'a> Deriver<'a> {
             ..Derivation::default()
         };
         Deriver {
-            kernel,
+            checker,
             derivation,
             cases: Cases::default(),
             goals: FxHashMap::with_capacity_and_hasher(room, Default::default()),
             first_contexts: FxHashMap::default(),
             further: FxHashMap::default(),
             halt: None,
+            lookup: None,
             doubt: None,
         }
     }
 
     pub fn finish(self) -> Outcome<Derivation> {
-        log::info!("{} goals, {} judgments", self.derivation.goals.len(), self.derivation.conclusions.len());
+        log::debug!("{} goals, {} judgments", self.derivation.goals.len(), self.derivation.conclusions.len());
         let may_lack_answers = self.derivation.answers.iter().any(|answers| answers.1.is_empty());
         if let (None, Some((halt, subjects)), true) = (self.halt, self.doubt, may_lack_answers) {
-            return self.kernel.blame(&subjects, Err(halt));
+            return self.checker.budget.blame(&subjects, Err(halt));
         }
         self.halt.map_or(Ok(self.derivation), Err)
     }
 
-    /// Calls on the kernel, unless the budget has run out or does so now.
+    /// Calls on the checker, unless the budget has run out or does so now.
     #[inline]
-    pub fn attempt<T>(&mut self, work: impl FnOnce(&mut Kernel) -> Outcome<T>) -> Option<T> {
+    pub fn attempt<T>(&mut self, work: impl FnOnce(&mut Checker) -> Outcome<T>) -> Option<T> {
         if self.halt.is_some() {
             return None;
         }
-        let result = work(self.kernel);
+        let result = work(&mut self.checker);
         match result {
-            Err(halt @ Halt::Undecided(_)) => self.doubt = Some((halt, self.kernel.halted_on.clone())),
+            Err(halt @ Halt::Undecided(_)) => {
+                self.doubt = Some((halt, self.checker.budget.halted_on.clone()))
+            }
             Err(halt) => self.halt = Some(halt),
             Ok(_) => {}
         }
@@ -94,7 +100,7 @@ impl<'a> Deriver<'a> {
 
     #[inline(always)]
     pub fn node(&self, goal: Goal) -> Node {
-        self.kernel.node(self.term(goal))
+        self.checker.terms.node(self.term(goal))
     }
 
     #[inline(always)]
@@ -120,7 +126,7 @@ impl<'a> Deriver<'a> {
 
     #[inline]
     pub fn closed_subject(&mut self, judgment: Judgment) -> Term {
-        self.derivation.subject(&mut self.kernel.terms, judgment)
+        self.derivation.subject(self.checker.terms, judgment)
     }
 
     #[inline(always)]
@@ -145,7 +151,7 @@ impl<'a> Deriver<'a> {
         let mut answers: Vec<_> = judgments.into_iter().filter_map(meet).collect();
         if demand == Demand::Type {
             // A lowest sort allows the most, so whoever takes one answer gets that.
-            answers.sort_by_key(|&formed| !self.kernel.system.is_lowest(self.sort_of(formed)));
+            answers.sort_by_key(|&formed| !self.checker.system.is_lowest(self.sort_of(formed)));
         }
         self.derivation.answers.push((asker, answers));
     }
@@ -153,7 +159,7 @@ impl<'a> Deriver<'a> {
     /// Asks about `term`, which must have all of its parameters.
     #[inline]
     pub fn ask(&mut self, asker: Goal, place: Place, context: Context, term: Term, expected: Term) -> Goal {
-        if self.kernel.terms.missing_parameters(term) == 0 {
+        if self.checker.terms.missing_parameters(term) == 0 {
             return self.request(asker, place, context, term, expected);
         }
         self.fail::<()>(asker, place, Fault::MissingParameters);
@@ -169,7 +175,7 @@ impl<'a> Deriver<'a> {
         mut term: Term,
         mut expected: Term,
     ) -> Goal {
-        let terms = &mut self.kernel.terms;
+        let terms = &mut *self.checker.terms;
         match terms.node(term) {
             // A quotation can share one function among exponentially many contexts. With its
             // variables named, they are all cut down to the same one below.
@@ -204,11 +210,11 @@ impl<'a> Deriver<'a> {
 
     fn new_goal(&mut self, context: Context, term: Term, expected: Term) -> Goal {
         self.derivation.goals.push(GoalRecord { context, term, expected, first: None });
-        self.kernel.borrowed_memory += BYTES_PER_GOAL;
+        self.checker.budget.held += BYTES_PER_GOAL;
         // The rules themselves always end, so they cost memory but no steps.
-        if self.derivation.goals.len().is_multiple_of(64) || self.kernel.terms.visits > 10_000 {
-            self.kernel.terms.visits = 0;
-            self.attempt(|kernel| kernel.budget.check_resources(kernel.memory()));
+        if self.derivation.goals.len().is_multiple_of(64) || self.checker.terms.visits > 10_000 {
+            self.checker.terms.visits = 0;
+            self.attempt(|checker| checker.budget.check_resources(checker.terms, 0));
         }
         Goal(self.derivation.goals.len() as u32 - 1)
     }
@@ -228,48 +234,50 @@ impl<'a> Deriver<'a> {
     #[inline]
     pub fn closed_child(&mut self, goal: Goal, place: Place) -> Term {
         let (context, child) = (self.context(goal), self.child(goal, place));
-        self.kernel.terms.close(context, child)
+        self.checker.terms.close(context, child)
     }
 
     pub fn ask_derived(&mut self, goal: Goal, term: Term, expected: Term) -> Goal {
         self.ask(goal, Place::Derived, self.context(goal), term, expected)
     }
 
-    #[inline(always)]
-    pub fn leaf_rule(&self, goal: Goal) -> Option<Rule> {
+    /// The types of a name or a literal, with the rule that gives them.
+    #[inline]
+    pub fn declared_types(&self, goal: Goal) -> (Rule, Few<Term>) {
+        let (terms, literals) = (&*self.checker.terms, self.checker.system.literal_types.iter());
         match self.node(goal) {
-            Node::Sort(_) => Some(Rule::Axiom),
-            Node::Local(_) | Node::Global(_) => Some(Rule::Variable),
-            Node::Integer(_) | Node::Literal(_) => Some(Rule::Literal),
-            _ => None,
+            Node::Literal(index) if matches!(terms.literal(index), Literal::Text(_)) => {
+                (Rule::Literal, literals.map(|types| types.1).collect())
+            }
+            Node::Literal(_) | Node::Integer(_) => (Rule::Literal, literals.map(|types| types.0).collect()),
+            _ => (Rule::Variable, terms.declared_types(self.term(goal))),
         }
     }
 
-    pub fn leaf_types(&mut self, goal: Goal) -> Few<Term> {
-        let kernel = &mut *self.kernel;
-        let term = self.derivation.goals[goal.index()].term;
-        match kernel.node(term) {
-            Node::Sort(sort) => {
-                let types: Few<_> = kernel
-                    .system
-                    .sorts_above(sort)
-                    .map(|above| kernel.terms.make(Node::Sort(above)))
-                    .collect();
-                if types.is_empty() {
-                    self.fail::<()>(goal, Place::Whole, Fault::NoAxiom(sort));
-                }
-                types
-            }
-            Node::Literal(index) if matches!(kernel.terms.literal(index), Literal::Text(_)) => {
-                kernel.literal_types.iter().map(|types| types.1).collect()
-            }
-            Node::Literal(_) | Node::Integer(_) => kernel.literal_types.iter().map(|types| types.0).collect(),
-            _ => kernel.declared_types(term),
+    /// The sort that the join has found, as a term.
+    #[inline]
+    pub fn found(&mut self, sort: Sort) -> Term {
+        self.finds();
+        self.checker.terms.make(Node::Sort(sort))
+    }
+
+    /// Says what is at fault if the spec has no entry for the join that comes next.
+    #[inline]
+    pub fn looks_up(&mut self, goal: Goal, missing: Fault) {
+        self.derivation.faults.push((goal, Place::Whole, missing));
+        self.lookup = Some(self.derivation.faults.len() - 1);
+    }
+
+    /// The join has found an entry.
+    #[inline]
+    pub fn finds(&mut self) {
+        if let Some(position) = self.lookup.take() {
+            self.derivation.faults.truncate(position);
         }
     }
 
     pub fn is_top_sort(&self, term: Term) -> bool {
-        matches!(self.kernel.node(term), Node::Sort(sort) if self.kernel.system.sorts_above(sort).next().is_none())
+        matches!(self.checker.terms.node(term), Node::Sort(sort) if self.checker.system.sorts_above(sort).next().is_none())
     }
 
     /// The conversion rule, towards `expected`. A hole asks for nothing.
@@ -282,10 +290,10 @@ impl<'a> Deriver<'a> {
         expected: Term,
     ) -> Option<Judgment> {
         let Conclusion { context, of: found, .. } = self.derivation[judgment];
-        if expected == Term::HOLE || self.kernel.terms.identical(found, expected) {
+        if expected == Term::HOLE || self.checker.terms.identical(found, expected) {
             return Some(judgment);
         }
-        if self.attempt(|kernel| kernel.equal(context, found, expected))? {
+        if self.attempt(|checker| checker.equal(context, found, expected))? {
             return Some(self.converted(judgment, expected));
         }
         self.fail(goal, place, Fault::Mismatch { context, found, expected })
@@ -297,14 +305,14 @@ impl<'a> Deriver<'a> {
         &mut self,
         (goal, place): (Goal, Place),
         judgment: Judgment,
-        wanted: fn(&Kernel, Term) -> bool,
+        wanted: fn(&Terms, Term) -> bool,
         fault: fn(Term) -> Fault,
     ) -> Option<Judgment> {
         let Conclusion { context, of: found, .. } = self.derivation[judgment];
-        if wanted(self.kernel, found) {
+        if wanted(self.checker.terms, found) {
             return Some(judgment);
         }
-        match self.attempt(|kernel| expose(kernel, context, found, wanted))? {
+        match self.attempt(|checker| expose(checker, context, found, wanted))? {
             Some(exposed) => Some(self.converted(judgment, exposed)),
             None => self.fail(goal, place, fault(found)),
         }
@@ -315,7 +323,7 @@ impl<'a> Deriver<'a> {
         self.convert_head(
             (goal, place),
             judgment,
-            |kernel, of| matches!(kernel.node(of), Node::Sort(_)),
+            |terms, of| matches!(terms.node(of), Node::Sort(_)),
             Fault::NotAType,
         )
     }
@@ -369,8 +377,8 @@ impl<'a> Deriver<'a> {
         let is_first = self.derivation.goals[goal.index()].first.is_none();
         let is_known = |this: &Self| {
             let known = this.judgments(goal);
-            this.kernel.functional
-                || known.iter().any(|&other| this.kernel.terms.identical(this.type_of(other), conclusion.of))
+            this.checker.system.functional
+                || known.iter().any(|&other| this.checker.terms.identical(this.type_of(other), conclusion.of))
         };
         if self.halt.is_some() || !is_first && is_known(self) {
             return None;
@@ -379,8 +387,8 @@ impl<'a> Deriver<'a> {
         if is_first {
             self.derivation.goals[goal.index()].first = Some(judgment);
         } else {
-            self.kernel.borrowed_memory += BYTES_PER_GOAL;
-            self.attempt(|kernel| kernel.spend(100))?;
+            self.checker.budget.held += BYTES_PER_GOAL;
+            self.attempt(|checker| checker.spend(100))?;
             self.further.entry(goal).or_default().push(judgment);
         }
         Some(judgment)
@@ -400,8 +408,8 @@ impl<'a> Deriver<'a> {
     /// The child as the judgment has it. Where checking changed nothing, it keeps its loose indices.
     #[inline]
     pub fn checked_child(&self, goal: Goal, place: Place, judgment: Judgment) -> Term {
-        let is_ascribed = matches!(self.kernel.node(self.subject(judgment)), Node::Ascribe(..));
-        let is_written = || matches!(self.kernel.node(self.child(goal, place)), Node::Ascribe(..));
+        let is_ascribed = matches!(self.checker.terms.node(self.subject(judgment)), Node::Ascribe(..));
+        let is_written = || matches!(self.checker.terms.node(self.child(goal, place)), Node::Ascribe(..));
         if self.is_unchanged(judgment) && (!is_ascribed || is_written()) {
             self.child(goal, place)
         } else {
@@ -425,7 +433,7 @@ impl<'a> Deriver<'a> {
     #[inline]
     pub fn rebuild(&mut self, goal: Goal, first: Term, second: Term) -> Term {
         let term = self.term(goal);
-        self.kernel.terms.rebuild(term, first, second)
+        self.checker.terms.rebuild(term, first, second)
     }
 
     pub fn conclude_ascription(

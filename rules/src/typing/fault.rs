@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Derivation, Goal};
-use crate::equality::NoProof;
+use crate::equality::Leibniz;
 use crate::{Context, Global, Node, Sort, Term, Terms};
 
 /// Where a premise's term stands in its conclusion's.
@@ -77,6 +77,16 @@ pub enum Fault {
     NotLemma(Term),
     NoProof(Box<NoProof>),
     Unquotable(String),
+}
+
+/// Why `auto` found nothing.
+#[derive(Clone, Debug)]
+pub struct NoProof {
+    pub goal: Leibniz,
+    /// Ends in one equation for each proof in scope.
+    pub hypotheses: Context,
+    /// The equation does follow, but by injectivity or coinduction that the system cannot express.
+    pub inexpressible: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -33,7 +33,11 @@ macro_rules! rel_ind {
     ($name:ident, $columns:ty, $indices:tt, ser, (), [], $key:ty, $value:ty) => { $crate::typing::index::List<$value> };
     ($name:ident, $columns:ty, $indices:tt, ser, (), [0], $key:ty, $value:ty) => { $crate::typing::index::ByGoal<$value> };
 }
-pub(super) use {rel, rel_codegen, rel_full_ind, rel_ind, rel_ind_common};
+pub(super) use rel;
+pub(super) use rel_codegen;
+pub(super) use rel_full_ind;
+pub(super) use rel_ind;
+pub(super) use rel_ind_common;
 
 macro_rules! is_its_own_index {
     ($($index:ident),*) => {$(
@@ -59,6 +63,8 @@ macro_rules! is_its_own_index {
         }
     )*};
 }
+pub(super) use is_its_own_index;
+
 is_its_own_index!(Filter, List, ByGoal);
 
 /// The plain list of rows, which nothing reads: judgments are recorded as they are concluded.

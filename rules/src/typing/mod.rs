@@ -1,6 +1,6 @@
-//! Typing. The rules are in `rules.rs`; the other files hold their side conditions and records.
+//! Typing. The rules are in `rules.rs`, and the order in which they ask for their premises in
+//! `scheduling.rs`. The other files hold their side conditions and records.
 
-mod ascriptions;
 mod binders;
 mod case;
 mod derivation;
@@ -8,14 +8,21 @@ mod deriver;
 mod expansion;
 mod fault;
 mod index;
+mod recursion;
 mod rules;
+mod scheduling;
+mod table;
 
-pub use derivation::{Conclusion, Derivation, Judgment, Rule};
-pub use fault::{Blame, Fault, Place};
-
-use crate::{Context, Kernel, Node, Outcome, Sort, Term};
 use derivation::Goal;
+pub use derivation::{Conclusion, Derivation, Judgment, Rule};
 use deriver::Deriver;
+pub use expansion::Expander;
+pub use fault::{Blame, Fault, NoProof, Place};
+pub use recursion::{check_recursion, is_strictly_positive};
+
+use crate::equality::{Judge, Memory, Typing};
+use crate::reduction::Reducer;
+use crate::{Budget, Context, Node, Outcome, Sort, System, Term, Terms, Work};
 
 /// What must hold of a term.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,11 +42,113 @@ pub struct Question {
     pub demand: Demand,
 }
 
-impl Kernel {
+/// Whether conversion may use the equations of a context.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Hypotheses {
+    Used,
+    Ignored,
+}
+
+pub struct Checker<'a> {
+    pub terms: &'a mut Terms,
+    pub system: &'a System,
+    pub budget: &'a mut Budget,
+    pub memory: &'a mut Memory,
+    /// Without one, `auto`, `[e]` and `<e>` have no type.
+    pub expander: Option<&'a dyn Expander>,
+    hypotheses: Hypotheses,
+}
+
+impl Work for Checker<'_> {
+    #[inline]
+    fn parts(&mut self) -> (&mut Terms, &mut Budget) {
+        (self.terms, self.budget)
+    }
+}
+
+/// Answers what equality asks.
+struct Outright;
+
+impl Typing for Outright {
+    fn types(&self, judge: &mut Judge, term: Term) -> Outcome<Vec<Term>> {
+        let context = judge.terms.scope(term);
+        Checker::new(judge.terms, judge.system, judge.budget, judge.memory, None)
+            .without_hypotheses()
+            .types_of(context, term)
+    }
+
+    fn sorts(&self, judge: &mut Judge, term: Term) -> Outcome<Vec<Sort>> {
+        let context = judge.terms.scope(term);
+        Checker::new(judge.terms, judge.system, judge.budget, judge.memory, None)
+            .without_hypotheses()
+            .sorts_of(context, term)
+    }
+}
+
+impl<'a> Checker<'a> {
+    pub fn new(
+        terms: &'a mut Terms,
+        system: &'a System,
+        budget: &'a mut Budget,
+        memory: &'a mut Memory,
+        expander: Option<&'a dyn Expander>,
+    ) -> Self {
+        Checker { terms, system, budget, memory, expander, hypotheses: Hypotheses::Used }
+    }
+
+    pub fn reborrow(&mut self) -> Checker<'_> {
+        Checker {
+            hypotheses: self.hypotheses,
+            ..Checker::new(self.terms, self.system, self.budget, self.memory, self.expander)
+        }
+    }
+
+    pub fn without_hypotheses(&mut self) -> Checker<'_> {
+        Checker { hypotheses: Hypotheses::Ignored, ..self.reborrow() }
+    }
+
+    #[inline]
+    pub fn judge(&mut self) -> Judge<'_> {
+        Judge::new(self.terms, self.system, self.budget, self.memory, &Outright)
+    }
+
+    #[inline]
+    pub fn reducer(&mut self) -> Reducer<'_> {
+        self.judge().into_reducer()
+    }
+
+    /// The context whose equations conversion may use.
+    #[inline]
+    fn in_force(&self, context: Context) -> Context {
+        if self.hypotheses == Hypotheses::Used { context } else { Context::EMPTY }
+    }
+
+    #[inline]
+    pub fn equal(&mut self, context: Context, left: Term, right: Term) -> Outcome<bool> {
+        let context = self.in_force(context);
+        self.judge().equal(context, left, right)
+    }
+
+    /// A term that equals `term` in `context`, and has a head that is `wanted`.
+    pub fn expose(
+        &mut self,
+        context: Context,
+        term: Term,
+        wanted: fn(&Terms, Term) -> bool,
+    ) -> Outcome<Option<Term>> {
+        let context = self.in_force(context);
+        self.judge().expose(context, term, wanted)
+    }
+
+    fn is_contradictory(&mut self, context: Context) -> Outcome<bool> {
+        let context = self.in_force(context);
+        Ok(self.judge().contradiction(context)?.is_some())
+    }
+
     /// Runs the rules on a batch of questions, which share their common premises.
     pub fn derive(&mut self, questions: &[Question]) -> Outcome<Derivation> {
-        self.recording(false, |kernel| {
-            let mut deriver = Deriver::new(kernel, questions);
+        self.holding(|checker| {
+            let mut deriver = Deriver::new(checker.reborrow(), questions);
             let asked: Vec<_> = questions.iter().map(|&question| deriver.ask_question(question)).collect();
             let mut roots: Vec<_> = asked.iter().map(|&(_, root)| root).collect();
             roots.sort_unstable();
@@ -66,41 +175,8 @@ impl Kernel {
     pub fn sorts_of(&mut self, context: Context, term: Term) -> Outcome<Vec<Sort>> {
         let derivation = self.derive_one(context, term, Demand::Type)?;
         let sort = |&answer: &Judgment| {
-            if let Node::Sort(sort) = self.node(derivation[answer].of) { Some(sort) } else { None }
+            if let Node::Sort(sort) = self.terms.node(derivation[answer].of) { Some(sort) } else { None }
         };
         Ok(derivation.answers(0).iter().filter_map(sort).collect())
-    }
-
-    /// The sorts that `term` has with no help from hypotheses.
-    pub(crate) fn sorts_outright(&mut self, term: Term) -> Outcome<Vec<Sort>> {
-        if let Some(sorts) = self.known_sorts.get(&term) {
-            return Ok(sorts.clone());
-        }
-        let sorts = self.without_hypotheses(|kernel| kernel.sorts_of(kernel.terms.scope(term), term))?;
-        self.known_sorts.insert(term, sorts.clone());
-        Ok(sorts)
-    }
-
-    /// The types that `term` has with no help from hypotheses.
-    pub(crate) fn types_outright(&mut self, term: Term) -> Outcome<Vec<Term>> {
-        self.without_hypotheses(|kernel| kernel.types_of(kernel.terms.scope(term), term))
-    }
-
-    pub fn without_hypotheses<T>(&mut self, work: impl FnOnce(&mut Kernel) -> T) -> T {
-        let suspended = std::mem::replace(&mut self.hypotheses_suspended, true);
-        let result = work(self);
-        self.hypotheses_suspended = suspended;
-        result
-    }
-
-    /// The types that a variable or a global name was introduced with.
-    pub fn declared_types(&self, name: Term) -> smallvec::SmallVec<[Term; 1]> {
-        match self.node(name) {
-            Node::Global(global) => self.terms.declaration(global).types.clone(),
-            Node::Local(variable) => {
-                Some(self.terms.binding(variable).1).into_iter().filter(|&of| of != Term::HOLE).collect()
-            }
-            _ => smallvec::SmallVec::new(),
-        }
     }
 }

@@ -4,16 +4,16 @@
 use super::special_cases::special_cases;
 use super::{Aim, Ending, Injectivity, LemmaUse, Orientation, Policy, Solver};
 use crate::equality::graph::Graph;
-use crate::equality::{Decision, Explanation};
-use crate::{Context, Doubt, Halt, Kernel, Origin, Outcome};
+use crate::equality::{Decision, Detail, Explanation, Judge, Length};
+use crate::{Context, Doubt, Halt, Origin, Outcome, Work};
 
 const STEPS_PER_SPECIAL_CASE: u64 = 300_000;
 
-struct Question {
+struct Question<'a> {
     hypotheses: Context,
     aim: Aim,
-    injectivity: Injectivity,
-    tracing: bool,
+    injectivity: Option<&'a dyn Injectivity>,
+    detail: Detail,
 }
 
 struct Attempt {
@@ -26,18 +26,23 @@ struct Attempt {
 
 /// The e-graph that meets the aim, or `None` if a complete search shows that none does.
 pub(in crate::equality) fn solve(
-    kernel: &mut Kernel,
+    judge: &mut Judge,
     hypotheses: Context,
     aim: Aim,
-    injectivity: Injectivity,
-    tracing: bool,
+    injectivity: Option<&dyn Injectivity>,
+    detail: Detail,
 ) -> Decision {
-    let question = Question { hypotheses, aim, injectivity, tracing };
-    let equations = kernel.terms.equations(hypotheses);
+    let question = Question { hypotheses, aim, injectivity, detail };
+    let equations = judge.terms.equations(hypotheses);
     let has_lemmas = equations.iter().any(|equation| matches!(equation.1, Origin::Lemma { .. }));
     let mut doubt = None;
     for orientation in [Orientation::BySize, Orientation::ByOrder, Orientation::Both] {
-        let attempt = question.attempt(kernel, orientation, LemmaUse::AsFunctions, tracing && !has_lemmas)?;
+        let attempt = question.attempt(
+            judge,
+            orientation,
+            LemmaUse::AsFunctions,
+            if has_lemmas { Detail::Results } else { detail },
+        )?;
         let is_met = matches!(attempt.ending, Ending::Met);
         match attempt.ending {
             Ending::Met if !has_lemmas => return Ok(Some(attempt.graph)),
@@ -45,11 +50,11 @@ pub(in crate::equality) fn solve(
             Ending::Saturated if orientation != Orientation::Both => return Ok(None),
             Ending::Met | Ending::Saturated => {}
             Ending::Stopped(reason) => doubt = doubt.or(Some(reason)),
-            Ending::Looped(cycle) => return Err(kernel.looped(cycle)),
+            Ending::Looped(cycle) => return Err(judge.budget.looped(cycle)),
         }
         if has_lemmas
             && orientation == Orientation::BySize
-            && let Some(graph) = question.prove_by_lemmas(kernel)?
+            && let Some(graph) = question.prove_by_lemmas(judge)?
         {
             return Ok(Some(graph));
         }
@@ -60,24 +65,24 @@ pub(in crate::equality) fn solve(
             break;
         }
     }
-    if question.fails_in_a_special_case(kernel)? {
+    if question.fails_in_a_special_case(judge)? {
         Ok(None)
     } else {
         Err(Halt::Undecided(doubt.unwrap_or(Doubt::Growth)))
     }
 }
 
-impl Question {
+impl Question<'_> {
     fn attempt(
         &self,
-        kernel: &mut Kernel,
+        judge: &mut Judge,
         orientation: Orientation,
         lemmas: LemmaUse,
-        tracing: bool,
+        detail: Detail,
     ) -> Outcome<Attempt> {
         let policy = Policy { injectivity: self.injectivity, orientation, lemmas };
-        kernel.recording(tracing, |kernel| {
-            let mut solver = Solver::new(kernel, self.hypotheses, self.aim, policy);
+        judge.holding(|judge| {
+            let mut solver = Solver::new(judge.apart(detail), self.hypotheses, self.aim, policy);
             Ok(Attempt {
                 ending: solver.run()?,
                 has_laws: !solver.laws.all.is_empty(),
@@ -88,16 +93,16 @@ impl Question {
         })
     }
 
-    fn fails_in_a_special_case(&self, kernel: &mut Kernel) -> Outcome<bool> {
+    fn fails_in_a_special_case(&self, judge: &mut Judge) -> Outcome<bool> {
         for (hypotheses, aim) in
-            kernel.recording(false, |kernel| special_cases(kernel, self.hypotheses, self.aim))?
+            judge.inquire(Detail::Results, |judge| special_cases(judge, self.hypotheses, self.aim))?
         {
             let question = Question { hypotheses, aim, ..*self };
-            let search = |kernel: &mut Kernel| {
-                question.attempt(kernel, Orientation::BySize, LemmaUse::AsFunctions, false)
+            let search = |judge: &mut Judge| {
+                question.attempt(judge, Orientation::BySize, LemmaUse::AsFunctions, Detail::Results)
             };
             if let Some(Attempt { ending: Ending::Saturated, .. }) =
-                kernel.within(STEPS_PER_SPECIAL_CASE, search)?
+                judge.within(STEPS_PER_SPECIAL_CASE, search)?
             {
                 return Ok(true);
             }
@@ -106,21 +111,21 @@ impl Question {
     }
 
     /// What a lemma gives at a bound variable holds only under that binder, whose type may be empty.
-    fn prove_by_lemmas(&self, kernel: &mut Kernel) -> Decision {
+    fn prove_by_lemmas(&self, judge: &mut Judge) -> Decision {
         if let Aim::Equal(left, right) = self.aim {
-            let attempt = self.attempt(kernel, Orientation::BySize, LemmaUse::Anywhere, true)?;
+            let attempt = self.attempt(judge, Orientation::BySize, LemmaUse::Anywhere, Detail::Steps)?;
             if !matches!(attempt.ending, Ending::Met) {
                 return Ok(None);
             }
             if !attempt.used_lemma_at_variable {
                 return Ok(Some(attempt.graph));
             }
-            let explanation = Explanation::read(kernel, attempt.graph.clone(), left, right)?;
-            if explanation.binds_all_after(&kernel.terms, attempt.base) {
+            let explanation = Explanation::read(judge, attempt.graph.clone(), left, right, Length::Any)?;
+            if explanation.binds_all_after(judge.terms, attempt.base) {
                 return Ok(Some(attempt.graph));
             }
         }
-        let attempt = self.attempt(kernel, Orientation::BySize, LemmaUse::Closed, self.tracing)?;
+        let attempt = self.attempt(judge, Orientation::BySize, LemmaUse::Closed, self.detail)?;
         Ok(matches!(attempt.ending, Ending::Met).then_some(attempt.graph))
     }
 }

@@ -8,9 +8,7 @@ use rustc_hash::FxHashSet;
 use super::exploring::Status;
 use super::view::{Class, Member, View};
 use super::{Solver, Task};
-use crate::equality::{Cause, Role};
-use crate::reduction::Reduction;
-use crate::{Doubt, Node, Outcome, Term};
+use crate::{Doubt, Node, Outcome, Role, Term};
 
 impl Solver<'_> {
     /// Opens each binder again, as its simplest twin is opened.
@@ -21,46 +19,46 @@ impl Solver<'_> {
                 .filter(|&twin| !self.same(twin, member.form.term) || !self.is_explored(twin))
             {
                 if !self.has_form(twin) {
-                    self.forms.echoes.insert(self.kernel.terms.nameless(twin));
-                    self.forms.twins.insert(self.kernel.terms.nameless(twin));
+                    self.forms.echoes.insert(self.judge.terms.nameless(twin));
+                    self.forms.twins.insert(self.judge.terms.nameless(twin));
                 }
-                self.graph.mirror(self.kernel, twin, member.form.variable);
+                self.graph.mirror(self.judge.terms, twin, member.form.variable);
                 self.unexplored.push_back(twin);
             }
-            if self.kernel.system.eta {
+            if self.judge.system.eta {
                 self.shorten(view, member)?;
             }
         }
-        self.graph.pay(self.kernel)
+        self.graph.pay(&mut self.judge)
     }
 
     /// The binder with the simplest children, if that is opened at another variable.
     fn twin(&mut self, view: &mut View, member: Member) -> Outcome<Option<Term>> {
         let twin = self.with_simplest_children(view, member.form)?;
-        let variable = self.kernel.terms.open_pair(twin, twin, self.base).and_then(|opened| opened.variable);
+        let variable = self.judge.terms.open_pair(twin, twin, self.base).and_then(|opened| opened.variable);
         Ok((variable != member.form.variable).then_some(twin))
     }
 
     /// η, on whatever the body is known to equal.
     fn shorten(&mut self, view: &mut View, member: Member) -> Outcome<()> {
         let (Node::Lambda(_, domain, _), Some(variable), Some([_, body])) =
-            (self.kernel.node(member.form.term), member.form.variable, member.children)
+            (self.judge.terms.node(member.form.term), member.form.variable, member.children)
         else {
             return Ok(());
         };
-        let bound = self.kernel.terms.variable(variable);
+        let bound = self.judge.terms.variable(variable);
         for call in view.reduced_in(body).collect::<Vec<_>>() {
-            let Node::Apply(function, argument) = self.kernel.node(call.form.term) else { continue };
+            let Node::Apply(function, argument) = self.judge.terms.node(call.form.term) else { continue };
             let function = self.simplest(view, function)?;
             if self.same(argument, bound)
-                && !self.kernel.terms.mentions(function, variable)
+                && !self.judge.terms.mentions(function, variable)
                 && !self.same(function, member.form.term)
             {
-                let body = self.kernel.terms.apply(function, &[bound]);
-                let long = self.kernel.terms.reassemble(member.form.term, Some(variable), domain, body);
-                self.graph.mirror(self.kernel, body, None);
-                self.graph.mirror(self.kernel, long, Some(variable));
-                self.graph.union(self.kernel, long, function, Cause::Step(Reduction::Eta));
+                let body = self.judge.terms.apply(function, &[bound]);
+                let long = self.judge.terms.reassemble(member.form.term, Some(variable), domain, body);
+                self.graph.mirror(self.judge.terms, body, None);
+                self.graph.mirror(self.judge.terms, long, Some(variable));
+                self.eta(long);
             }
         }
         Ok(())
@@ -73,18 +71,18 @@ impl Solver<'_> {
         let values = self.classes_used_as_values(view, &members);
         let mut functions = Vec::new();
         for member in members.into_iter().filter(|member| values.contains(&member.class)) {
-            let is_partial =
-                self.kernel.role(member.form.term) == Role::Function && !self.is_lambda(member.form.term);
+            let is_partial = self.judge.terms.role(member.form.term) == Role::Function
+                && !self.is_lambda(member.form.term);
             if is_partial && !self.expand(member)? {
                 functions.push((member.class, member.form.term));
-            } else if !is_partial && self.kernel.system.eta && !self.laws.all.is_empty() {
+            } else if !is_partial && self.judge.system.eta && !self.laws.all.is_empty() {
                 self.lengthen(member.form.term)?;
             }
         }
         let lambdas =
             self.forms.all.iter().filter(|form| form.status != Status::Written && self.is_lambda(form.term));
         let lambdas =
-            lambdas.filter(|form| !self.forms.twins.contains(&self.kernel.terms.nameless(form.term)));
+            lambdas.filter(|form| !self.forms.twins.contains(&self.judge.terms.nameless(form.term)));
         functions.splice(0..0, lambdas.filter_map(|form| Some((self.class(view, form.term)?, form.term))));
         functions.sort_by_key(|function| function.0);
         for class in functions.chunk_by(|first, second| first.0 == second.0) {
@@ -95,18 +93,18 @@ impl Solver<'_> {
                 }
             }
         }
-        self.graph.hear_facts(self.kernel)
+        self.graph.hear_facts(&mut self.judge)
     }
 
     /// By η a law about the results of a function is about the function too.
     fn lengthen(&mut self, function: Term) -> Outcome<()> {
         if !self.is_lambda(function)
             && self.is_new(Task::Expand, function, function)
-            && let Some((name, domain)) = self.kernel.parameter(function)?
+            && let Some((name, domain)) = self.judge.reducer().parameter(function)?
         {
-            let long = self.kernel.terms.eta_expand(function, name, domain);
-            self.graph.union(self.kernel, long, function, Cause::Step(Reduction::Eta));
-            self.forms.echoes.insert(self.kernel.terms.nameless(long));
+            let long = self.judge.terms.eta_expand(function, name, domain);
+            self.eta(long);
+            self.forms.echoes.insert(self.judge.terms.nameless(long));
             self.unexplored.push_back(long);
             self.uses += 1;
         }
@@ -114,7 +112,7 @@ impl Solver<'_> {
     }
 
     fn is_lambda(&self, term: Term) -> bool {
-        matches!(self.kernel.node(term), Node::Lambda(..))
+        matches!(self.judge.terms.node(term), Node::Lambda(..))
     }
 
     /// All but those that are only ever applied.
@@ -122,7 +120,7 @@ impl Solver<'_> {
         let mut classes: FxHashSet<_> =
             self.roots.iter().filter_map(|&root| self.class(view, root)).collect();
         for member in members {
-            let skipped = usize::from(matches!(self.kernel.node(member.form.term), Node::Apply(..)));
+            let skipped = usize::from(matches!(self.judge.terms.node(member.form.term), Node::Apply(..)));
             classes.extend(member.children.iter().flat_map(|children| &children[skipped..]));
             classes.extend(view.reduced_in(member.class).nth(1).map(|_| member.class));
         }
@@ -135,10 +133,8 @@ impl Solver<'_> {
         if !self.is_new(Task::Expand, call, call) {
             return Ok(member.form.status == Status::Spent);
         }
-        let Some(function) = self.kernel.widen(call)? else { return Ok(false) };
-        let lambda = self.kernel.rolled_head_form(function)?;
-        self.kernel.note_computation(function, lambda);
-        self.forms.echoes.insert(self.kernel.terms.nameless(lambda));
+        let Some(lambda) = self.open_call(call)? else { return Ok(false) };
+        self.forms.echoes.insert(self.judge.terms.nameless(lambda));
         self.forms.all[member.position].status = Status::Spent;
         self.unexplored.push_back(lambda);
         self.uses += 1;
@@ -146,16 +142,17 @@ impl Solver<'_> {
     }
 
     fn apply_both(&mut self, functions: [Term; 2]) -> Outcome<()> {
-        let parameters = [self.kernel.parameter(functions[0])?, self.kernel.parameter(functions[1])?];
+        let parameters =
+            [self.judge.reducer().parameter(functions[0])?, self.judge.reducer().parameter(functions[1])?];
         let Some((name, domain)) = parameters[0].or(parameters[1]) else {
             self.doubt(Doubt::Pattern);
             return Ok(());
         };
-        let terms = &mut self.kernel.terms;
+        let terms = &mut *self.judge.terms;
         let after = functions.iter().fold(self.base, |after, &function| after.max(terms.scope(function)));
         let variable = terms.generic_variable(after, name, domain);
         let calls = functions.map(|function| terms.apply(function, &[terms.variable(variable)]));
-        calls.iter().for_each(|&call| self.graph.mirror(self.kernel, call, None));
+        calls.iter().for_each(|&call| self.graph.mirror(self.judge.terms, call, None));
         if functions.iter().all(|&function| self.is_lambda(function)) {
             self.propose(calls[0], calls[1]);
             return Ok(());

@@ -6,8 +6,7 @@ use super::exploring::Status;
 use super::matching::{Match, Matcher};
 use super::view::{Class, Member, View};
 use super::{Solver, Task};
-use crate::equality::Role;
-use crate::{Meaning, Node, Outcome, Term};
+use crate::{Meaning, Node, Outcome, Role, Term};
 
 impl Solver<'_> {
     pub(super) fn compute(&mut self, view: &mut View) -> Outcome<()> {
@@ -15,7 +14,7 @@ impl Solver<'_> {
             let (Some([_, rest]), Some([subject, _])) = (member.form.children, member.children) else {
                 continue;
             };
-            match self.kernel.node(member.form.term) {
+            match self.judge.terms.node(member.form.term) {
                 Node::Apply(..) => {
                     self.apply_values(view, member, subject, rest);
                     self.compute_constant(view, member)?;
@@ -29,61 +28,61 @@ impl Solver<'_> {
             }
         }
         self.hasten();
-        self.graph.pay(self.kernel)
+        self.graph.pay(&mut self.judge)
     }
 
     /// Applies each function in the class, and its rigid member, to the argument.
     fn apply_values(&mut self, view: &View, member: Member, functions: Class, argument: Term) {
         let Some([function, _]) = member.form.children else { return };
-        let is_rigid = self.kernel.role(member.form.term) == Role::Rigid;
+        let is_rigid = self.judge.terms.role(member.form.term) == Role::Rigid;
         for value in view.reduced_in(functions).map(|value| value.form.term) {
-            let is_wanted = match self.kernel.role(value) {
+            let is_wanted = match self.judge.terms.role(value) {
                 Role::Rigid => !is_rigid,
-                Role::Function => !self.forms.echoes.contains(&self.kernel.terms.nameless(value)),
+                Role::Function => !self.forms.echoes.contains(&self.judge.terms.nameless(value)),
                 Role::Nothing => false,
             };
-            let terms = &self.kernel.terms;
+            let terms = &*self.judge.terms;
             // The value may only be this term's own function, with other members of its arguments' classes.
             let is_own = terms.head_and_count(value) == terms.head_and_count(function)
                 && self.is_congruent(value, function);
             if is_wanted && !is_own && self.replace(member, value, argument) {
-                self.uses += usize::from(matches!(self.kernel.node(value), Node::Lambda(..)));
+                self.uses += usize::from(matches!(self.judge.terms.node(value), Node::Lambda(..)));
             }
         }
     }
 
     /// Whether the arguments of two applications are equal, one by one.
     pub(super) fn is_congruent(&self, left: Term, right: Term) -> bool {
-        let (left, right) = (self.kernel.terms.spine(left).1, self.kernel.terms.spine(right).1);
+        let (left, right) = (self.judge.terms.spine(left).1, self.judge.terms.spine(right).1);
         left.into_iter().zip(right).all(|(left, right)| self.same(left, right))
     }
 
     fn compute_constant(&mut self, view: &mut View, member: Member) -> Outcome<()> {
-        let (term, (head, count)) = (member.form.term, self.kernel.terms.head_and_count(member.form.term));
-        let Node::Global(constant) = self.kernel.node(head) else { return Ok(()) };
-        if let Meaning::Primitive(primitive) = self.kernel.terms.declaration(constant).meaning {
-            let operands = self.kernel.terms.spine(term).1;
-            let values = operands.iter().map(|&operand| self.graph.rigid(&self.kernel.terms, operand));
+        let (term, (head, count)) = (member.form.term, self.judge.terms.head_and_count(member.form.term));
+        let Node::Global(constant) = self.judge.terms.node(head) else { return Ok(()) };
+        if let Meaning::Primitive(primitive) = self.judge.terms.declaration(constant).meaning {
+            let operands = self.judge.terms.spine(term).1;
+            let values = operands.iter().map(|&operand| self.graph.rigid(self.judge.terms, operand));
             if let Some(values) = values.collect::<Option<Vec<_>>>().filter(|_| count == primitive.arity()) {
-                let redex = self.kernel.terms.apply(head, &values);
+                let redex = self.judge.terms.apply(head, &values);
                 if self.is_new(Task::Compute, term, redex) {
                     self.mirror_whole(redex)?;
                     self.reduce(member, redex);
                 }
             }
         }
-        for number in self.kernel.terms.declaration(constant).rewrites.clone() {
-            let rule = self.kernel.rewrites[number].clone();
+        for number in self.judge.terms.declaration(constant).rewrites.clone() {
+            let rule = self.judge.system.rewrites[number].clone();
             if rule.arguments.len() != count {
                 continue;
             }
             let pattern = self.left_side(number);
             for found in Matcher::new(self, view, &rule.variables).at(pattern, member, &Match::default())? {
-                let arguments = self.kernel.terms.spine(found.witness).1;
                 if self.is_new(Task::Compute, pattern, found.witness) {
                     self.add_witness(&found);
-                    match self.kernel.rewrite(&rule, &arguments)? {
-                        Some(result) => self.rewrite(member, number, found.witness, result),
+                    match self.rewrite(number, found.witness)? {
+                        // Reduction would take the first rule that fits, and a later one may give more.
+                        Some(result) => self.reduce(member, result),
                         // A path may fit once its parts are reduced.
                         None if rule.arguments.iter().any(|argument| argument.has_path()) => {
                             self.unexplored.push_back(found.witness)
@@ -96,22 +95,15 @@ impl Solver<'_> {
         Ok(())
     }
 
-    /// Reduction would take the first rule that fits, and a later one may give more.
-    fn rewrite(&mut self, member: Member, number: usize, redex: Term, result: Term) {
-        let cause = crate::equality::Cause::Step(crate::reduction::Reduction::Rewrite(number));
-        self.graph.union(self.kernel, redex, result, cause);
-        self.reduce(member, result);
-    }
-
     /// Explores the member with other children from the same classes, unless that has been done.
     fn replace(&mut self, member: Member, first: Term, second: Term) -> bool {
-        let variant = self.kernel.terms.rebuild(member.form.term, first, second);
+        let variant = self.judge.terms.rebuild(member.form.term, first, second);
         let is_new = variant != member.form.term && self.is_new(Task::Compute, member.form.term, variant);
         if is_new {
-            self.graph.mirror(self.kernel, variant, None);
-            match self.kernel.node(first) {
+            self.graph.mirror(self.judge.terms, variant, None);
+            match self.judge.terms.node(first) {
                 Node::Lambda(..) => self.reduce(member, variant),
-                _ if matches!(self.kernel.node(variant), Node::Case(..)) => self.reduce(member, variant),
+                _ if matches!(self.judge.terms.node(variant), Node::Case(..)) => self.reduce(member, variant),
                 _ => self.unexplored.push_back(variant),
             }
         }
@@ -126,16 +118,16 @@ impl Solver<'_> {
     /// A call that runs for long may do so only because its argument does.
     fn hasten(&mut self) {
         for term in [&self.forms.slow[..], &self.forms.looping].concat() {
-            let value = |subject| self.graph.rigid(&self.kernel.terms, subject);
-            let children = match self.kernel.node(term) {
+            let value = |subject| self.graph.rigid(self.judge.terms, subject);
+            let children = match self.judge.terms.node(term) {
                 Node::Apply(function, argument) => value(argument).map(|value| (function, value)),
                 Node::Case(scrutinee, branches) => value(scrutinee).map(|value| (value, branches)),
                 _ => None,
             };
             let Some((first, second)) = children else { continue };
-            let variant = self.kernel.terms.rebuild(term, first, second);
+            let variant = self.judge.terms.rebuild(term, first, second);
             if self.is_new(Task::Compute, term, variant) {
-                self.graph.mirror(self.kernel, variant, None);
+                self.graph.mirror(self.judge.terms, variant, None);
                 self.unexplored.push_back(variant);
             }
         }

@@ -7,8 +7,8 @@ use super::view::{Class, Member, View};
 use super::{Solver, Task};
 use crate::equality::coinduction::{Coinduction, Heads};
 use crate::equality::graph::Graph;
-use crate::equality::{Cause, Opened, Role, Supposed};
-use crate::{Context, Doubt, Kernel, Node, Outcome, Term};
+use crate::equality::{Cause, Judge, Supposed};
+use crate::{Context, Doubt, Node, Opened, Outcome, Role, Term, Work};
 
 const STEPS_TO_COMPARE: u64 = 1_000_000;
 
@@ -18,18 +18,18 @@ struct Classes<'a>(&'a View);
 impl Heads for Classes<'_> {
     const HAS_HYPOTHESES: bool = true;
 
-    fn pairs(&mut self, kernel: &mut Kernel, graph: &Graph, sides: (Term, Term)) -> Outcome<Vec<Supposed>> {
+    fn pairs(&mut self, judge: &mut Judge, graph: &Graph, sides: (Term, Term)) -> Outcome<Vec<Supposed>> {
         let members = |side| {
-            self.0.class(graph.id(&kernel.terms, side)).into_iter().flat_map(|class| self.0.reduced_in(class))
+            self.0.class(graph.id(judge.terms, side)).into_iter().flat_map(|class| self.0.reduced_in(class))
         };
         let mut pairs = Vec::new();
         for (left, right) in
             members(sides.0).flat_map(|left| members(sides.1).map(move |right| (left.form, right.form)))
         {
             if let (Some(first), Some(second)) = (left.children, right.children)
-                && (kernel.node(left.term).shape(), left.variable)
-                    == (kernel.node(right.term).shape(), right.variable)
-                && kernel.role(left.term) == kernel.role(right.term)
+                && (judge.terms.node(left.term).shape(), left.variable)
+                    == (judge.terms.node(right.term).shape(), right.variable)
+                && judge.terms.role(left.term) == judge.terms.role(right.term)
                 && [left, right].iter().all(|form| form.status == Status::Live)
             {
                 let opened =
@@ -43,16 +43,16 @@ impl Heads for Classes<'_> {
 
 impl Solver<'_> {
     pub(super) fn close_cycles(&mut self, view: &mut View) -> Outcome<()> {
-        if !self.kernel.has_equirecursion {
+        if !self.judge.system.has_equirecursion {
             return Ok(());
         }
         let (cyclic, before) = (on_cycles(&view.reduced()), self.progress());
         let rigid: Vec<_> = cyclic
             .iter()
             .map(|member| member.form.term)
-            .filter(|&term| self.kernel.role(term) == Role::Rigid)
+            .filter(|&term| self.judge.terms.role(term) == Role::Rigid)
             .collect();
-        let mut coinduction = Coinduction::new(self.kernel, &mut self.graph, Classes(view));
+        let mut coinduction = Coinduction::new(&mut self.judge, &mut self.graph, Classes(view));
         for (position, &left) in rigid.iter().enumerate() {
             rigid[..position].iter().try_for_each(|&right| coinduction.compare(left, right).map(drop))?;
         }
@@ -68,13 +68,13 @@ impl Solver<'_> {
             .map(|member| member.form.term)
             .collect();
         let is_rigid = cyclic.iter().all(|member| {
-            self.kernel.role(member.form.term) == Role::Rigid
-                || self.kernel.unroll(member.form.term).is_some()
+            self.judge.terms.role(member.form.term) == Role::Rigid
+                || self.judge.terms.unroll(member.form.term).is_some()
         });
         let known = others.len();
         let headless = view.reduced().into_iter().filter(|member| member.form.status == Status::Live);
         others.extend(
-            headless.map(|member| member.form.term).filter(|&term| self.kernel.unroll(term).is_some()),
+            headless.map(|member| member.form.term).filter(|&term| self.judge.terms.unroll(term).is_some()),
         );
         let is_enough = is_rigid && others.len() == known;
         if self.forms.recursions.is_empty()
@@ -84,16 +84,18 @@ impl Solver<'_> {
         }
         let mut recursions = Vec::new();
         for recursion in self.forms.recursions.clone() {
-            let Node::Apply(constant, function) = self.kernel.node(recursion) else { continue };
-            if self.kernel.terms.head(recursion) != constant {
+            let Node::Apply(constant, function) = self.judge.terms.node(recursion) else { continue };
+            if self.judge.terms.head(recursion) != constant {
                 recursions.push(recursion);
             } else if !self.is_explored(function) {
                 self.add_form(recursion, Status::Spent);
                 self.unexplored.extend([constant, function]);
             } else {
                 let function = self.simplest(view, function)?;
-                let simplest = self.kernel.terms.apply(constant, &[function]);
-                [recursion, simplest].into_iter().for_each(|term| self.graph.mirror(self.kernel, term, None));
+                let simplest = self.judge.terms.apply(constant, &[function]);
+                [recursion, simplest]
+                    .into_iter()
+                    .for_each(|term| self.graph.mirror(self.judge.terms, term, None));
                 self.unexplored.extend(Some(simplest).filter(|&simplest| !self.is_explored(simplest)));
                 recursions.extend([recursion, simplest]);
             }
@@ -101,10 +103,10 @@ impl Solver<'_> {
         if is_enough || !self.unexplored.is_empty() {
             return Ok(());
         }
-        let terms = &self.kernel.terms;
+        let terms = &*self.judge.terms;
         let heads: FxHashSet<_> = others
             .iter()
-            .filter(|&&term| self.kernel.role(term) != Role::Rigid)
+            .filter(|&&term| self.judge.terms.role(term) != Role::Rigid)
             .map(|&term| terms.head(term))
             .collect();
         if self
@@ -120,17 +122,17 @@ impl Solver<'_> {
         for other in others {
             let mut forms = vec![other];
             forms.extend(
-                self.graph.members(&self.kernel.terms, other).filter(|member| recursions.contains(member)),
+                self.graph.members(self.judge.terms, other).filter(|member| recursions.contains(member)),
             );
             for (&recursion, &other) in
                 recursions.iter().flat_map(|recursion| forms.iter().map(move |other| (recursion, other)))
             {
                 if !self.same(recursion, other) && self.is_new(Task::CompareOutright, recursion, other) {
                     match self
-                        .kernel
-                        .within(STEPS_TO_COMPARE, |kernel| kernel.equal(Context::EMPTY, recursion, other))?
+                        .judge
+                        .within(STEPS_TO_COMPARE, |judge| judge.equal(Context::EMPTY, recursion, other))?
                     {
-                        Some(true) => self.graph.union(self.kernel, recursion, other, Cause::Conversion),
+                        Some(true) => self.graph.union(self.judge.terms, recursion, other, Cause::Conversion),
                         Some(false) => {}
                         None => self.doubt(Doubt::Cycle),
                     }

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Solver;
 use super::view::View;
-use crate::{Context, Cycle, Halt, Outcome, Term};
+use crate::{Context, Cycle, Halt, Outcome, Term, Work};
 
 const FIRST_SHARE: u64 = 50_000;
 
@@ -56,24 +56,24 @@ pub(super) struct Forms {
 
 impl Solver<'_> {
     pub(super) fn is_explored(&self, term: Term) -> bool {
-        self.forms.explored.contains(&self.kernel.terms.nameless(term))
+        self.forms.explored.contains(&self.judge.terms.nameless(term))
     }
 
     pub(super) fn has_form(&self, term: Term) -> bool {
-        self.forms.positions.contains_key(&self.kernel.terms.nameless(term))
+        self.forms.positions.contains_key(&self.judge.terms.nameless(term))
     }
 
     /// Mirrors the top layer of `term`, and gives its position.
     pub(super) fn add_form(&mut self, term: Term, status: Status) -> usize {
         let next = self.forms.all.len();
-        let position = *self.forms.positions.entry(self.kernel.terms.nameless(term)).or_insert(next);
+        let position = *self.forms.positions.entry(self.judge.terms.nameless(term)).or_insert(next);
         if position == next {
-            self.graph.leaf(self.kernel, term);
-            let opened = self.kernel.terms.open_pair(term, term, self.base);
+            self.graph.leaf(self.judge.terms, term);
+            let opened = self.judge.terms.open_pair(term, term, self.base);
             let variable = opened.and_then(|opened| opened.variable);
             let children = opened.map(|opened| opened.pairs.map(|pair| pair.0));
             if children.is_some() {
-                self.graph.mirror(self.kernel, term, variable);
+                self.graph.mirror(self.judge.terms, term, variable);
             }
             self.forms.all.push(Form { term, variable, children, status, call: None });
         }
@@ -89,7 +89,7 @@ impl Solver<'_> {
             if !self.has_form(term) {
                 let position = self.add_form(term, Status::Written);
                 pending.extend(self.forms.all[position].children.into_iter().flatten());
-                self.graph.pay(self.kernel)?;
+                self.graph.pay(&mut self.judge)?;
             }
         }
         Ok(())
@@ -99,13 +99,13 @@ impl Solver<'_> {
     pub(super) fn mirror_whole(&mut self, term: Term) -> Outcome<()> {
         let (mut pending, mut seen) = (vec![term], FxHashSet::default());
         while let Some(term) = pending.pop() {
-            self.graph.leaf(self.kernel, term);
+            self.graph.leaf(self.judge.terms, term);
             if seen.insert(term)
-                && let Some(opened) = self.kernel.terms.open_pair(term, term, self.base)
+                && let Some(opened) = self.judge.terms.open_pair(term, term, self.base)
             {
-                self.graph.mirror(self.kernel, term, opened.variable);
+                self.graph.mirror(self.judge.terms, term, opened.variable);
                 pending.extend(opened.pairs.map(|pair| pair.0));
-                self.graph.pay(self.kernel)?;
+                self.graph.pay(&mut self.judge)?;
             }
         }
         Ok(())
@@ -123,43 +123,43 @@ impl Solver<'_> {
 
     /// Adds the head form of `term`, and queues its children.
     fn explore(&mut self, term: Term) -> Outcome<()> {
-        if !self.forms.explored.insert(self.kernel.terms.nameless(term)) {
+        if !self.forms.explored.insert(self.judge.terms.nameless(term)) {
             return Ok(());
         }
         let share = FIRST_SHARE.saturating_mul(4_u64.saturating_pow(self.forms.retries));
-        let head_form = match self.kernel.turn(share, |kernel| kernel.head_form(term)) {
+        let head_form = match self.judge.turn(share, |judge| judge.reducer().head_form(term)) {
             Ok(Some(head_form)) => head_form,
             Ok(None) => {
                 self.forms.slow.push(term);
                 return self.explore_unreduced(term);
             }
             Err(Halt::Loop) => {
-                self.forms.cycle.get_or_insert(std::mem::take(&mut self.kernel.cycle));
+                self.forms.cycle.get_or_insert(std::mem::take(&mut self.judge.budget.cycle));
                 self.forms.looping.push(term);
                 return self.explore_unreduced(term);
             }
             Err(halt) => return Err(halt),
         };
-        self.kernel.note_computation(term, head_form);
-        if self.kernel.unroll(term).is_some() {
+        self.judge.note_computation(term, head_form);
+        if self.judge.terms.unroll(term).is_some() {
             self.forms.recursions.push(term);
         }
-        let key = self.kernel.terms.nameless(head_form);
-        if self.forms.explored.insert(key) || key == self.kernel.terms.nameless(term) {
+        let key = self.judge.terms.nameless(head_form);
+        if self.forms.explored.insert(key) || key == self.judge.terms.nameless(term) {
             let position = self.add_form(head_form, Status::Live);
             self.forms.all[position].call = None;
             self.unexplored.extend(self.forms.all[position].children.into_iter().flatten());
             self.unfold(head_form)?;
         }
-        self.graph.hear_facts(self.kernel)?;
-        self.graph.pay(self.kernel)
+        self.graph.hear_facts(&mut self.judge)?;
+        self.graph.pay(&mut self.judge)
     }
 
     fn explore_unreduced(&mut self, term: Term) -> Outcome<()> {
-        self.kernel.facts.clear();
+        self.judge.facts.clear();
         let position = self.add_form(term, Status::Written);
         self.unexplored.extend(self.forms.all[position].children.into_iter().flatten());
-        self.graph.pay(self.kernel)
+        self.graph.pay(&mut self.judge)
     }
 
     pub(super) fn resume(&mut self, _: &mut View) -> Outcome<()> {
@@ -170,7 +170,7 @@ impl Solver<'_> {
     pub(super) fn retry_slow(&mut self, _: &mut View) -> Outcome<()> {
         self.forms.retries += 1;
         for term in std::mem::take(&mut self.forms.slow) {
-            self.forms.explored.remove(&self.kernel.terms.nameless(term));
+            self.forms.explored.remove(&self.judge.terms.nameless(term));
             self.unexplored.push_back(term);
         }
         Ok(())

@@ -10,8 +10,8 @@ use super::exploring::Status;
 use super::laws::Law;
 use super::view::{Class, Member, View};
 use crate::equality::graph::Graph;
-use crate::equality::recurrence;
-use crate::{Doubt, Node, Outcome, Term};
+use crate::equality::{Detail, recurrence};
+use crate::{Doubt, Node, Outcome, Term, Work};
 
 const DEEPEST: u32 = 40;
 
@@ -27,18 +27,16 @@ pub(super) struct Folds {
 impl Solver<'_> {
     /// If this head form is a folded call, adds its body, and explores what that is stuck on.
     pub(super) fn unfold(&mut self, call: Term) -> Outcome<()> {
-        let (head, count) = self.kernel.terms.head_and_count(call);
-        if self.kernel.recursive_arity(head) != Some(count) {
+        let (head, count) = self.judge.terms.head_and_count(call);
+        if self.judge.terms.recursive_arity(head) != Some(count) {
             return Ok(());
         }
-        let unfolded = self.kernel.unfold_call(call);
-        let mut body = self.kernel.rolled_head_form(unfolded)?;
-        self.kernel.note_computation(call, body);
+        let Some(mut body) = self.open_call(call)? else { return Ok(()) };
         while self.is_choice(body) {
             let is_new = !self.is_explored(body);
             let position = self.add_form(body, Status::Live);
             self.forms.all[position].call = Some(call).filter(|_| is_new);
-            let is_case = matches!(self.kernel.node(body), Node::Case(..));
+            let is_case = matches!(self.judge.terms.node(body), Node::Case(..));
             body = self.forms.all[position].children.unwrap_or_default()[0];
             if is_case {
                 break;
@@ -49,9 +47,9 @@ impl Solver<'_> {
     }
 
     fn is_choice(&self, term: Term) -> bool {
-        let (head, count) = self.kernel.terms.head_and_count(term);
-        matches!(self.kernel.node(head), Node::Case(..))
-            || self.kernel.computing_arity(head).is_some_and(|arity| count > arity)
+        let (head, count) = self.judge.terms.head_and_count(term);
+        matches!(self.judge.terms.node(head), Node::Case(..))
+            || self.judge.terms.computing_arity(head).is_some_and(|arity| count > arity)
     }
 
     fn is_closed_up(&self, member: &Member) -> bool {
@@ -74,7 +72,7 @@ impl Solver<'_> {
         let asked: Vec<_> = choices.into_iter().filter(|member| classes.contains(&member.class)).collect();
         let (mut hoped, mut rivals) = (self.graph.supposing(), Vec::new());
         loop {
-            self.kernel.spend(8 * self.graph.size() as u64)?;
+            self.judge.spend(8 * self.graph.size() as u64)?;
             let found = self.rivals(view, &asked, &hoped)?;
             if found.is_empty() {
                 break;
@@ -117,7 +115,7 @@ impl Solver<'_> {
         }
         let (mut seen, mut rivals) = (FxHashSet::default(), Vec::new());
         while let Some((left, right)) = pending.pop() {
-            self.kernel.spend(20)?;
+            self.judge.spend(20)?;
             if find(left) == find(right) || !seen.insert((left, right)) {
                 continue;
             }
@@ -125,7 +123,9 @@ impl Solver<'_> {
                 view.reduced_in(left).flat_map(|one| view.reduced_in(right).map(move |other| (one, other)))
             {
                 let Some((first, second)) = one.children.zip(other.children) else { continue };
-                if self.kernel.node(one.form.term).shape() != self.kernel.node(other.form.term).shape() {
+                if self.judge.terms.node(one.form.term).shape()
+                    != self.judge.terms.node(other.form.term).shape()
+                {
                     continue;
                 }
                 pending.extend([(first[0], second[0]), (first[1], second[1])]);
@@ -134,7 +134,7 @@ impl Solver<'_> {
                     // A pair that only repeats an earlier one is equal no sooner than that is.
                     let key = self.key(one, other)?;
                     let earlier = key.and_then(|key| self.folds.opened.get(&key));
-                    if earlier.is_none_or(|calls| hoped.same(&self.kernel.terms, calls[0], calls[1])) {
+                    if earlier.is_none_or(|calls| hoped.same(self.judge.terms, calls[0], calls[1])) {
                         rivals.push((one, other, key));
                     }
                 }
@@ -150,7 +150,7 @@ impl Solver<'_> {
         {
             return Ok(None);
         }
-        recurrence::key(self.kernel, self.base, [first, second]).map(Some)
+        recurrence::key(&mut self.judge, self.base, [first, second]).map(Some)
     }
 
     /// All that the roots lead to, short of the branches of folded calls.
@@ -184,7 +184,7 @@ impl Solver<'_> {
     /// A law about a call must also match its body written out, and one about a `case` must see
     /// the branches of a folded call. Tells whether that has added anything.
     fn open_for_laws(&mut self, choices: &[Member]) -> Outcome<bool> {
-        let (terms, before) = (&self.kernel.terms, self.progress());
+        let (terms, before) = (&*self.judge.terms, self.progress());
         let is_written_out = |member: &Member| {
             member.form.call.is_none_or(|call| {
                 !terms.subterms(member.form.term, |_| true).any(|part| part == terms.head(call))
@@ -194,12 +194,12 @@ impl Solver<'_> {
             for number in self.folds.laws..self.laws.all.len() {
                 let law = self.laws.all[number].clone();
                 let calls = self.open_parts(law.pattern, |solver, part| {
-                    solver.kernel.recursive_arity(solver.kernel.terms.head(part)).is_some()
+                    solver.judge.terms.recursive_arity(solver.judge.terms.head(part)).is_some()
                 });
                 if calls.first() == Some(&law.pattern) {
-                    let body = self.kernel.recording(false, |kernel| {
-                        let body = kernel.unfold_call(law.pattern);
-                        kernel.rolled_head_form(body)
+                    let body = self.judge.inquire(Detail::Results, |judge| {
+                        let body = judge.reducer().unfold_call(law.pattern);
+                        judge.reducer().rolled_head_form(body)
                     })?;
                     self.laws.all.push(Rc::new(Law {
                         pattern: body,
@@ -208,13 +208,13 @@ impl Solver<'_> {
                     }));
                     self.laws.changes += 1;
                 }
-                if calls.iter().any(|&call| call != law.pattern && !self.kernel.is_partial(call)) {
+                if calls.iter().any(|&call| call != law.pattern && !self.judge.terms.is_partial(call)) {
                     self.doubt(Doubt::Pattern);
                 }
             }
             self.folds.laws = self.laws.all.len();
         }
-        let is_case = |solver: &Self, part| matches!(solver.kernel.node(part), Node::Case(..));
+        let is_case = |solver: &Self, part| matches!(solver.judge.terms.node(part), Node::Case(..));
         let closed_up: Vec<_> = choices.iter().filter(|member| self.is_closed_up(member)).collect();
         if !closed_up.is_empty()
             && self.laws.all.iter().any(|law| !self.open_parts(law.pattern, is_case).is_empty())
@@ -227,7 +227,7 @@ impl Solver<'_> {
     }
 
     fn open_parts(&self, pattern: Term, is_wanted: fn(&Self, Term) -> bool) -> Vec<Term> {
-        self.kernel
+        self.judge
             .terms
             .subterms(pattern, |part| self.is_open(part))
             .filter(|&part| is_wanted(self, part))

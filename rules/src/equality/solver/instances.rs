@@ -7,19 +7,62 @@ use super::laws::Law;
 use super::matching::{Match, Matcher, Values};
 use super::view::View;
 use super::{LemmaUse, Solver, Task};
-use crate::equality::{Cause, Role};
-use crate::{Context, Doubt, Node, Outcome, Term, Terms};
+use crate::equality::{Cause, Detail, Lemma};
+use crate::{Context, Doubt, Node, Outcome, Role, Term, Terms, Work};
 
 /// One round adds no more, so that the limit on uses is not overrun by far.
 const MOST_IN_A_ROUND: usize = 3_000;
 
 impl Solver<'_> {
-    pub(super) fn instantiate(&mut self, view: &mut View) -> Outcome<()> {
+    /// Tells whether the lemma is to be taken as an equation between functions instead.
+    pub(super) fn add_lemma(&mut self, entry: Context) -> Outcome<bool> {
+        let Some(lemma) = Lemma::open(self.judge.terms, entry, self.base) else { return Ok(false) };
+        let variables: Rc<[Context]> = lemma.variables.into();
+        let is_usable = |terms: &Terms, side| {
+            !matches!(terms.node(side), Node::Local(hole) if variables.contains(&hole))
+                && variables.iter().all(|&variable| terms.mentions(side, variable))
+        };
+        for (reversed, left, right) in [(false, lemma.left, lemma.right), (true, lemma.right, lemma.left)] {
+            if !is_usable(self.judge.terms, left) {
+                continue;
+            }
+            if self.policy.lemmas == LemmaUse::AsFunctions {
+                return Ok(true);
+            }
+            let normal = self
+                .normal_form(left)?
+                .filter(|&normal| normal != left && is_usable(self.judge.terms, normal));
+            for pattern in [left].into_iter().chain(normal) {
+                let (variables, lemma) = (variables.clone(), Some((entry, reversed)));
+                self.laws.all.push(Rc::new(Law {
+                    variables,
+                    left,
+                    right,
+                    pattern,
+                    lemma,
+                    is_reversible: true,
+                }));
+                self.explore_fixed_parts(pattern);
+            }
+        }
+        Ok(false)
+    }
+
+    fn explore_fixed_parts(&mut self, pattern: Term) {
+        let terms = &*self.judge.terms;
+        let is_fixed = |part| terms.loose(part) == 0 && !self.is_open(part);
+        let parts =
+            terms.subterms(pattern, |part| !is_fixed(part)).filter_map(|part| terms.node(part).children());
+        let fixed: Vec<_> = parts.flat_map(<[Term; 2]>::from).filter(|&part| is_fixed(part)).collect();
+        self.unexplored.extend(fixed);
+    }
+
+    pub(super) fn use_laws(&mut self, view: &mut View) -> Outcome<()> {
         let enough = self.uses + MOST_IN_A_ROUND;
         for (number, law) in self.laws.all.clone().into_iter().enumerate() {
-            let is_bare = matches!(self.kernel.node(law.pattern), Node::Local(_));
+            let is_bare = matches!(self.judge.terms.node(law.pattern), Node::Local(_));
             let unchecked = self.unchecked_variables(&law);
-            self.kernel.spend(2 * view.members.len() as u64)?;
+            self.judge.spend(2 * view.members.len() as u64)?;
             for position in 0..view.members.len() {
                 let member = view.members[position];
                 if self.uses > enough || member.form.status == Status::Written && law.lemma.is_none() {
@@ -37,21 +80,21 @@ impl Solver<'_> {
                         self.add_witness(&found);
                         let [left, right] = self.use_law(&law, &found.values);
                         self.unexplored.extend([found.witness, left, right]);
-                        if !law.is_reversible && !is_bare && !self.kernel.terms.identical(left, right) {
+                        if !law.is_reversible && !is_bare && !self.judge.terms.identical(left, right) {
                             self.forms.all[member.position].status = Status::Spent;
                         }
                     }
                 }
             }
         }
-        self.graph.pay(self.kernel)
+        self.graph.pay(&mut self.judge)
     }
 
     /// Tells the graph of one instance, and gives its sides. A variable with no value stays as it is.
     pub(super) fn use_law(&mut self, law: &Law, values: &Values) -> [Term; 2] {
-        let values = all_values(&self.kernel.terms, &law.variables, values);
+        let values = all_values(self.judge.terms, &law.variables, values);
         let sides =
-            [law.left, law.right].map(|side| self.kernel.terms.substitute(side, &law.variables, &values));
+            [law.left, law.right].map(|side| self.judge.terms.substitute(side, &law.variables, &values));
         if self.same(sides[0], sides[1]) {
             return sides;
         }
@@ -60,24 +103,16 @@ impl Solver<'_> {
             Some((entry, reversed)) => {
                 self.laws.used_lemma_at_variable |= values.iter().any(|&value| self.is_open(value));
                 let [left, right] = if reversed { [sides[1], sides[0]] } else { sides };
-                self.graph.union(self.kernel, left, right, Cause::Lemma { entry, values });
+                self.graph.union(self.judge.terms, left, right, Cause::Lemma { entry, values });
             }
-            None if self.same(law.left, law.right) => {
-                let cause = Cause::Instance {
-                    general: (law.left, law.right),
-                    variables: law.variables.clone(),
-                    values,
-                };
-                self.graph.union(self.kernel, sides[0], sides[1], cause);
-            }
-            None => self.doubt(Doubt::Pattern),
+            None => drop(self.instantiate((law.left, law.right), law.variables.clone(), values)),
         }
         sides
     }
 
     /// The variables that a match may give a value of another type: all but the arguments of a name.
     pub(super) fn unchecked_variables(&self, law: &Law) -> Vec<Context> {
-        let (terms, mut unchecked) = (&self.kernel.terms, law.variables.to_vec());
+        let (terms, mut unchecked) = (&*self.judge.terms, law.variables.to_vec());
         let is_hole = |term| matches!(terms.node(term), Node::Local(hole) if law.variables.contains(&hole));
         for part in terms.subterms(law.pattern, |part| self.is_open(part)) {
             let head = terms.head(part);
@@ -96,7 +131,7 @@ impl Solver<'_> {
             let is_allowed =
                 self.policy.lemmas == LemmaUse::Anywhere || values.iter().all(|value| !self.is_open(value.1));
             // A lemma needs a typed value, and the graph does not know the types of a branch's fields.
-            let terms = &self.kernel.terms;
+            let terms = &*self.judge.terms;
             let mut variables = values.iter().flat_map(|value| terms.variables_after(self.base, value.1));
             if !is_allowed
                 || values.len() < law.variables.len()
@@ -105,10 +140,10 @@ impl Solver<'_> {
                 return Ok(false);
             }
         }
-        let all = all_values(&self.kernel.terms, &law.variables, values);
+        let all = all_values(self.judge.terms, &law.variables, values);
         for &(variable, value) in values.iter().filter(|value| unchecked.contains(&value.0)) {
-            let of = self.kernel.terms.binding(variable).1;
-            let of = self.kernel.terms.substitute(of, &law.variables, &all);
+            let of = self.judge.terms.binding(variable).1;
+            let of = self.judge.terms.substitute(of, &law.variables, &all);
             if of != Term::HOLE && !self.has_type(value, of)? {
                 return Ok(false);
             }
@@ -117,17 +152,19 @@ impl Solver<'_> {
     }
 
     fn has_type(&mut self, value: Term, wanted: Term) -> Outcome<bool> {
-        let types = self.kernel.types_outright(value)?;
+        let types = { self.judge.typing }.types(&mut self.judge, value)?;
         let mut is_sure = !types.is_empty();
         for of in types {
-            if self.same(of, wanted) || self.kernel.equal(Context::EMPTY, of, wanted)? {
+            if self.same(of, wanted) || self.judge.equal(Context::EMPTY, of, wanted)? {
                 return Ok(true);
             }
-            let heads = self
-                .kernel
-                .recording(false, |kernel| Ok([kernel.head_form(of)?, kernel.head_form(wanted)?]))?;
-            let [first, second] = heads.map(|head| self.kernel.node(self.kernel.terms.head(head)).shape());
-            is_sure &= first != second && heads.iter().all(|&head| self.kernel.role(head) == Role::Rigid);
+            let heads = self.judge.inquire(Detail::Results, |judge| {
+                Ok([judge.reducer().head_form(of)?, judge.reducer().head_form(wanted)?])
+            })?;
+            let [first, second] =
+                heads.map(|head| self.judge.terms.node(self.judge.terms.head(head)).shape());
+            is_sure &=
+                first != second && heads.iter().all(|&head| self.judge.terms.role(head) == Role::Rigid);
         }
         if !is_sure {
             self.doubt(Doubt::Pattern);

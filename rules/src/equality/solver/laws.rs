@@ -11,14 +11,12 @@ use rustc_hash::FxHashSet;
 
 use super::matching::as_hole;
 use super::view::View;
-use super::{LemmaUse, Orientation, Solver};
-use crate::equality::{Cause, Lemma, Role};
-use crate::{Context, Doubt, Meaning, Node, Outcome, Term, Terms};
+use super::{Orientation, Solver};
+use crate::{Context, Doubt, Meaning, Node, Outcome, Role, Term};
 
 /// Completion may go on for ever. These many laws are allowed beyond one for each hypothesis.
 const MOST_LAWS: usize = 40;
 const LARGEST_LAW: u16 = 2_000;
-const STEPS_TO_NORMALISE: u64 = 200_000;
 
 pub(super) struct Law {
     pub variables: Rc<[Context]>,
@@ -51,61 +49,10 @@ pub(super) struct Laws {
 }
 
 impl Solver<'_> {
-    /// Tells whether the lemma is to be taken as an equation between functions instead.
-    pub(super) fn add_lemma(&mut self, entry: Context) -> Outcome<bool> {
-        let Some(lemma) = Lemma::open(&mut self.kernel.terms, entry, self.base) else { return Ok(false) };
-        let variables: Rc<[Context]> = lemma.variables.into();
-        let is_usable = |terms: &Terms, side| {
-            !matches!(terms.node(side), Node::Local(hole) if variables.contains(&hole))
-                && variables.iter().all(|&variable| terms.mentions(side, variable))
-        };
-        for (reversed, left, right) in [(false, lemma.left, lemma.right), (true, lemma.right, lemma.left)] {
-            if !is_usable(&self.kernel.terms, left) {
-                continue;
-            }
-            if self.policy.lemmas == LemmaUse::AsFunctions {
-                return Ok(true);
-            }
-            let normal = self
-                .normal_form(left)?
-                .filter(|&normal| normal != left && is_usable(&self.kernel.terms, normal));
-            for pattern in [left].into_iter().chain(normal) {
-                let (variables, lemma) = (variables.clone(), Some((entry, reversed)));
-                self.laws.all.push(Rc::new(Law {
-                    variables,
-                    left,
-                    right,
-                    pattern,
-                    lemma,
-                    is_reversible: true,
-                }));
-                self.explore_fixed_parts(pattern);
-            }
-        }
-        Ok(false)
-    }
-
-    fn explore_fixed_parts(&mut self, pattern: Term) {
-        let terms = &self.kernel.terms;
-        let is_fixed = |part| terms.loose(part) == 0 && !self.is_open(part);
-        let parts =
-            terms.subterms(pattern, |part| !is_fixed(part)).filter_map(|part| terms.node(part).children());
-        let fixed: Vec<_> = parts.flat_map(<[Term; 2]>::from).filter(|&part| is_fixed(part)).collect();
-        self.unexplored.extend(fixed);
-    }
-
-    pub(super) fn normal_form(&mut self, term: Term) -> Outcome<Option<Term>> {
-        self.kernel.recording(false, |kernel| {
-            kernel.within(STEPS_TO_NORMALISE, |kernel| {
-                kernel.normalise_by_substitution(term, &mut Default::default())
-            })
-        })
-    }
-
     /// The variables of these terms that stand for any value, oldest first.
     pub(super) fn variables_of(&self, sides: &[Term]) -> Vec<Context> {
         let mut variables: Vec<_> =
-            sides.iter().flat_map(|&side| self.kernel.terms.variables_after(self.base, side)).collect();
+            sides.iter().flat_map(|&side| self.judge.terms.variables_after(self.base, side)).collect();
         variables.sort_unstable();
         variables.dedup();
         variables
@@ -113,7 +60,7 @@ impl Solver<'_> {
 
     /// New variables of the same types.
     pub(super) fn copy(&mut self, variables: &[Context]) -> Vec<Term> {
-        let (terms, mut parent, mut copies) = (&mut self.kernel.terms, self.base, Vec::new());
+        let (terms, mut parent, mut copies) = (&mut *self.judge.terms, self.base, Vec::new());
         for (position, &variable) in variables.iter().enumerate() {
             let (name, of) = terms.binding(variable);
             let of = terms.substitute(of, &variables[..position], &copies);
@@ -130,8 +77,8 @@ impl Solver<'_> {
 
     /// Whether this equation is met for the first time.
     pub(super) fn is_novel(&mut self, left: Term, right: Term) -> bool {
-        let pair = self.kernel.terms.apply(left, &[right]);
-        let key = self.kernel.terms.up_to_renaming(self.base, pair);
+        let pair = self.judge.terms.apply(left, &[right]);
+        let key = self.judge.terms.up_to_renaming(self.base, pair);
         self.laws.proposed.insert(key)
     }
 
@@ -146,7 +93,7 @@ impl Solver<'_> {
     pub(super) fn add_candidate(&mut self, left: Term, right: Term) {
         let variables = self.variables_of(&[left, right]);
         let renamed = self.copy(&variables);
-        let sides = [left, right].map(|side| self.kernel.terms.substitute(side, &variables, &renamed));
+        let sides = [left, right].map(|side| self.judge.terms.substitute(side, &variables, &renamed));
         self.unexplored.extend(sides);
         self.roots.extend(sides);
         self.uses += 1;
@@ -158,14 +105,11 @@ impl Solver<'_> {
     pub(super) fn impose(&mut self, left: Term, right: Term) -> Outcome<()> {
         let mut sides = [left, right];
         for side in &mut sides {
-            let reduce =
-                |kernel: &mut crate::Kernel| kernel.normalise_by_substitution(*side, &mut Default::default());
-            match self.kernel.within(STEPS_TO_NORMALISE, reduce)? {
-                Some(normal) => self.kernel.note_computation(std::mem::replace(side, normal), normal),
+            match self.normalise(*side)? {
+                Some(normal) => *side = normal,
                 None => self.doubt(Doubt::Growth),
             }
         }
-        self.graph.hear_facts(self.kernel)?;
         self.unexplored.extend(sides);
         self.roots.extend(sides);
         self.add_law(sides[0], sides[1]);
@@ -183,21 +127,17 @@ impl Solver<'_> {
                     self.most_telling(view, candidate.sides[0])?,
                     self.most_telling(view, candidate.sides[1])?,
                 ];
-                let size: u32 = sides.iter().map(|&side| u32::from(self.kernel.terms.size(side))).sum();
+                let size: u32 = sides.iter().map(|&side| u32::from(self.judge.terms.size(side))).sum();
                 best = Some(best.unwrap_or((size, position, sides)).min((size, position, sides)));
             }
         }
         if let Some((_, position, [left, right])) = best {
-            let Candidate { known, variables, renamed, sides } = candidates.remove(position);
+            let Candidate { known, variables, renamed, .. } = candidates.remove(position);
             self.laws.changes += 1;
-            if self.same(known.0, known.1) {
-                let cause = Cause::Instance { general: known, variables, values: renamed };
-                self.graph.union(self.kernel, sides[0], sides[1], cause);
+            if self.instantiate(known, variables, renamed) {
                 // Where a closed term equals an open value, its two copies meet, and injectivity says the rest.
                 self.unexplored.extend([left, right, known.0, known.1]);
                 self.add_law(left, right);
-            } else {
-                self.doubt(Doubt::Pattern);
             }
         }
         self.laws.candidates = candidates;
@@ -206,7 +146,7 @@ impl Solver<'_> {
 
     fn add_law(&mut self, left: Term, right: Term) {
         let variables: Rc<[Context]> = self.variables_of(&[left, right]).into();
-        let terms = &self.kernel.terms;
+        let terms = &*self.judge.terms;
         if terms.size(left).max(terms.size(right)) > LARGEST_LAW
             || self.laws.all.len() > MOST_LAWS + 2 * terms.equations(self.hypotheses).len()
         {
@@ -219,7 +159,7 @@ impl Solver<'_> {
             [(left, right, forward), (right, left, backward)].into_iter().filter(|law| law.2)
         {
             // A closed side is in the graph, where the other side has joined it.
-            if self.is_open(left) && !self.kernel.terms.identical(left, right) {
+            if self.is_open(left) && !self.judge.terms.identical(left, right) {
                 self.check_pattern(left, &variables);
                 let variables = variables.clone();
                 self.laws.all.push(Rc::new(Law {
@@ -237,10 +177,10 @@ impl Solver<'_> {
 
     /// Whether to use the equation from left to right, and from right to left.
     fn directions(&self, left: Term, right: Term) -> [bool; 2] {
-        let terms = &self.kernel.terms;
+        let terms = &*self.judge.terms;
         let is_bare = |side| self.is_open(side) && matches!(terms.node(side), Node::Local(_));
         let is_value =
-            |side| self.kernel.role(side) == Role::Rigid || matches!(terms.node(side), Node::Lambda(..));
+            |side| self.judge.terms.role(side) == Role::Rigid || matches!(terms.node(side), Node::Lambda(..));
         let (first, second) = (self.variables_of(&[left]), self.variables_of(&[right]));
         let covers = [(&first, &second), (&second, &first)]
             .map(|(all, some)| some.iter().all(|one| all.contains(one)));
@@ -268,7 +208,7 @@ impl Solver<'_> {
 
     /// Orders two terms of one size by the first place at which they differ, unless a variable stands there.
     fn order(&self, mut left: Term, mut right: Term) -> Ordering {
-        let terms = &self.kernel.terms;
+        let terms = &*self.judge.terms;
         loop {
             match (
                 terms.size(left).cmp(&terms.size(right)),
@@ -289,7 +229,7 @@ impl Solver<'_> {
 
     /// Doubts the search if matching may miss an instance of this left side.
     fn check_pattern(&mut self, pattern: Term, holes: &[Context]) {
-        let terms = &self.kernel.terms;
+        let terms = &*self.judge.terms;
         let (mut functions, mut doubt) = (FxHashSet::default(), None);
         let mut pending = vec![pattern];
         while let Some(part) = pending.pop() {

@@ -5,8 +5,9 @@
 
 use super::Solver;
 use super::view::{Member, View};
-use crate::reduction::{Pattern, Rewrite};
-use crate::{Context, Kernel, Node, Outcome, Term, Terms};
+use crate::equality::Judge;
+use crate::system::{Pattern, Rewrite};
+use crate::{Context, Node, Outcome, Term, Terms, Work};
 
 /// More ways than this to fit one pattern are too many to follow.
 const MOST_MATCHES: usize = 500;
@@ -39,11 +40,11 @@ impl<'a, 'b> Matcher<'a, 'b> {
 
     /// The ways in which something that equals `subject` fits, given the values so far.
     pub fn anywhere(&mut self, pattern: Term, subject: Term, so_far: Match) -> Outcome<Vec<Match>> {
-        self.solver.kernel.spend(10)?;
+        self.solver.judge.spend(10)?;
         if let Some((hole, bound)) = self.as_hole(pattern) {
             return Ok(self.fill(hole, &bound, subject, so_far)?.into_iter().collect());
         }
-        let terms = &self.solver.kernel.terms;
+        let terms = &self.solver.judge.terms;
         let fixed = match terms.node(pattern) {
             Node::Bound(index) => match self.scope[self.scope.len() - 1 - index as usize].0 {
                 Some(variable) => Some(terms.variable(variable)),
@@ -73,12 +74,12 @@ impl<'a, 'b> Matcher<'a, 'b> {
 
     /// As [`anywhere`](Self::anywhere), with this member as the top layer.
     pub fn at(&mut self, pattern: Term, member: Member, so_far: &Match) -> Outcome<Vec<Match>> {
-        let (node, form) = (self.solver.kernel.node(pattern), member.form);
+        let (node, form) = (self.solver.judge.terms.node(pattern), member.form);
         let mut found = Vec::new();
         let (Some((first, second)), Some(children)) = (node.children(), form.children) else {
             return Ok(found);
         };
-        if !have_one_shape(self.solver.kernel, pattern, form.term) {
+        if !have_one_shape(&mut self.solver.judge, pattern, form.term) {
             return Ok(found);
         }
         for left in self.anywhere(first, children[0], so_far.clone())? {
@@ -97,7 +98,7 @@ impl<'a, 'b> Matcher<'a, 'b> {
     }
 
     fn as_hole(&self, pattern: Term) -> Option<(Context, Vec<usize>)> {
-        as_hole(&self.solver.kernel.terms, pattern, self.holes)
+        as_hole(&self.solver.judge.terms, pattern, self.holes)
     }
 
     fn fill(
@@ -125,7 +126,7 @@ impl<'a, 'b> Matcher<'a, 'b> {
 
     /// `λbound. body`, unless that mentions another variable of the scope.
     fn abstracted(&mut self, bound: &[usize], mut body: Term) -> Option<Term> {
-        let terms = &mut self.solver.kernel.terms;
+        let terms = &mut self.solver.judge.terms;
         for &index in bound.iter().rev() {
             let (variable, domain) = self.scope[self.scope.len() - 1 - index];
             let name = variable.map_or(terms.unnamed, |variable| terms.binding(variable).0);
@@ -140,15 +141,18 @@ impl<'a, 'b> Matcher<'a, 'b> {
 impl Solver<'_> {
     /// Lets the graph see that the witness equals what it was matched against.
     pub(super) fn add_witness(&mut self, found: &Match) {
-        found.layers.iter().for_each(|&(layer, variable)| self.graph.mirror(self.kernel, layer, variable));
+        found
+            .layers
+            .iter()
+            .for_each(|&(layer, variable)| self.graph.mirror(self.judge.terms, layer, variable));
     }
 
     /// The left side of one of the spec's rewrites, whose variables are its holes.
     pub(super) fn left_side(&mut self, number: usize) -> Term {
         *self.patterns.entry(number).or_insert_with(|| {
-            let rule = self.kernel.rewrites[number].clone();
-            let head = self.kernel.terms.declaration(rule.head).term;
-            as_term(&mut self.kernel.terms, &rule, &Pattern::Rigid(head, rule.arguments.clone()))
+            let rule = self.judge.system.rewrites[number].clone();
+            let head = self.judge.terms.declaration(rule.head).term;
+            as_term(self.judge.terms, &rule, &Pattern::Rigid(head, rule.arguments.clone()))
         })
     }
 }
@@ -167,10 +171,10 @@ pub(super) fn as_hole(terms: &Terms, pattern: Term, holes: &[Context]) -> Option
 }
 
 /// Whether the top layers agree. Marks that differ keep products apart, where sorts can.
-pub(super) fn have_one_shape(kernel: &Kernel, left: Term, right: Term) -> bool {
-    match (kernel.node(left), kernel.node(right)) {
+pub(super) fn have_one_shape(judge: &Judge, left: Term, right: Term) -> bool {
+    match (judge.terms.node(left), judge.terms.node(right)) {
         (Node::Product(_, first, ..), Node::Product(_, second, ..)) => {
-            first == second || !kernel.system.keeps_sorts
+            first == second || !judge.system.keeps_sorts
         }
         (left, right) => left.shape() == right.shape(),
     }

@@ -17,22 +17,23 @@ mod narrowing;
 mod overlaps;
 mod rigid;
 mod special_cases;
+mod steps;
 mod unifying;
 mod view;
 
 use std::collections::VecDeque;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
 pub(super) use attempts::solve;
-pub(super) use rigid::decompose;
+use exploring::Forms;
+use laws::Laws;
+pub use rigid::{Injectivity, decompose};
+use rustc_hash::{FxHashMap, FxHashSet};
+use view::View;
 
 use super::Cause;
 use super::graph::Graph;
-use crate::{Budget, Context, Cycle, Doubt, Kernel, Node, Origin, Outcome, Term};
-use exploring::Forms;
-use laws::Laws;
-use view::View;
+use crate::equality::{Detail, Judge};
+use crate::{Context, Cycle, Doubt, Limits, Node, Origin, Outcome, Term, Terms};
 
 /// How often an equation between functions, or a lemma, may be used at the default step limit.
 const MOST_USES: usize = 2_000;
@@ -45,19 +46,8 @@ const PATIENCE: usize = 6;
 pub(super) enum Aim {
     Equal(Term, Term),
     /// A rigid term in the class of this one that passes the test.
-    Head(Term, fn(&Kernel, Term) -> bool),
+    Head(Term, fn(&Terms, Term) -> bool),
     Contradiction,
-}
-
-/// Which uses of injectivity and distinctness are allowed.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Injectivity {
-    All,
-    /// Those of `OfParts`, and of a quantifier's body, which is of use only under a like quantifier.
-    OfBodiesToo,
-    /// Those that a Leibniz proof can express anywhere, in this system.
-    OfParts,
-    Never,
 }
 
 /// Which way to use an equation that holds for all values of its variables.
@@ -82,15 +72,16 @@ enum LemmaUse {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Policy {
-    injectivity: Injectivity,
+pub(super) struct Policy<'a> {
+    /// `None` allows all.
+    injectivity: Option<&'a dyn Injectivity>,
     orientation: Orientation,
     lemmas: LemmaUse,
 }
 
-impl Policy {
-    pub const FIRST: Policy =
-        Policy { injectivity: Injectivity::All, orientation: Orientation::BySize, lemmas: LemmaUse::Closed };
+impl Policy<'static> {
+    pub const FIRST: Self =
+        Policy { injectivity: None, orientation: Orientation::BySize, lemmas: LemmaUse::Closed };
 }
 
 /// How a search ended.
@@ -104,13 +95,13 @@ pub(super) enum Ending {
 }
 
 pub(super) struct Solver<'a> {
-    kernel: &'a mut Kernel,
+    judge: Judge<'a>,
     pub graph: Graph,
     hypotheses: Context,
     /// As new as every variable of the question. Those made after it stand for any value.
     base: Context,
     aim: Aim,
-    policy: Policy,
+    policy: Policy<'a>,
     /// The terms that the question and its equations are about.
     roots: Vec<Term>,
     unexplored: VecDeque<Term>,
@@ -140,12 +131,12 @@ enum Task {
 type Stage<'a> = fn(&mut Solver<'a>, &mut View) -> Outcome<()>;
 
 impl<'a> Solver<'a> {
-    pub fn new(kernel: &'a mut Kernel, hypotheses: Context, aim: Aim, policy: Policy) -> Self {
+    pub fn new(judge: Judge<'a>, hypotheses: Context, aim: Aim, policy: Policy<'a>) -> Self {
         let roots = aim.subjects();
-        let base = roots.iter().fold(hypotheses, |base, &term| base.max(kernel.terms.scope(term)));
+        let base = roots.iter().fold(hypotheses, |base, &term| base.max(judge.terms.scope(term)));
         Solver {
-            graph: Graph::new(kernel.tracing, true),
-            kernel,
+            graph: Graph::new(judge.detail == Detail::Steps, true),
+            judge,
             hypotheses,
             base,
             aim,
@@ -170,7 +161,7 @@ impl<'a> Solver<'a> {
         if let (Aim::Equal(left, right), Some(clash)) = (self.aim, self.graph.clash)
             && !self.same(left, right)
         {
-            self.graph.union(self.kernel, left, right, Cause::Contradiction(clash));
+            self.graph.union(self.judge.terms, left, right, Cause::Contradiction(clash));
         }
         Ok(ending)
     }
@@ -180,11 +171,11 @@ impl<'a> Solver<'a> {
     fn saturate(&mut self) -> Outcome<Ending> {
         let equations = self.suppose()?;
         // The aim may be a hypothesis as it stands. An explanation has use for more, to find a shorter way.
-        if !self.kernel.tracing && self.is_done() {
+        if self.judge.detail == Detail::Results && self.is_done() {
             return Ok(Ending::Met);
         }
         self.add_as_written()?;
-        let scale = (self.kernel.budget.step_limit / Budget::DEFAULT_STEPS).max(1) as usize;
+        let scale = (self.judge.budget.limits.steps / Limits::DEFAULT_STEPS).max(1) as usize;
         let most_uses = MOST_USES.saturating_mul(scale).saturating_add(4 * self.graph.size());
         let mut rounds_left =
             MOST_ROUNDS_OF_USES.saturating_mul(scale).saturating_add(self.graph.size() + equations);
@@ -199,7 +190,7 @@ impl<'a> Solver<'a> {
             }
             let mut view = self.view()?;
             self.compute(&mut view)?;
-            self.instantiate(&mut view)?;
+            self.use_laws(&mut view)?;
             rounds_left -= usize::from(self.uses > before.1);
             if self.is_at_rest(before.0) {
                 busy_rounds = 0;
@@ -217,13 +208,14 @@ impl<'a> Solver<'a> {
 
     /// Tells the graph the hypotheses, and gives their number.
     fn suppose(&mut self) -> Outcome<usize> {
-        let equations = self.kernel.terms.equations(self.hypotheses);
+        let equations = self.judge.terms.equations(self.hypotheses);
         for &(entry, origin, left, right) in &equations {
             if matches!(origin, Origin::Lemma { .. }) && !self.add_lemma(entry)? {
                 continue;
             }
-            self.graph.union(self.kernel, left, right, Cause::Hypothesis(entry));
-            let is_program = origin == Origin::Scrutinee && !matches!(self.kernel.node(left), Node::Local(_));
+            self.graph.union(self.judge.terms, left, right, Cause::Hypothesis(entry));
+            let is_program =
+                origin == Origin::Scrutinee && !matches!(self.judge.terms.node(left), Node::Local(_));
             if is_program { &mut self.forms.postponed } else { &mut self.unexplored }.push_back(left);
             self.unexplored.push_back(right);
             self.roots.extend([left, right]);
@@ -281,23 +273,23 @@ impl<'a> Solver<'a> {
             Aim::Equal(left, right) => self.graph.clash.is_some() || self.same(left, right),
             Aim::Head(term, wanted) => self
                 .graph
-                .find_in_class(&self.kernel.terms, term, |member| wanted(self.kernel, member))
+                .find_in_class(self.judge.terms, term, |member| wanted(self.judge.terms, member))
                 .is_some(),
             Aim::Contradiction => self.graph.clash.is_some(),
         }
     }
 
     fn same(&self, left: Term, right: Term) -> bool {
-        self.graph.same(&self.kernel.terms, left, right)
+        self.graph.same(self.judge.terms, left, right)
     }
 
     /// Whether `term` mentions a variable that stands for any value.
     fn is_open(&self, term: Term) -> bool {
-        self.kernel.terms.scope(term) > self.base
+        self.judge.terms.scope(term) > self.base
     }
 
     fn is_new(&mut self, task: Task, first: Term, second: Term) -> bool {
-        self.handled.insert((task, self.kernel.terms.nameless(first), self.kernel.terms.nameless(second)))
+        self.handled.insert((task, self.judge.terms.nameless(first), self.judge.terms.nameless(second)))
     }
 
     /// Notes that something may have been missed.

@@ -9,8 +9,7 @@ use super::matching::as_hole;
 use super::unifying::{Unification, Unifier};
 use super::view::View;
 use super::{Orientation, Solver};
-use crate::equality::Cause;
-use crate::reduction::{Pattern, Reduction};
+use crate::system::Pattern;
 use crate::{Context, Doubt, Global, Node, Outcome, Term, Terms};
 
 #[derive(Clone)]
@@ -55,7 +54,7 @@ impl Solver<'_> {
             view.classes().filter(|&class| view.reduced_in(class).count() > 1).filter_map(closed).collect();
         let rules = self.rules.copies.clone();
         for [outer, _] in &rules {
-            for (way, part) in places(&self.kernel.terms, outer.left, &outer.holes) {
+            for (way, part) in places(self.judge.terms, outer.left, &outer.holes) {
                 if let Source::Law(_) = outer.source {
                     self.overlap_computation(view, outer, part, &crowded)?;
                 }
@@ -65,8 +64,8 @@ impl Solver<'_> {
                     let holes = [&outer.holes[..], &inner.holes].concat();
                     let mut unification =
                         Unification { solver: self, view, holes: &holes, crowded: &crowded };
-                    if unification.solver.kernel.terms.loose(part) > 0 {
-                        let terms = &self.kernel.terms;
+                    if unification.solver.judge.terms.loose(part) > 0 {
+                        let terms = &*self.judge.terms;
                         if terms.head_and_count(part) == terms.head_and_count(inner.left) {
                             self.doubt(Doubt::Pattern);
                         }
@@ -85,26 +84,26 @@ impl Solver<'_> {
                 }
             }
         }
-        self.graph.pay(self.kernel)
+        self.graph.pay(&mut self.judge)
     }
 
     /// Takes in the new laws, and the rewrites that hypotheses can make overlap. Tells whether there are any.
     fn copy_rules(&mut self) -> bool {
         for number in std::mem::replace(&mut self.rules.laws, self.laws.all.len())..self.laws.all.len() {
             let law = self.laws.all[number].clone();
-            if law.pattern == law.left && !matches!(self.kernel.node(law.left), Node::Local(_)) {
+            if law.pattern == law.left && !matches!(self.judge.terms.node(law.left), Node::Local(_)) {
                 self.add_rule(Source::Law(law.clone()), &law.variables, law.left);
             }
         }
-        let mut constants: Vec<_> = self.kernel.rewrites.iter().map(|rule| rule.head).collect();
+        let mut constants: Vec<_> = self.judge.system.rewrites.iter().map(|rule| rule.head).collect();
         constants.sort_unstable();
         constants.dedup();
         constants.retain(|constant| !self.rules.constants.contains(constant) && self.may_overlap(*constant));
         for constant in constants {
             self.rules.constants.push(constant);
-            for number in self.kernel.terms.declaration(constant).rewrites.clone() {
+            for number in self.judge.terms.declaration(constant).rewrites.clone() {
                 let (variables, left) =
-                    (self.kernel.rewrites[number].variables.clone(), self.left_side(number));
+                    (self.judge.system.rewrites[number].variables.clone(), self.left_side(number));
                 self.add_rule(Source::Rewrite(number), &variables, left);
             }
         }
@@ -113,11 +112,11 @@ impl Solver<'_> {
 
     /// Rigid parts are injective, so only a law, or a pattern that holds a computing constant, has more to give.
     fn may_overlap(&self, constant: Global) -> bool {
-        let terms = &self.kernel.terms;
+        let terms = &*self.judge.terms;
         let name = terms.declaration(constant).term;
         let rewrites = terms.declaration(constant).rewrites.iter();
         rewrites
-            .flat_map(|&number| self.kernel.rewrites[number].arguments.iter())
+            .flat_map(|&number| self.judge.system.rewrites[number].arguments.iter())
             .any(|argument| self.meets_computing(argument))
             || self
                 .laws
@@ -127,17 +126,17 @@ impl Solver<'_> {
     }
 
     fn meets_computing(&self, pattern: &Pattern) -> bool {
-        matches!(*pattern, Pattern::Rigid(head, _) if self.kernel.computing_arity(head).is_some() && self.has_form(head))
+        matches!(*pattern, Pattern::Rigid(head, _) if self.judge.terms.computing_arity(head).is_some() && self.has_form(head))
             || pattern.parts().iter().any(|part| self.meets_computing(part))
     }
 
     fn add_rule(&mut self, source: Source, variables: &[Context], left: Term) {
         let copies = [(); 2].map(|()| {
             let copies = self.copy(variables);
-            let left = self.kernel.terms.substitute(left, variables, &copies);
+            let left = self.judge.terms.substitute(left, variables, &copies);
             Rule {
                 source: source.clone(),
-                holes: copies.iter().map(|&copy| self.kernel.terms.scope(copy)).collect(),
+                holes: copies.iter().map(|&copy| self.judge.terms.scope(copy)).collect(),
                 left,
             }
         });
@@ -157,12 +156,12 @@ impl Solver<'_> {
             self.doubt(Doubt::Pattern);
             return Ok(());
         };
-        let [peak, result] = second.map(|side| put(&mut self.kernel.terms, first[0], way, side));
-        if self.kernel.terms.identical(first[1], result) || !self.is_novel(first[1], result) {
+        let [peak, result] = second.map(|side| put(self.judge.terms, first[0], way, side));
+        if self.judge.terms.identical(first[1], result) || !self.is_novel(first[1], result) {
             return Ok(());
         }
-        self.assert_instance(outer, unifier, first);
-        self.assert_instance(inner, unifier, second);
+        self.assert_instance(outer, unifier, first[0])?;
+        self.assert_instance(inner, unifier, second[0])?;
         [first[0], peak, result].into_iter().try_for_each(|term| self.mirror_whole(term))?;
         // A reversible law joins the pair by going back, so the other rule must also fit its result.
         let variant = [(outer, first[1]), (inner, result)].into_iter().find(|side| side.0.is_reversible());
@@ -177,7 +176,7 @@ impl Solver<'_> {
 
     /// The sides of a rule under `unifier`, unless its left side may then have no type.
     pub(super) fn instance(&mut self, rule: &Rule, unifier: &Unifier) -> Outcome<Option<[Term; 2]>> {
-        let values = all_values(&self.kernel.terms, &rule.holes, &unifier.values);
+        let values = all_values(self.judge.terms, &rule.holes, &unifier.values);
         let number = match rule.source {
             Source::Law(ref law) => {
                 let given = law.variables.iter().copied().zip(values.iter().copied()).collect();
@@ -186,40 +185,39 @@ impl Solver<'_> {
                 }
                 return Ok(Some(
                     [law.left, law.right]
-                        .map(|side| self.kernel.terms.substitute(side, &law.variables, &values)),
+                        .map(|side| self.judge.terms.substitute(side, &law.variables, &values)),
                 ));
             }
             Source::Rewrite(number) => number,
         };
         let (rewrite, left) =
-            (self.kernel.rewrites[number].clone(), unifier.apply(&mut self.kernel.terms, rule.left));
-        for (_, _, first, second) in self.kernel.terms.equations(rewrite.context) {
+            (self.judge.system.rewrites[number].clone(), unifier.apply(self.judge.terms, rule.left));
+        for (_, _, first, second) in self.judge.terms.equations(rewrite.context) {
             let [first, second] =
-                [first, second].map(|side| self.kernel.terms.substitute(side, &rewrite.variables, &values));
-            if !self.same(first, second) && !self.kernel.equal(Context::EMPTY, first, second)? {
+                [first, second].map(|side| self.judge.terms.substitute(side, &rewrite.variables, &values));
+            if !self.same(first, second) && !self.judge.equal(Context::EMPTY, first, second)? {
                 return Ok(None);
             }
         }
-        let arguments = self.kernel.terms.spine(left).1;
-        Ok(self.kernel.rewrite(&rewrite, &arguments)?.map(|right| [left, right]))
+        let arguments = self.judge.terms.spine(left).1;
+        Ok(self.judge.reducer().rewrite(&rewrite, &arguments)?.map(|right| [left, right]))
     }
 
-    pub(super) fn assert_instance(&mut self, rule: &Rule, unifier: &Unifier, [left, right]: [Term; 2]) {
+    pub(super) fn assert_instance(&mut self, rule: &Rule, unifier: &Unifier, left: Term) -> Outcome<()> {
         match rule.source {
             Source::Law(ref law) => {
-                let values = all_values(&self.kernel.terms, &rule.holes, &unifier.values);
+                let values = all_values(self.judge.terms, &rule.holes, &unifier.values);
                 self.use_law(law, &law.variables.iter().copied().zip(values.iter().copied()).collect());
             }
-            Source::Rewrite(number) => {
-                self.graph.union(self.kernel, left, right, Cause::Step(Reduction::Rewrite(number)))
-            }
+            Source::Rewrite(number) => drop(self.rewrite(number, left)?),
         }
+        Ok(())
     }
 
     /// Whether computation or a one-way law fits some part of `term` as it stands.
     fn is_reducible(&mut self, view: &mut View, term: Term) -> Outcome<bool> {
         let mut is_reducible = self.normal_form(term)? != Some(term);
-        let parts: Vec<_> = self.kernel.terms.subterms(term, |part| self.is_open(part)).collect();
+        let parts: Vec<_> = self.judge.terms.subterms(term, |part| self.is_open(part)).collect();
         for law in self.laws.all.clone().iter().filter(|law| !law.is_reversible) {
             let mut unification = Unification { solver: self, view, holes: &law.variables, crowded: &[] };
             for &part in &parts {

@@ -2,7 +2,8 @@
 //! given a value, so if the special case has none, neither has the question.
 
 use super::Aim;
-use crate::{Context, Entry, Kernel, Meaning, Node, Origin, Outcome, Term};
+use crate::equality::Judge;
+use crate::{Context, Entry, Meaning, Node, Origin, Outcome, Term, Work};
 
 const MOST_OPERATORS: usize = 4;
 const MOST_CASES: usize = 48;
@@ -10,16 +11,17 @@ const STEPS_TO_NORMALISE: u64 = 200_000;
 
 /// The question with some of its operators made constant functions or projections.
 pub(super) fn special_cases(
-    kernel: &mut Kernel,
+    judge: &mut Judge,
     hypotheses: Context,
     aim: Aim,
 ) -> Outcome<Vec<(Context, Aim)>> {
-    let equations = kernel.terms.equations(hypotheses);
+    let equations = judge.terms.equations(hypotheses);
     let written = equations.iter().flat_map(|equation| [equation.2, equation.3]).chain(aim.subjects());
     // No definition may hide an operator.
     let mut sides = Vec::new();
     for side in written.collect::<Vec<_>>() {
-        let Some(normal) = kernel.within(STEPS_TO_NORMALISE, |kernel| kernel.normal_form(side))? else {
+        let Some(normal) = judge.within(STEPS_TO_NORMALISE, |judge| judge.reducer().normal_form(side))?
+        else {
             return Ok(Vec::new());
         };
         sides.push(normal);
@@ -27,9 +29,9 @@ pub(super) fn special_cases(
 
     let mut choices: Vec<Vec<(Term, Term)>> = vec![Vec::new()];
     // This is newer than the question's variables, and has none of its equations.
-    let mut context = kernel.terms.fresh_variable(Context::EMPTY, kernel.terms.unnamed, Term::HOLE);
-    for operator in operators(kernel, &sides[..2 * equations.len()], &sides) {
-        let values = simple_values(kernel, operator, &mut context)?;
+    let mut context = judge.terms.fresh_variable(Context::EMPTY, judge.terms.unnamed, Term::HOLE);
+    for operator in operators(judge, &sides[..2 * equations.len()], &sides) {
+        let values = simple_values(judge, operator, &mut context)?;
         let more = choices
             .iter()
             .flat_map(|chosen| values.iter().map(|&value| [&chosen[..], &[(operator, value)]].concat()));
@@ -43,11 +45,11 @@ pub(super) fn special_cases(
         let value = |leaf| chosen.iter().find(|choice| choice.0 == leaf).map_or(leaf, |choice| choice.1);
         let sides: Vec<_> = sides
             .iter()
-            .map(|&side| kernel.terms.replace(side, |_, _, _| false, |_, leaf, _| value(leaf)))
+            .map(|&side| judge.terms.replace(side, |_, _, _| false, |_, leaf, _| value(leaf)))
             .collect();
         let (given, asked) = sides.split_at(2 * equations.len());
         let suppose = |context, pair: &[Term]| {
-            kernel.terms.extend(context, Entry::Equation(Origin::Given, pair[0], pair[1]))
+            judge.terms.extend(context, Entry::Equation(Origin::Given, pair[0], pair[1]))
         };
         let aim = match aim {
             Aim::Equal(..) => Aim::Equal(asked[0], asked[1]),
@@ -60,8 +62,8 @@ pub(super) fn special_cases(
 }
 
 /// The unknown names that the hypotheses apply, and that no recursive function in `all` can mention.
-fn operators(kernel: &Kernel, given: &[Term], all: &[Term]) -> Vec<Term> {
-    let terms = &kernel.terms;
+fn operators(judge: &Judge, given: &[Term], all: &[Term]) -> Vec<Term> {
+    let terms = &*judge.terms;
     let parts =
         |sides: &[Term]| sides.iter().flat_map(|&side| terms.subterms(side, |_| true)).collect::<Vec<_>>();
     let newest_recursive = parts(all)
@@ -85,17 +87,18 @@ fn operators(kernel: &Kernel, given: &[Term], all: &[Term]) -> Vec<Term> {
 }
 
 /// A constant function, whose value is added to `context`, and each projection of the operator's type.
-fn simple_values(kernel: &mut Kernel, operator: Term, context: &mut Context) -> Outcome<Vec<Term>> {
-    let Some(&of) = kernel.declared_types(operator).first() else { return Ok(Vec::new()) };
-    let (parameters, result) = kernel.telescope(*context, of)?;
+fn simple_values(judge: &mut Judge, operator: Term, context: &mut Context) -> Outcome<Vec<Term>> {
+    let Some(&of) = judge.terms.declared_types(operator).first() else { return Ok(Vec::new()) };
+    let (parameters, result) = judge.reducer().telescope(*context, of)?;
     let mut bodies = Vec::new();
     for &parameter in &parameters {
-        let domain = kernel.head_form(kernel.terms.binding(parameter).1)?;
-        bodies.extend(kernel.terms.identical(domain, result).then(|| kernel.terms.variable(parameter)));
+        let domain = judge.terms.binding(parameter).1;
+        let domain = judge.reducer().head_form(domain)?;
+        bodies.extend(judge.terms.identical(domain, result).then(|| judge.terms.variable(parameter)));
     }
-    if kernel.terms.scope(result) <= *context {
-        *context = kernel.terms.fresh_variable(*context, kernel.terms.unnamed, result);
-        bodies.insert(0, kernel.terms.variable(*context));
+    if judge.terms.scope(result) <= *context {
+        *context = judge.terms.fresh_variable(*context, judge.terms.unnamed, result);
+        bodies.insert(0, judge.terms.variable(*context));
     }
-    Ok(bodies.into_iter().map(|body| kernel.terms.lambda(&parameters, body)).collect())
+    Ok(bodies.into_iter().map(|body| judge.terms.lambda(&parameters, body)).collect())
 }

@@ -3,7 +3,7 @@
 use super::Solver;
 use super::matching::{Match, Matcher, Values, have_one_shape, is_fixed};
 use super::view::View;
-use crate::{Context, Doubt, Node, Outcome, Term, Terms};
+use crate::{Context, Doubt, Node, Outcome, Term, Terms, Work};
 
 #[derive(Clone, Default)]
 pub(super) struct Unifier {
@@ -41,10 +41,10 @@ impl Unification<'_, '_> {
         right_whole: Term,
         so_far: Unifier,
     ) -> Outcome<Vec<Unifier>> {
-        let nodes = [left_whole, right_whole].map(|side| self.solver.kernel.node(side));
+        let nodes = [left_whole, right_whole].map(|side| self.solver.judge.terms.node(side));
         let mut found = Vec::new();
         if let Some((left, right)) = nodes[0].children().zip(nodes[1].children())
-            && have_one_shape(self.solver.kernel, left_whole, right_whole)
+            && have_one_shape(&mut self.solver.judge, left_whole, right_whole)
         {
             for unifier in crate::recurse(|| self.unify(left.0, right.0, so_far))? {
                 found.extend(crate::recurse(|| self.unify(left.1, right.1, unifier))?);
@@ -54,8 +54,8 @@ impl Unification<'_, '_> {
     }
 
     fn unify(&mut self, left: Term, right: Term, mut so_far: Unifier) -> Outcome<Vec<Unifier>> {
-        self.solver.kernel.spend(20)?;
-        let terms = &mut self.solver.kernel.terms;
+        self.solver.judge.spend(20)?;
+        let terms = &mut self.solver.judge.terms;
         let [left, right] = [left, right].map(|side| so_far.apply(terms, side));
         if terms.identical(left, right) {
             return Ok(vec![so_far]);
@@ -92,7 +92,7 @@ impl Unification<'_, '_> {
 
     fn in_one_class(&mut self, left: Term, right: Term, so_far: &Unifier) -> Outcome<Vec<Unifier>> {
         let mut found = Vec::new();
-        if self.solver.kernel.terms.loose(left) + self.solver.kernel.terms.loose(right) > 0 {
+        if self.solver.judge.terms.loose(left) + self.solver.judge.terms.loose(right) > 0 {
             return Ok(found);
         }
         for &subject in self.crowded {
@@ -106,7 +106,7 @@ impl Unification<'_, '_> {
                     let mut unifier = Unifier { needs_hypotheses: true, ..so_far.clone() };
                     both.values
                         .iter()
-                        .for_each(|&(hole, value)| unifier.bind(&mut self.solver.kernel.terms, hole, value));
+                        .for_each(|&(hole, value)| unifier.bind(&mut self.solver.judge.terms, hole, value));
                     found.push(unifier);
                 }
             }

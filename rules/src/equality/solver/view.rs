@@ -5,8 +5,7 @@ use smallvec::SmallVec;
 
 use super::Solver;
 use super::exploring::{Form, Status};
-use crate::equality::Role;
-use crate::{Node, Outcome, Term};
+use crate::{Node, Outcome, Role, Term, Work};
 
 const STEPS_PER_FORM: u64 = 24;
 
@@ -56,8 +55,8 @@ impl View {
 
 impl Solver<'_> {
     pub(super) fn view(&mut self) -> Outcome<View> {
-        self.kernel.spend(STEPS_PER_FORM * self.forms.all.len() as u64)?;
-        let (egraph, terms) = (&self.graph.egraph, &self.kernel.terms);
+        self.judge.spend(STEPS_PER_FORM * self.forms.all.len() as u64)?;
+        let (egraph, terms) = (&self.graph.egraph, &*self.judge.terms);
         let class_of: Vec<Class> = (0..self.graph.size()).map(|id| egraph.find(id.into()).into()).collect();
         let class = |term| self.graph.id(terms, term).map_or(0, |id| class_of[usize::from(id)]);
         let mut classes = vec![SmallVec::new(); class_of.len()];
@@ -72,7 +71,7 @@ impl Solver<'_> {
             };
             // Applications of equal functions are told apart by a head that says something of its own.
             let head = Some(terms.head(form.term))
-                .filter(|&head| head != form.term && self.kernel.role(head) != Role::Nothing);
+                .filter(|&head| head != form.term && self.judge.terms.role(head) != Role::Nothing);
             let key = (
                 terms.node(form.term).shape(),
                 form.variable,
@@ -98,7 +97,7 @@ impl Solver<'_> {
     }
 
     pub(super) fn class(&self, view: &View, term: Term) -> Option<Class> {
-        view.class(self.graph.id(&self.kernel.terms, term))
+        view.class(self.graph.id(self.judge.terms, term))
     }
 
     /// A term that equals `term`, with the oldest variables, then with least left to compute, then
@@ -110,7 +109,7 @@ impl Solver<'_> {
         }
         let members: Vec<_> = view.reduced_in(class).collect();
         let cost = |solver: &Self, member: &Member, term| {
-            let terms = &solver.kernel.terms;
+            let terms = &*solver.judge.terms;
             (terms.scope(term).max(solver.base), member.form.status, terms.size(term), terms.nameless(term))
         };
         let Some(first) = members.iter().min_by_key(|member| cost(self, member, member.form.term)) else {
@@ -125,7 +124,7 @@ impl Solver<'_> {
         }
         let Some((_, best, form)) = built.into_iter().min_by_key(|built| built.0) else { return Ok(term) };
         if best != form.term {
-            self.graph.mirror(self.kernel, best, form.variable);
+            self.graph.mirror(self.judge.terms, best, form.variable);
         }
         view.simplest.insert(class, best);
         Ok(best)
@@ -134,14 +133,14 @@ impl Solver<'_> {
     /// The caller mirrors the result at the form's variable, if it wants the graph to know them equal.
     pub(super) fn with_simplest_children(&mut self, view: &mut View, form: Form) -> Outcome<Term> {
         let Some([first, second]) = form.children else { return Ok(form.term) };
-        self.kernel.spend(20)?;
+        self.judge.spend(20)?;
         let (first, second) = (self.simplest(view, first)?, self.simplest(view, second)?);
         Ok(self.reassemble(form, first, second).unwrap_or(form.term))
     }
 
     /// `None` if the variable that the form binds would also be free in it.
     pub(super) fn reassemble(&mut self, form: Form, first: Term, second: Term) -> Option<Term> {
-        let terms = &mut self.kernel.terms;
+        let terms = &mut *self.judge.terms;
         let escapes = form.variable.is_some_and(|variable| terms.mentions(first, variable));
         (!escapes).then(|| terms.reassemble(form.term, form.variable, first, second))
     }
@@ -151,21 +150,21 @@ impl Solver<'_> {
         let Some(member) = self.class(view, term).and_then(|class| self.rigid_in(view, class)) else {
             return self.simplest(view, term);
         };
-        let built = match self.kernel.node(member.form.term) {
+        let built = match self.judge.terms.node(member.form.term) {
             Node::Apply(function, argument) => {
                 let function = crate::recurse(|| self.most_telling(view, function))?;
                 let argument = self.simplest(view, argument)?;
-                self.kernel.terms.apply(function, &[argument])
+                self.judge.terms.apply(function, &[argument])
             }
             _ => self.with_simplest_children(view, member.form)?,
         };
         if built != member.form.term {
-            self.graph.mirror(self.kernel, built, member.form.variable);
+            self.graph.mirror(self.judge.terms, built, member.form.variable);
         }
         Ok(built)
     }
 
     pub(super) fn rigid_in(&self, view: &View, class: Class) -> Option<Member> {
-        view.reduced_in(class).find(|member| self.kernel.role(member.form.term) == Role::Rigid)
+        view.reduced_in(class).find(|member| self.judge.terms.role(member.form.term) == Role::Rigid)
     }
 }

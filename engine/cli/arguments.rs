@@ -1,0 +1,205 @@
+//! The command line's grammar.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+
+use crate::questions::run::Strategy;
+use crate::reports::Format;
+
+const STATUSES: &str = "Exit status: 0 accepted, derivable or equal; 1 rejected, underivable or different; \
+                        2 unusable input; 3 unknown: a limit was reached, a computation loops, or a search was not complete.";
+
+/// A workbench for type systems: declare one, check programs under it, and ask why.
+#[derive(Parser)]
+#[command(name = "sortal", version, after_help = STATUSES)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Common options")]
+pub struct Common {
+    /// A bundled system or a spec file, in place of the program's own
+    #[arg(long, global = true, value_name = "S")]
+    pub system: Option<String>,
+    /// How to report; latex, dot and html go with `derive` and `explain`
+    #[arg(long, global = true, value_enum, default_value_t)]
+    pub format: Format,
+    /// Print ASCII spellings
+    #[arg(long, global = true)]
+    pub ascii: bool,
+    /// The step limit, for each statement or question [default: 1000000000]
+    #[arg(long, global = true, value_name = "N")]
+    pub fuel: Option<u64>,
+    /// The memory limit, in MiB [default: 1800]
+    #[arg(long, global = true, value_name = "MIB")]
+    pub memory: Option<usize>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Check programs
+    Check {
+        /// Programs, or - for standard input
+        #[arg(required = true, value_name = "FILE")]
+        files: Vec<PathBuf>,
+    },
+    /// Describe a system, or list the bundled ones
+    Spec {
+        /// A bundled system or a spec file
+        #[arg(value_name = "S")]
+        name: Option<String>,
+        /// Print its RON file, as a start for your own
+        #[arg(long, requires = "name")]
+        source: bool,
+    },
+    /// Print every type of a term
+    Type(Subject),
+    /// Show the derivation of `TERM` or `TERM : TYPE`, or why there is none
+    Derive {
+        #[command(flatten)]
+        subject: Subject,
+        /// Show premises only this deep (a certificate is always whole)
+        #[arg(long, value_name = "N")]
+        depth: Option<usize>,
+    },
+    /// Search the judgments derived for a file
+    Query(Query),
+    /// Tell what a term needs, and the weakest bundled systems that accept it
+    Which(Subject),
+    /// Show why two terms are equal, or where they part
+    Explain(Explain),
+    /// Evaluate `main`, or another term
+    Run(Run),
+    /// Translate a program from li to lir, or from iterative lir to lu
+    Translate {
+        /// The target system
+        #[arg(long, value_name = "S")]
+        to: String,
+        /// A program, or - for standard input
+        file: PathBuf,
+    },
+    /// Check a JSON certificate from `derive` or `explain`, without the engine
+    Verify {
+        /// The certificate, or - for standard input
+        #[arg(value_name = "FILE.json")]
+        file: PathBuf,
+    },
+    /// Enter statements and commands one by one
+    Repl {
+        /// A program to load first
+        file: Option<PathBuf>,
+    },
+    /// Serve an editor over standard input and output
+    Lsp {
+        /// Accepted for clients that always pass it
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
+    /// Print completions for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+impl Command {
+    /// The program that a question is asked of.
+    pub fn file(&self) -> Option<&std::path::Path> {
+        match self {
+            Command::Type(subject) | Command::Derive { subject, .. } | Command::Which(subject) => {
+                subject.scope.file.as_deref()
+            }
+            Command::Query(Query { scope, .. }) | Command::Explain(Explain { scope, .. }) => {
+                scope.file.as_deref()
+            }
+            Command::Run(run) => Some(&run.file),
+            Command::Translate { file, .. } => Some(file),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct InFile {
+    /// A program that supplies the system and the declarations in scope
+    #[arg(short, long)]
+    pub file: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Subject {
+    #[command(flatten)]
+    pub scope: InFile,
+    /// A term, or - to read it from standard input
+    #[arg(allow_negative_numbers = true)]
+    pub term: String,
+}
+
+#[derive(Args)]
+pub struct Query {
+    #[command(flatten)]
+    pub scope: InFile,
+    /// `PATTERN : PATTERN`, with ?x and _ for any term
+    #[arg(default_value = "_ : _")]
+    pub pattern: String,
+    /// Only judgments by this rule: a name such as `application`, or one of the spec's, such as `(BOX, *)`
+    #[arg(long, value_name = "NAME")]
+    pub rule: Option<String>,
+}
+
+#[derive(Args)]
+pub struct Explain {
+    #[command(flatten)]
+    pub scope: InFile,
+    #[arg(value_name = "A", allow_negative_numbers = true)]
+    pub left: String,
+    #[arg(value_name = "B", allow_negative_numbers = true)]
+    pub right: String,
+    /// A hypothesis: `X == Y`, a Leibniz proof, or a lemma
+    #[arg(long, value_name = "H")]
+    pub given: Vec<String>,
+    /// Print only a Leibniz proof, as a function of the hypotheses
+    #[arg(long)]
+    pub proof: bool,
+}
+
+#[derive(Args)]
+pub struct Run {
+    /// A program, or - for standard input
+    pub file: PathBuf,
+    /// Evaluate this in place of `main`
+    #[arg(
+        short = 'e',
+        long = "eval",
+        value_name = "TERM",
+        default_value = "main",
+        allow_negative_numbers = true
+    )]
+    pub term: String,
+    /// When an argument is evaluated
+    #[arg(long, value_enum, default_value_t)]
+    pub strategy: Strategy,
+    /// Stop at weak head normal form
+    #[arg(long)]
+    pub weak: bool,
+    /// Drop types first
+    #[arg(long)]
+    pub erase: bool,
+    /// Count the beta steps
+    #[arg(long)]
+    pub steps: bool,
+    /// Print each leftmost-outermost step with its rule
+    #[arg(long)]
+    pub trace: bool,
+    /// Show Church numerals and booleans as numbers and names
+    #[arg(long)]
+    pub church: bool,
+    /// Print the erased program that the value represents in the scheme `self/final`
+    #[arg(long, conflicts_with = "trace")]
+    pub residual: bool,
+    /// Run that program on this argument instead; repeat it for more. --steps counts that run alone
+    #[arg(long = "input", value_name = "TERM", requires = "residual")]
+    pub inputs: Vec<String>,
+}

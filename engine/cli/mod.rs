@@ -1,0 +1,125 @@
+//! The command line. Results go to standard output, and all else to standard error.
+
+pub mod arguments;
+mod check;
+pub mod output;
+mod run;
+
+use std::sync::OnceLock;
+
+use arguments::{Arguments, Command, Common};
+use clap::CommandFactory;
+
+use crate::questions::explain::Equation;
+use crate::reports::{Format, Output, answers, systems};
+use crate::source::{Diagnostic, Verdict};
+use crate::workbench::{Canceller, Error, Opened, Settings, Workbench};
+
+impl Common {
+    pub fn applied_to(&self, settings: Settings) -> Settings {
+        let settings = self.system.as_deref().into_iter().fold(settings, Settings::system);
+        let settings = self.fuel.into_iter().fold(settings, Settings::step_limit);
+        let settings = self.memory.into_iter().fold(settings, Settings::memory_limit);
+        if self.ascii { settings.ascii() } else { settings }
+    }
+
+    pub fn has_plain_format(&self) -> bool {
+        matches!(self.format, Format::Text | Format::Json)
+    }
+}
+
+/// Runs a command that gives one answer, and writes it.
+pub fn execute(command: &Command, common: &Common) -> Verdict {
+    output::deliver(
+        answer(command, common).unwrap_or_else(|error| Output::failure(&error.problems, common.format)),
+    )
+}
+
+fn answer(command: &Command, common: &Common) -> Result<Output, Error> {
+    let (mut settings, format) = (common.applied_to(Settings::default()), common.format);
+    if !common.has_plain_format() && !matches!(command, Command::Derive { .. } | Command::Explain(_)) {
+        return Err(unusable(
+            "only `derive` and `explain` have that format; the others have `text` and `json`",
+        ));
+    }
+    match command {
+        Command::Check { files } => {
+            return Ok(answers::checked(&check::check_files(files, &settings), format));
+        }
+        Command::Verify { file } => {
+            return Ok(systems::certified(&Workbench::verify_file(file, &settings)?, format));
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Arguments::command(), "sortal", &mut script);
+            return Ok(Output::accepted(String::from_utf8_lossy(&script).into_owned()));
+        }
+        Command::Spec { name: None, .. } if !settings.names_a_system() => {
+            return Ok(systems::list(&Workbench::systems(), &Workbench::encodings(), format));
+        }
+        Command::Spec { name: Some(name), source: true } => {
+            return Ok(systems::source(Workbench::spec_source(name, &settings)?, format));
+        }
+        Command::Spec { name: Some(name), .. } => settings = settings.system(name),
+        _ => {}
+    }
+    let Opened { workbench, outcome } = Opened::program(command.file(), &settings);
+    // These two have something to say about a file that is rejected.
+    let asks_why = matches!(command, Command::Derive { .. } | Command::Which(_));
+    let is_usable = outcome.verdict() <= if asks_why { Verdict::Rejected } else { Verdict::Accepted };
+    // The process is about to end, which frees it all at once.
+    let mut workbench = std::mem::ManuallyDrop::new(workbench);
+    Ok(ask(
+        workbench.as_mut().filter(|_| is_usable).ok_or(Error { problems: outcome.problems })?,
+        command,
+        format,
+    ))
+}
+
+/// The commands that ask one question of a workbench.
+pub fn ask(workbench: &mut Workbench, command: &Command, format: Format) -> Output {
+    let answer = match command {
+        Command::Type(subject) => {
+            workbench.typing(&subject.term).map(|typing| answers::typing(typing, format))
+        }
+        Command::Run(arguments) => run::run(workbench, arguments, format),
+        Command::Translate { to, .. } => {
+            workbench.translate(to).map(|program| answers::translation(to, program, format))
+        }
+        Command::Derive { subject, depth } => workbench.write_derivation(&subject.term, *depth, format),
+        Command::Explain(arguments) => {
+            let given: Vec<_> = arguments.given.iter().map(String::as_str).collect();
+            let equation = Equation { left: &arguments.left, right: &arguments.right, given: &given };
+            if arguments.proof {
+                workbench.write_proof(equation, format)
+            } else {
+                workbench.write_explanation(equation, format)
+            }
+        }
+        Command::Query(query) => workbench
+            .query(&query.pattern, query.rule.as_deref())
+            .map(|found| answers::matches(&found, format)),
+        Command::Which(subject) => workbench.which(&subject.term).map(|needs| answers::needs(needs, format)),
+        Command::Spec { .. } => Ok(systems::description(&workbench.describe(), format)),
+        _ => Err(unusable("that command asks nothing of a program")),
+    };
+    answer.unwrap_or_else(|error| Output::failure(&error.problems, format))
+}
+
+fn unusable(message: &str) -> Error {
+    Error::placeless(Diagnostic::unusable(message))
+}
+
+/// From the first call on, Ctrl-C cancels a question and no longer ends the process.
+pub fn control_c() -> &'static Canceller {
+    static CANCELLER: OnceLock<Canceller> = OnceLock::new();
+    CANCELLER.get_or_init(|| {
+        let canceller = Canceller::default();
+        let heard = canceller.clone();
+        // A second Ctrl-C, before the first is seen, does end it.
+        drop(ctrlc::set_handler(
+            move || if heard.is_pending() { std::process::exit(130) } else { heard.cancel() },
+        ));
+        canceller
+    })
+}

@@ -1,0 +1,68 @@
+//! What can be asked of a session: typed requests in, data out. Each question starts its own budget.
+
+mod certificate;
+pub mod derivation;
+pub mod derive;
+pub mod explain;
+mod matching;
+pub mod navigation;
+mod occurrences;
+mod problem;
+pub mod query;
+pub mod run;
+pub mod spec;
+pub mod statements;
+pub mod translate;
+pub mod types;
+pub mod verify;
+pub mod which;
+
+use std::path::Path;
+
+pub use problem::Problem;
+pub use statements::Outcome;
+
+use crate::session::Session;
+use crate::source::{Checked, Source};
+use crate::syntax::Surface;
+
+/// The answer to a question that may be answered no.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Finding<Yes, No> {
+    /// Derivable, or equal.
+    Yes(Yes),
+    /// Underivable, or different.
+    No(No),
+}
+
+impl<Yes, No> Finding<Yes, No> {
+    /// The answer, if it is yes.
+    pub fn yes(self) -> Option<Yes> {
+        if let Finding::Yes(answer) = self { Some(answer) } else { None }
+    }
+
+    pub(crate) fn map<T>(self, change: impl FnOnce(Yes) -> T) -> Finding<T, No> {
+        match self {
+            Finding::Yes(answer) => Finding::Yes(change(answer)),
+            Finding::No(why) => Finding::No(why),
+        }
+    }
+
+    pub(crate) fn or(self, otherwise: impl FnOnce(No) -> Yes) -> Yes {
+        match self {
+            Finding::Yes(answer) => answer,
+            Finding::No(why) => otherwise(why),
+        }
+    }
+}
+
+/// A term or a judgment, where `-` is standard input.
+fn parse_argument(session: &mut Session, text: &str) -> Checked<Surface> {
+    let source = if text == "-" {
+        session.options.files.read(Path::new(text))?
+    } else {
+        Source::unsaved("<argument>", text)
+    };
+    session.parse_source(source, |parser| parser.judgment())
+}

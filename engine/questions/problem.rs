@@ -1,0 +1,62 @@
+//! A diagnostic that has left its session, and so carries its own text.
+
+use std::fmt;
+
+use crate::source::{Diagnostic, Source, Sources, Span, Verdict};
+
+/// One thing that is wrong, or one reason why there is no verdict.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Problem {
+    /// Never [`Verdict::Accepted`].
+    pub verdict: Verdict,
+    /// One line, whose wording may change between releases.
+    pub message: String,
+    /// A path, or a name in angle brackets for text that is in no file.
+    pub file: Option<String>,
+    /// The line and the column in characters, both from 1.
+    pub position: Option<(usize, usize)>,
+    /// What there is to say of the text at that position, if anything.
+    pub label: String,
+    /// Details and advice.
+    pub notes: Vec<String>,
+    pub(crate) place: Option<(Source, Span)>,
+}
+
+impl Problem {
+    pub(crate) fn new(problem: &Diagnostic, sources: &Sources) -> Problem {
+        Problem {
+            verdict: problem.verdict,
+            message: problem.message.clone(),
+            file: problem.span.map(|span| sources.get(span.file).name.clone()),
+            position: problem.span.map(|span| sources.position(span)),
+            label: problem.label.clone(),
+            notes: problem.notes.clone(),
+            place: problem.span.map(|span| (sources.get(span.file).clone(), span)),
+        }
+    }
+
+    pub(crate) fn all(problems: &[Diagnostic], sources: &Sources) -> Vec<Problem> {
+        problems.iter().map(|problem| Problem::new(problem, sources)).collect()
+    }
+
+    pub(crate) fn gravest(problems: &[Problem]) -> Option<Verdict> {
+        problems.iter().map(|problem| problem.verdict).max()
+    }
+
+    /// All of its words, with no place.
+    pub(crate) fn words(&self) -> String {
+        let lines =
+            [&self.message, &self.label].into_iter().chain(&self.notes).filter(|line| !line.is_empty());
+        lines.cloned().collect::<Vec<_>>().join("\n")
+    }
+}
+
+/// The whole file that it carries is left out.
+impl fmt::Debug for Problem {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let mut fields = formatter.debug_struct("Problem");
+        fields.field("verdict", &self.verdict).field("message", &self.message);
+        fields.field("file", &self.file).field("position", &self.position).finish_non_exhaustive()
+    }
+}

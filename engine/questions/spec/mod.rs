@@ -1,0 +1,261 @@
+//! A system's inference rules, and what is known of it.
+
+pub mod properties;
+
+use std::path::Path;
+
+use sortal_rules::{Context, Entry, Node, Sort, System};
+
+use crate::session::Session;
+use crate::source::bundled::Shelf;
+use crate::source::{Checked, Files, Sources};
+use crate::spec::Spec;
+use crate::syntax::Spelling;
+
+const CUBE: [&str; 8] = ["stlc", "f", "weak-omega", "lf", "fomega", "p2", "weak-p-omega", "coc"];
+
+fn bundled(name: &str) -> Spec {
+    Spec::find(name, Path::new(""), &Files::OnDisk, &mut Sources::default()).unwrap_or_default()
+}
+
+/// A system, and what can be told of it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Description {
+    /// What messages call it.
+    pub name: String,
+    /// One line of description.
+    pub about: String,
+    /// Its sorts.
+    pub sorts: Vec<String>,
+    /// Each sort with its type.
+    pub axioms: Vec<[String; 2]>,
+    /// The sorts of a domain, a codomain and their product.
+    pub rules: Vec<[String; 3]>,
+    /// The sorts of a scrutinee's type and of a result's.
+    pub cases: Vec<[String; 2]>,
+    /// Likewise, for a `case` with one live branch at most.
+    pub virtual_cases: Vec<[String; 2]>,
+    /// Such as `Eta`.
+    pub features: Vec<String>,
+    /// Each with its parameters and its type.
+    pub constants: Vec<String>,
+    /// Each with its name, as the spec gives it.
+    pub rewrites: Vec<String>,
+    /// The typing rules, with one for each entry of the spec.
+    pub inference_rules: Vec<InferenceRule>,
+    /// Whether it is `functional`, `injective`, `full` and `predicative`.
+    pub properties: Vec<Property>,
+    /// The corner of the λ-cube that it is.
+    pub cube: Option<&'static str>,
+    /// Whether its pure part normalises, if that is known.
+    pub normalises: Option<bool>,
+    /// Why.
+    pub normalisation: String,
+    pub(crate) spelling: Spelling,
+}
+
+/// A typing rule, as a textbook writes it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct InferenceRule {
+    /// With the spec's entry, if it has one.
+    pub name: String,
+    /// What stands above the line.
+    pub premises: Vec<String>,
+    /// What stands below it.
+    pub conclusion: String,
+}
+
+/// A property of sorts, axioms and rules.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Property {
+    /// Such as `functional`.
+    pub name: &'static str,
+    /// Why the system lacks it. `None` means that it has it.
+    pub counterexample: Option<String>,
+}
+
+/// The name and the description of each bundled system.
+pub fn systems() -> Vec<(String, String)> {
+    Shelf::Specs.names().iter().map(|name| bundled(name)).map(|spec| (spec.name, spec.about)).collect()
+}
+
+pub fn encodings() -> Vec<String> {
+    Shelf::Encodings.names()
+}
+
+pub fn source(files: &Files, name: &str) -> Checked<String> {
+    Ok(files.find(Shelf::Specs, name, Path::new(""))?.text.to_string())
+}
+
+pub fn describe(session: &mut Session) -> Description {
+    let spec = session.spec.clone();
+    let sorts: Vec<_> = spec.system.all_sorts().map(|sort| session.wording().sort_name(sort)).collect();
+    let name = |sort: Sort| sorts[sort.0 as usize].clone();
+    let pairs = |pairs: &[(Sort, Sort)]| pairs.iter().map(|pair| [pair.0, pair.1].map(name)).collect();
+    let ((constants, rewrites), (normalises, normalisation)) = (signature(session), normalisation(session));
+    Description {
+        name: spec.name.clone(),
+        about: spec.about.clone(),
+        axioms: pairs(&spec.system.axioms),
+        rules: spec.system.rules.iter().map(|rule| [rule.0, rule.1, rule.2].map(name)).collect(),
+        cases: pairs(&spec.system.cases),
+        virtual_cases: pairs(&spec.system.virtual_cases),
+        features: spec.features.iter().map(|feature| format!("{feature:?}")).collect(),
+        constants,
+        rewrites,
+        inference_rules: inference_rules(session),
+        properties: denials(session)
+            .into_iter()
+            .map(|(name, counterexample)| Property { name, counterexample })
+            .collect(),
+        cube: corner(&spec.system),
+        normalises,
+        normalisation,
+        spelling: session.options.spelling,
+        sorts,
+    }
+}
+
+fn inference_rules(session: &mut Session) -> Vec<InferenceRule> {
+    let (system, spelling, mut rules) = (session.spec.system.clone(), session.options.spelling, Vec::new());
+    let spell = |text: &str| match spelling {
+        Spelling::Unicode => text.to_owned(),
+        Spelling::Ascii => {
+            text.replace('Γ', "G").replace('⊢', "|-").replace('∀', "forall ").replace('λ', "\\")
+        }
+    };
+    let mut add = |name: String, premises: &[&str], conclusion: &str| {
+        rules.push(InferenceRule {
+            name,
+            premises: premises.iter().map(|premise| spell(premise)).collect(),
+            conclusion: spell(conclusion),
+        })
+    };
+    for &(lower, upper) in &system.axioms {
+        add(
+            format!("axiom {}", session.wording().sort_tuple(&[lower, upper])),
+            &[],
+            &format!("Γ ⊢ {} : {}", session.wording().sort_name(lower), session.wording().sort_name(upper)),
+        );
+    }
+    add("variable".into(), &["x : A is in Γ"], "Γ ⊢ x : A");
+    for sorts in system.rules.iter().map(|rule| [rule.0, rule.1, rule.2]) {
+        let [domain, codomain, result] = sorts.map(|sort| session.wording().sort_name(sort));
+        add(
+            format!("product {}", session.wording().sort_tuple(&sorts)),
+            &[&format!("Γ ⊢ A : {domain}"), &format!("Γ, x : A ⊢ B : {codomain}")],
+            &format!("Γ ⊢ ∀x:A. B : {result}"),
+        );
+    }
+    add("abstraction".into(), &["Γ, x : A ⊢ e : B", "Γ ⊢ ∀x:A. B : s"], "Γ ⊢ λx:A. e : ∀x:A. B");
+    add("application".into(), &["Γ ⊢ f : ∀x:A. B", "Γ ⊢ a : A"], "Γ ⊢ f a : B[x := a]");
+    add("conversion".into(), &["Γ ⊢ e : A", "A == B"], "Γ ⊢ e : B");
+    if system.recursion {
+        add("recursion".into(), &["Γ ⊢ A : s", "Γ, f : A ⊢ e : A"], "Γ ⊢ let rec f : A = e in f : A");
+    }
+    for case in system.cases.iter().chain(&system.virtual_cases) {
+        let (sorts, is_virtual) = ([case.0, case.1], !system.cases.contains(case));
+        let [data, result] = sorts.map(|sort| session.wording().sort_name(sort));
+        let premises = [
+            &format!("Γ ⊢ e : D : {data}"),
+            &format!("Γ ⊢ R : {result}"),
+            "Γ, xs, D' == D, e == C xs ⊢ b : R for each C : ∀xs. D'",
+            "every b but one is case x of {}",
+        ];
+        add(
+            format!(
+                "{}case {}",
+                if is_virtual { "virtual " } else { "" },
+                session.wording().sort_tuple(&sorts)
+            ),
+            &premises[..3 + usize::from(is_virtual)],
+            "Γ ⊢ case e of { C xs => b; ... } : R",
+        );
+    }
+    rules
+}
+
+/// The constants with their types, and the rewrites as the spec gives them.
+fn signature(session: &mut Session) -> (Vec<String>, Vec<String>) {
+    let (spec, first_item) = (session.spec.clone(), session.items.iter().find_map(|item| item.kind.global()));
+    let mut printer = session.printer();
+    let constants = printer
+        .terms
+        .globals()
+        .take_while(|&global| first_item.is_none_or(|first| global < first))
+        .filter_map(|global| {
+            let declaration = printer.terms.declaration(global).clone();
+            let (mut of, mut heading, mut context) =
+                (*declaration.types.first()?, printer.term(declaration.term), Context::EMPTY);
+            for _ in 0..printer.terms.missing_parameters(declaration.term) {
+                let Node::Product(name, _, domain, codomain) = printer.terms.node(of) else { break };
+                context = printer.terms.extend(context, Entry::Variable(name, domain));
+                (of, heading) = (
+                    printer.terms.open(codomain, context),
+                    format!("{heading} ({})", printer.entry(context)),
+                );
+            }
+            Some(format!("{heading} : {}", printer.term(of)))
+        });
+    let one_line = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
+    let rewrites = spec.rewrites.iter().map(|rewrite| {
+        let when: String = rewrite
+            .when
+            .iter()
+            .map(|(variable, sort)| format!(", when {} : {}", variable.value, sort.value))
+            .collect();
+        format!(
+            "{}: {} ~> {}{when}",
+            rewrite.name.value,
+            one_line(&rewrite.from.value),
+            one_line(&rewrite.to.value)
+        )
+    });
+    (constants.collect(), rewrites.collect())
+}
+
+/// Each property, with why it does not hold.
+fn denials(session: &mut Session) -> [(&'static str, Option<String>); 4] {
+    let system = session.spec.system.clone();
+    let mut entry = |sorts: &[Sort]| {
+        format!(
+            "the {} {}",
+            if sorts.len() == 2 { "axiom" } else { "rule" },
+            session.wording().sort_tuple(sorts)
+        )
+    };
+    let mut both =
+        |entries: Vec<Vec<Sort>>| format!("it has both {} and {}", entry(&entries[0]), entry(&entries[1]));
+    let (functional, injective) = (
+        properties::not_functional(&system).map(&mut both),
+        properties::not_injective(&system).map(&mut both),
+    );
+    let predicative =
+        properties::not_predicative(&system).map(|sorts| format!("because of {}", entry(&sorts)));
+    let full = properties::not_full(&system)
+        .map(|sorts| format!("it has no rule {}", session.wording().sort_tuple(&sorts)));
+    [("functional", functional), ("injective", injective), ("full", full), ("predicative", predicative)]
+}
+
+fn corner(system: &System) -> Option<&'static str> {
+    CUBE.into_iter().find(|name| properties::isomorphic(system, &bundled(name).system))
+}
+
+/// Whether the pure part normalises, and why.
+fn normalisation(session: &mut Session) -> (Option<bool>, String) {
+    let spec = session.spec.clone();
+    let is_pure = spec.constants.is_empty() && !spec.system.has_data() && !spec.system.recursion;
+    let subject = if is_pure { "it" } else { "its pure part (not its constants, data or recursion)" };
+    if properties::morphism(&spec.system, &bundled("coc").system).is_some() {
+        (Some(true), format!("{subject} maps into the calculus of constructions"))
+    } else if properties::fits_extended_calculus(&spec.system) {
+        (Some(true), format!("{subject} maps into Luo's extended calculus of constructions"))
+    } else if properties::morphism(&bundled("u-minus").system, &spec.system).is_some() {
+        (Some(false), "System U-minus maps into it, and with that Hurkens' paradox".to_owned())
+    } else {
+        (None, "neither test on its sorts applies".to_owned())
+    }
+}

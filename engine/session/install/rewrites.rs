@@ -1,0 +1,146 @@
+//! Putting a spec's rewrites in force.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use sortal_rules::Name;
+use sortal_rules::admission::{Proposal, check_overlaps, check_rewrite};
+
+use super::{Installer, within};
+use crate::elaborate::Unknowns;
+use crate::source::{Checked, Diagnostic};
+use crate::spec::{Rewrite, Spec, Text, invalid};
+use crate::syntax::{Kind, Surface, canonical_name};
+
+/// Patterns are matched on the call stack.
+const LARGEST_PATTERN: u16 = 2000;
+
+pub(super) struct ParsedRewrite<'a> {
+    written: &'a Rewrite,
+    sides: [Surface; 2],
+    /// The position among the spec's constants of the one that heads it.
+    pub head: Option<usize>,
+    /// How many of the spec's constants must exist first.
+    needs: usize,
+}
+
+impl Installer<'_> {
+    pub(super) fn parse_rewrites<'a>(&mut self, spec: &'a Spec) -> Checked<Vec<ParsedRewrite<'a>>> {
+        let (mut parsed, mut names) = (Vec::new(), FxHashSet::default());
+        let positions = self.constant_positions(spec);
+        for written in &spec.rewrites {
+            if !names.insert(&written.name.value) {
+                let message = format!("two rewrites are named `{}`", written.name.value);
+                return Err(invalid(message, &written.name, &self.session.sources));
+            }
+            let first = self.session.tree.next();
+            let mut side =
+                |text| self.parse_embedded_term(text).map_err(|problem| self.in_rewrite(written, problem));
+            let sides = [side(&written.from)?, side(&written.to)?];
+            let constant_at = |node| match self.session.tree.kind(node) {
+                Kind::Name(name, _) => positions.get(&name).copied(),
+                _ => None,
+            };
+            let needs = self
+                .session
+                .tree
+                .between(first, sides[1])
+                .filter_map(constant_at)
+                .max()
+                .map_or(0, |last| last + 1);
+            let mut head = sides[0];
+            while let Kind::Apply(function, _) = self.session.tree.kind(head) {
+                head = function;
+            }
+            parsed.push(ParsedRewrite { written, sides, head: constant_at(head), needs });
+        }
+        Ok(parsed)
+    }
+
+    /// The position of the constant that each name or alias stands for.
+    fn constant_positions(&mut self, spec: &Spec) -> FxHashMap<Name, usize> {
+        let mut intern = |text: &Text| self.session.terms.intern(&canonical_name(&text.value));
+        let mut positions = FxHashMap::default();
+        for (position, constant) in spec.constants.iter().enumerate() {
+            positions.entry(intern(&constant.name)).or_insert(position);
+        }
+        for (alias, target) in &spec.aliases {
+            if let Some(&position) = positions.get(&intern(target)) {
+                positions.insert(intern(alias), position);
+            }
+        }
+        positions
+    }
+
+    fn in_rewrite(&self, written: &Rewrite, problem: Diagnostic) -> Diagnostic {
+        within(&format!("rewrite `{}`", written.name.value), problem)
+            .at(written.name.span(&self.session.sources))
+    }
+
+    /// Admits those that mention only the first `constants` constants.
+    pub(super) fn admit_rewrites(
+        &mut self,
+        waiting: &mut Vec<ParsedRewrite>,
+        constants: usize,
+    ) -> Checked<()> {
+        for rewrite in waiting.extract_if(.., |rewrite| rewrite.needs <= constants) {
+            self.admit_rewrite(&rewrite).map_err(|problem| self.in_rewrite(rewrite.written, problem))?;
+        }
+        Ok(())
+    }
+
+    fn admit_rewrite(&mut self, rewrite: &ParsedRewrite) -> Checked<()> {
+        let mut unknowns = Unknowns::default();
+        let left = self.session.resolve_pattern(rewrite.sides[0], Some(&mut unknowns))?;
+        if self.session.terms.size(left) > LARGEST_PATTERN {
+            return Err(Diagnostic::unusable(format!(
+                "its left side is larger than the limit of {LARGEST_PATTERN} nodes"
+            )));
+        }
+        unknowns.is_closed = true;
+        let right = self.session.resolve_pattern(rewrite.sides[1], Some(&mut unknowns))?;
+        let mut when = Vec::new();
+        for (name, sort) in &rewrite.written.when {
+            let variable = unknowns.variables.iter().find(|&&variable| {
+                self.session.terms.text(self.session.terms.binding(variable).0) == name.value
+            });
+            let missing = || {
+                Diagnostic::unusable(format!(
+                    "`when` names `{}`, which its left side does not have",
+                    name.value
+                ))
+                .at(name.span(&self.session.sources))
+            };
+            when.push((*variable.ok_or_else(missing)?, self.session.spec.sort(sort, &self.session.sources)?));
+        }
+        let name = self.session.terms.intern(&rewrite.written.name.value);
+        let proposal = Proposal { name, left, right, variables: unknowns.variables, when };
+        let budget = &mut self.budget();
+        let verdict = self.session.attempt(budget, |checker| check_rewrite(checker, &proposal))?;
+        let admitted = verdict.map_err(|refusal| {
+            self.session
+                .wording()
+                .describe_refusal(refusal, rewrite.sides[1])
+                .at(self.session.tree.span(rewrite.sides[0]))
+        })?;
+        admitted.put_in_force(&mut self.session.terms, &mut self.session.system, &mut self.session.memory);
+        Ok(())
+    }
+
+    /// Last, since a later rewrite may be what joins the results of two earlier ones.
+    pub(super) fn check_overlaps(&mut self) -> Checked<()> {
+        let spec = self.session.spec.clone();
+        for position in 0..self.session.system.rewrites.len() {
+            let budget = &mut self.budget();
+            let verdict = self.session.attempt(budget, |checker| check_overlaps(checker, position));
+            let verdict = verdict.and_then(|verdict| {
+                verdict.map_err(|refusal| self.session.wording().describe_refusal(refusal, Surface::HOLE))
+            });
+            let name = self.session.terms.text(self.session.system.rewrites[position].name);
+            if let (Err(problem), Some(written)) =
+                (verdict, spec.rewrites.iter().find(|written| written.name.value == name))
+            {
+                return Err(self.in_rewrite(written, problem));
+            }
+        }
+        Ok(())
+    }
+}
