@@ -1,25 +1,37 @@
 //! Runs each command in a `console` block, and compares what it prints with what is shown.
-//! A status other than 0 is shown as `[status N]`. `UPDATE_TRANSCRIPTS=1 cargo test` rewrites them.
+//! A status other than 0 is shown as `[status N]`. To rewrite the blocks:
+//! `SNAPSHOTS=overwrite cargo test --test suite transcripts`.
+//!
+//! The blocks are split here because they use pipes and here-documents, and `trycmd` has no shell.
 
 #![cfg(unix)]
 
-use std::path::Path;
-use std::process::Command;
+use std::path::{Path, PathBuf};
 
-use crate::support::{BINARY, files, root, run};
+use snapbox::assert::DEFAULT_ACTION_ENV;
+use snapbox::cmd::Command;
+use snapbox::{Assert, Data};
+
+use crate::support::{BINARY, files, root};
 
 fn output(command: &str) -> String {
-    let folder = Path::new(BINARY).parent().expect("a folder").display().to_string();
-    let path = format!("{folder}:{}", std::env::var("PATH").unwrap_or_default());
-    let ran = run(
-        Command::new("sh")
-            .args(["-c", &format!("exec 2>&1\n{command}")])
-            .env("PATH", path)
-            .current_dir(root()),
-        b"",
-    );
-    let lines: String = ran.stdout.trim_end().lines().map(|line| format!("{}\n", line.trim_end())).collect();
-    if ran.status == 0 { lines } else { format!("{lines}[status {}]\n", ran.status) }
+    let folder = Path::new(BINARY).parent().expect("a folder").display();
+    let ran = Command::new("sh")
+        .args(["-c", command])
+        .env("PATH", format!("{folder}:{}", std::env::var("PATH").unwrap_or_default()))
+        .env_remove("COLUMNS")
+        .env_remove("CLICOLOR_FORCE")
+        .current_dir(root())
+        .stdin("")
+        .stderr_to_stdout()
+        .output()
+        .expect("it runs");
+    let printed = String::from_utf8(ran.stdout).expect("it writes UTF-8");
+    let lines: String = printed.trim_end().lines().map(|line| format!("{}\n", line.trim_end())).collect();
+    match ran.status.code().unwrap_or(-1) {
+        0 => lines,
+        status => format!("{lines}[status {status}]\n"),
+    }
 }
 
 /// The text with every output as it is now. A command goes on after a `\`, or in lines that start with `>`.
@@ -42,22 +54,18 @@ fn replay(text: &str) -> String {
     replayed
 }
 
-fn compare(paths: Vec<std::path::PathBuf>) {
-    let mut commands = 0;
+fn compare(paths: Vec<PathBuf>) {
+    let snapshots = Assert::new().action_env(DEFAULT_ACTION_ENV);
+    let (mut commands, mut differences) = (0, Vec::new());
     for path in paths {
-        let shown = std::fs::read_to_string(&path).expect("it is readable");
-        let replayed = replay(&shown);
-        commands += shown.matches("\n$ ").count();
-        if std::env::var_os("UPDATE_TRANSCRIPTS").is_some() {
-            std::fs::write(&path, &replayed).expect("it is writable");
-            continue;
-        }
-        for (number, (shown, printed)) in
-            shown.lines().chain([""]).zip(replayed.lines().chain([""])).enumerate()
-        {
-            assert_eq!(shown, printed, "{}:{}", path.display(), number + 1);
-        }
+        // Unless it is raw, `...` and `[..]` match anything, and a backslash is read as a slash.
+        let shown = Data::read_from(&path, None).raw();
+        let text = shown.render().expect("it is readable");
+        commands += text.matches("\n$ ").count();
+        let compared = snapshots.try_eq(Some(&"printed"), Data::text(replay(&text)), shown);
+        differences.extend(compared.err().map(|difference| difference.to_string()));
     }
+    assert!(differences.is_empty(), "{}", differences.join("\n"));
     assert!(commands > 0);
 }
 
