@@ -14,6 +14,7 @@ use sortal_verify::{Failure, verify};
 use super::{MOST_LISTED, of_derivation, of_equation};
 use crate::session::{Item, ItemKind, Options, Session};
 use crate::source::{Files, Verdict};
+use crate::source::Checked;
 
 /// The programs under these folders of the project, in order.
 fn programs(folders: &[&str]) -> Vec<PathBuf> {
@@ -35,7 +36,7 @@ fn open(path: &Path) -> (Session, Vec<Item>) {
     let Ok(session) = Session::open(Files::OnDisk.read(path).unwrap(), &Options::default()) else {
         panic!("the system of {} is unusable", path.display())
     };
-    assert_eq!(session.verdict(), Verdict::Accepted, "{:?}", session.problems);
+    assert!(session.problems.is_empty(), "{:?}", session.problems);
     let is_wanted =
         |item: &&Item| Some(item.span.file) == session.main_file && item.kind != ItemKind::Different;
     let items = session.items.iter().filter(is_wanted).cloned().collect();
