@@ -3,7 +3,7 @@
 use sortal_rules::equality::{self, ChainId, Explanation, Ground, Length, Link};
 use sortal_rules::reduction::Reduction;
 use sortal_rules::typing::Demand;
-use sortal_rules::{Context, Term, Work, recurse};
+use sortal_rules::{Context, Term, Terms, Work, recurse};
 use sortal_verify::format::{Claim, Clash, Earlier, Line, Pair, Reason};
 
 use super::Writer;
@@ -27,6 +27,17 @@ impl<'a> Chains<'a> {
     fn of(explanation: &'a Explanation) -> Self {
         Chains { explanation, lines: vec![None; explanation.chains.len()] }
     }
+}
+
+/// A chain may pass through a variable that was made under a binder's own. Such a step cannot be put back under it.
+fn stands_alone(terms: &mut Terms, step: &Step) -> bool {
+    let mut sides = [step.from, step.to];
+    step.path.iter().rev().all(|descent| {
+        sides = sides.map(|side| terms.plug(&[*descent], side));
+        let Some(bound) = descent.variable.filter(|_| descent.child == 1) else { return true };
+        let depends = |variable| terms.ancestors(variable).any(|outer| outer == bound);
+        !sides.iter().flat_map(|&side| terms.variables_after(terms.parent(bound), side)).any(depends)
+    })
 }
 
 impl Writer<'_> {
@@ -86,8 +97,9 @@ impl Writer<'_> {
             u16::MAX => NODES_OF_A_HUGE_TERM,
             size => size.into(),
         };
+        let steps = steps.filter(|steps| steps.iter().map(nodes).sum::<usize>() <= most_listed);
         let mut chains = Chains::of(explanation);
-        Ok(match steps.filter(|steps| steps.iter().map(nodes).sum::<usize>() <= most_listed) {
+        Ok(match steps.filter(|steps| steps.iter().all(|step| stands_alone(&mut self.session.terms, step))) {
             Some(steps) => Claim::Equal { sides, steps: self.steps(&mut chains, steps)? },
             None => Claim::Unlisted { sides, equation: self.chain(&mut chains, explanation.root)? },
         })

@@ -13,8 +13,7 @@ use sortal_verify::{Failure, verify};
 
 use super::{MOST_LISTED, of_derivation, of_equation};
 use crate::session::{Item, ItemKind, Options, Session};
-use crate::source::{Files, Verdict};
-use crate::source::Checked;
+use crate::source::{Checked, Files, Verdict};
 
 /// The programs under these folders of the project, in order.
 fn programs(folders: &[&str]) -> Vec<PathBuf> {

@@ -84,6 +84,8 @@ impl Solver<'_> {
         let lambdas =
             lambdas.filter(|form| !self.forms.twins.contains(&self.judge.terms.nameless(form.term)));
         functions.splice(0..0, lambdas.filter_map(|form| Some((self.class(view, form.term)?, form.term))));
+        let congruent = self.bodies_of_recursions(view);
+        functions.retain(|function| !congruent.contains(&function.0));
         functions.sort_by_key(|function| function.0);
         for class in functions.chunk_by(|first, second| first.0 == second.0) {
             let rigid = self.rigid_in(view, class[0].0).map(|member| member.form.term);
@@ -94,6 +96,23 @@ impl Solver<'_> {
             }
         }
         self.graph.hear_facts(&mut self.judge)
+    }
+
+    /// The classes of recursions' functions that only congruence can have joined. Applying those adds
+    /// nothing, and would bring new recursions without end.
+    fn bodies_of_recursions(&self, view: &View) -> FxHashSet<Class> {
+        if !self.is_ground() {
+            return FxHashSet::default();
+        }
+        let functions =
+            self.forms.recursions.iter().filter_map(|&term| self.judge.terms.spine(term).1.first().copied());
+        let mut classes: FxHashSet<_> = functions.filter_map(|function| self.class(view, function)).collect();
+        for class in
+            self.roots.iter().chain(&self.candidates.equated).filter_map(|&term| self.class(view, term))
+        {
+            classes.remove(&class);
+        }
+        classes
     }
 
     /// By η a law about the results of a function is about the function too.

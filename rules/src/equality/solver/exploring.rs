@@ -141,8 +141,8 @@ impl Solver<'_> {
             Err(halt) => return Err(halt),
         };
         self.judge.note_computation(term, head_form);
-        if self.judge.terms.unroll(term).is_some() {
-            self.forms.recursions.push(term);
+        if self.judge.system.has_equirecursion {
+            self.find_recursion(term)?;
         }
         let key = self.judge.terms.nameless(head_form);
         if self.forms.explored.insert(key) || key == self.judge.terms.nameless(term) {
@@ -153,6 +153,21 @@ impl Solver<'_> {
         }
         self.graph.hear_facts(&mut self.judge)?;
         self.graph.pay(&mut self.judge)
+    }
+
+    /// A recursion that is only unrolled on the way to a head form may equal another by its function.
+    fn find_recursion(&mut self, term: Term) -> Outcome<()> {
+        if let Some((_, unrolled)) = self.judge.terms.unroll(term) {
+            self.forms.recursions.push(term);
+            self.unexplored.push_back(unrolled);
+            return Ok(());
+        }
+        let rolled = self.judge.reducer().rolled_head_form(term)?;
+        if self.judge.terms.unroll(rolled).is_some() {
+            self.judge.note_computation(term, rolled);
+            self.unexplored.push_back(rolled);
+        }
+        Ok(())
     }
 
     fn explore_unreduced(&mut self, term: Term) -> Outcome<()> {

@@ -1,8 +1,4 @@
 //! Laws: equations that hold for all values of their variables, each used from left to right.
-//!
-//! What the graph learns of a variable holds of every term, but congruence alone does not carry it
-//! over. So each such equation is tried again at new variables. If the laws so far do not join its
-//! sides, it becomes one of them, as in the completion of Knuth and Bendix (1970).
 
 use std::cmp::Ordering;
 use std::rc::Rc;
@@ -10,9 +6,8 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::matching::as_hole;
-use super::view::View;
 use super::{Orientation, Solver};
-use crate::{Context, Doubt, Meaning, Node, Outcome, Role, Term};
+use crate::{Context, Doubt, Meaning, Node, Role, Term};
 
 /// Completion may go on for ever. These many laws are allowed beyond one for each hypothesis.
 const MOST_LAWS: usize = 40;
@@ -30,20 +25,10 @@ pub(super) struct Law {
     pub is_reversible: bool,
 }
 
-/// An equation that the graph has, and its sides at variables that the graph knows nothing of.
-struct Candidate {
-    known: (Term, Term),
-    variables: Rc<[Context]>,
-    renamed: Rc<[Term]>,
-    sides: [Term; 2],
-}
-
 #[derive(Default)]
 pub(super) struct Laws {
     pub all: Vec<Rc<Law>>,
-    candidates: Vec<Candidate>,
-    /// Each equation proposed so far, up to the names of its variables.
-    proposed: FxHashSet<Term>,
+
     pub used_lemma_at_variable: bool,
     pub changes: usize,
 }
@@ -75,76 +60,7 @@ impl Solver<'_> {
         copies
     }
 
-    /// Whether this equation is met for the first time.
-    pub(super) fn is_novel(&mut self, left: Term, right: Term) -> bool {
-        let pair = self.judge.terms.apply(left, &[right]);
-        let key = self.judge.terms.up_to_renaming(self.base, pair);
-        self.laws.proposed.insert(key)
-    }
-
-    /// Notes two terms that the graph has found equal, or is about to.
-    pub(super) fn propose(&mut self, left: Term, right: Term) {
-        self.unexplored.extend([left, right]);
-        if (self.is_open(left) || self.is_open(right)) && self.is_novel(left, right) {
-            self.add_candidate(left, right);
-        }
-    }
-
-    pub(super) fn add_candidate(&mut self, left: Term, right: Term) {
-        let variables = self.variables_of(&[left, right]);
-        let renamed = self.copy(&variables);
-        let sides = [left, right].map(|side| self.judge.terms.substitute(side, &variables, &renamed));
-        self.unexplored.extend(sides);
-        self.roots.extend(sides);
-        self.uses += 1;
-        let (variables, renamed) = (variables.into(), renamed.into());
-        self.laws.candidates.push(Candidate { known: (left, right), variables, renamed, sides });
-    }
-
-    /// As [`propose`](Self::propose), for an equation that is to be a law whatever else joins its sides.
-    pub(super) fn impose(&mut self, left: Term, right: Term) -> Outcome<()> {
-        let mut sides = [left, right];
-        for side in &mut sides {
-            match self.normalise(*side)? {
-                Some(normal) => *side = normal,
-                None => self.doubt(Doubt::Growth),
-            }
-        }
-        self.unexplored.extend(sides);
-        self.roots.extend(sides);
-        self.add_law(sides[0], sides[1]);
-        Ok(())
-    }
-
-    /// Makes a law of the smallest candidate whose sides are still apart. The rest may then follow from it.
-    pub(super) fn judge_candidates(&mut self, view: &mut View) -> Outcome<()> {
-        let mut candidates = std::mem::take(&mut self.laws.candidates);
-        candidates.retain(|candidate| !self.same(candidate.sides[0], candidate.sides[1]));
-        let mut best = None;
-        for (position, candidate) in candidates.iter().enumerate() {
-            if candidate.sides.iter().all(|&side| self.is_explored(side)) {
-                let sides = [
-                    self.most_telling(view, candidate.sides[0])?,
-                    self.most_telling(view, candidate.sides[1])?,
-                ];
-                let size: u32 = sides.iter().map(|&side| u32::from(self.judge.terms.size(side))).sum();
-                best = Some(best.unwrap_or((size, position, sides)).min((size, position, sides)));
-            }
-        }
-        if let Some((_, position, [left, right])) = best {
-            let Candidate { known, variables, renamed, .. } = candidates.remove(position);
-            self.laws.changes += 1;
-            if self.instantiate(known, variables, renamed) {
-                // Where a closed term equals an open value, its two copies meet, and injectivity says the rest.
-                self.unexplored.extend([left, right, known.0, known.1]);
-                self.add_law(left, right);
-            }
-        }
-        self.laws.candidates = candidates;
-        Ok(())
-    }
-
-    fn add_law(&mut self, left: Term, right: Term) {
+    pub(super) fn add_law(&mut self, left: Term, right: Term) {
         let variables: Rc<[Context]> = self.variables_of(&[left, right]).into();
         let terms = &*self.judge.terms;
         if terms.size(left).max(terms.size(right)) > LARGEST_LAW

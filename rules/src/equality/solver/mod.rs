@@ -6,6 +6,7 @@
 
 mod attempts;
 mod binders;
+mod completion;
 mod computing;
 mod cycles;
 mod exploring;
@@ -107,6 +108,7 @@ pub(super) struct Solver<'a> {
     unexplored: VecDeque<Term>,
     forms: Forms,
     laws: Laws,
+    candidates: completion::Candidates,
     rules: overlaps::Rules,
     folds: folds::Folds,
     /// Pairs that a stage has dealt with, so that it does not do so again.
@@ -145,6 +147,7 @@ impl<'a> Solver<'a> {
             unexplored: VecDeque::new(),
             forms: Forms::default(),
             laws: Laws::default(),
+            candidates: completion::Candidates::default(),
             rules: overlaps::Rules::default(),
             folds: folds::Folds::default(),
             handled: FxHashSet::default(),

@@ -84,7 +84,7 @@ impl Solver<'_> {
         let is_unknown = |&operand: &Term| {
             !self.is_open(operand) && self.is_explored(operand) && self.graph.rigid(terms, operand).is_none()
         };
-        operands.iter().take(primitive.arity()).any(is_unknown)
+        operands.len() < primitive.arity() || operands.iter().take(primitive.arity()).any(is_unknown)
     }
 
     /// Each constructor of the branches at new variables, unless its type may not be that of `hole`.
@@ -122,10 +122,13 @@ impl Solver<'_> {
 /// A rewrite is left out, since unification finds what that waits for.
 fn waits_for(judge: &mut Judge, mut term: Term) -> Outcome<Option<(Term, Option<Term>)>> {
     let (mut found, mut is_written) = (None, true);
-    while judge.terms.loose(term) == 0 {
+    loop {
         judge.spend(100)?;
         let (head, arguments) = judge.terms.spine(term);
         if judge.terms.recursive_arity(head).is_some_and(|arity| arity <= arguments.len()) {
+            if judge.terms.loose(term) > 0 {
+                return Ok(Some((term, None)));
+            }
             let body = judge.reducer().unfold_call(term);
             (term, is_written) = (judge.reducer().rolled_head_form(body)?, false);
         } else if let Node::Case(scrutinee, branches) = judge.terms.node(head) {
@@ -140,7 +143,6 @@ fn waits_for(judge: &mut Judge, mut term: Term) -> Outcome<Option<(Term, Option<
             return Ok(found.filter(|_| is_variable || !is_written));
         }
     }
-    Ok(found)
 }
 
 fn exchange(terms: &mut Terms, whole: Term, old: Term, new: Term) -> Term {

@@ -53,7 +53,14 @@ impl Solver<'_> {
             {
                 let cause = Cause::Injectivity { whole: (left, right), part, variable };
                 self.graph.union(self.judge.terms, first, second, cause);
-                self.propose(first, second);
+                if variable.is_none()
+                    && self.is_ground()
+                    && [left, right].iter().all(|&whole| self.is_open(whole))
+                {
+                    self.unexplored.extend([first, second]);
+                } else {
+                    self.propose(first, second);
+                }
             }
         }
         Ok(())

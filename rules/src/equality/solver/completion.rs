@@ -1,0 +1,182 @@
+//! Which equations must become laws, as in the completion of Knuth and Bendix (1970).
+//!
+//! What the graph learns of a variable holds of every term, but congruence alone does not carry it
+//! over. So each such equation is tried again at new variables, and becomes a law unless the laws
+//! so far join its sides.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+
+use super::Solver;
+use super::view::View;
+use crate::{Context, Doubt, Outcome, Term};
+
+/// An equation that the graph has, and its sides at variables that the graph knows nothing of.
+#[derive(Clone)]
+struct Candidate {
+    known: (Term, Term),
+    variables: Rc<[Context]>,
+    renamed: [Rc<[Term]>; 2],
+    sides: [Term; 2],
+}
+
+#[derive(Default)]
+pub(super) struct Candidates {
+    /// Each side has variables of its own. With shared ones, a part of one side could lead the other
+    /// back up to the term that both came from, which a question need not have.
+    apart: Vec<Candidate>,
+    /// What those came to, at shared variables, where a reversible law may still join them.
+    together: Vec<Candidate>,
+    /// The equations met so far, up to the names of their variables.
+    proposed: FxHashSet<Term>,
+    reduced: FxHashSet<Term>,
+    /// A side of each equation that injectivity or a pair of functions has given.
+    pub equated: Vec<Term>,
+}
+
+impl Solver<'_> {
+    /// Whether all that the graph has follows from closed equations, so that it holds of a variable
+    /// only as it does of any term.
+    pub(super) fn is_ground(&self) -> bool {
+        self.laws.all.is_empty()
+            && self.candidates.proposed.is_empty()
+            && self.judge.system.rewrites.is_empty()
+    }
+
+    /// Whether this equation is met for the first time.
+    pub(super) fn is_novel(&mut self, left: Term, right: Term) -> bool {
+        let key = self.equation_key(left, right);
+        self.candidates.proposed.insert(key)
+    }
+
+    fn equation_key(&mut self, left: Term, right: Term) -> Term {
+        let pair = self.judge.terms.apply(left, &[right]);
+        self.judge.terms.up_to_renaming(self.base, pair)
+    }
+
+    /// Notes two terms that the graph has found equal, or is about to.
+    pub(super) fn propose(&mut self, left: Term, right: Term) {
+        self.unexplored.extend([left, right]);
+        self.candidates.equated.push(left);
+        if (self.is_open(left) || self.is_open(right)) && self.is_novel(left, right) {
+            self.add_candidate(left, right);
+        }
+    }
+
+    pub(super) fn add_candidate(&mut self, left: Term, right: Term) {
+        let variables = self.variables_of(&[left, right]);
+        let renamed = [(); 2].map(|()| self.copy(&variables).into());
+        let candidate = self.candidate((left, right), variables, renamed);
+        self.uses += 1;
+        self.candidates.apart.push(candidate);
+    }
+
+    fn candidate(
+        &mut self,
+        known: (Term, Term),
+        variables: Vec<Context>,
+        renamed: [Rc<[Term]>; 2],
+    ) -> Candidate {
+        let sides = [(known.0, &renamed[0]), (known.1, &renamed[1])]
+            .map(|(side, renamed)| self.judge.terms.substitute(side, &variables, renamed));
+        self.unexplored.extend(sides);
+        self.roots.extend(sides);
+        Candidate { known, variables: variables.into(), renamed, sides }
+    }
+
+    /// What the laws have made of each side, back at the candidate's own variables.
+    fn reduced_sides(
+        &mut self,
+        view: &mut View,
+        candidate: &Candidate,
+    ) -> Outcome<[(Term, Rc<[Context]>, Term); 2]> {
+        let originals: Vec<_> =
+            candidate.variables.iter().map(|&variable| self.judge.terms.variable(variable)).collect();
+        let mut reduced = |side: usize| {
+            let copies: Rc<[Context]> =
+                candidate.renamed[side].iter().map(|&copy| self.judge.terms.scope(copy)).collect();
+            let simplest = self.most_telling(view, candidate.sides[side])?;
+            Ok((self.judge.terms.substitute(simplest, &copies, &originals), copies, simplest))
+        };
+        Ok([reduced(0)?, reduced(1)?])
+    }
+
+    /// Drops the candidates whose sides have come to one term, and puts the sides of the rest together.
+    fn reduce_candidates(&mut self, view: &mut View) -> Outcome<()> {
+        for candidate in std::mem::take(&mut self.candidates.apart) {
+            if candidate.sides.iter().all(|&side| self.is_explored(side)) {
+                let reduced = self.reduced_sides(view, &candidate)?;
+                let (left, right) = (reduced[0].0, reduced[1].0);
+                if self.judge.terms.identical(left, right) {
+                    continue;
+                }
+                let key = self.equation_key(left, right);
+                if self.candidates.reduced.insert(key) {
+                    // The graph hears of the simplest forms only once it is rebuilt.
+                    self.graph.rebuild();
+                    let originals: Rc<[Term]> = candidate
+                        .variables
+                        .iter()
+                        .map(|&variable| self.judge.terms.variable(variable))
+                        .collect();
+                    for ((_, copies, simplest), side) in reduced.into_iter().zip(candidate.sides) {
+                        self.instantiate((side, simplest), copies, originals.clone());
+                    }
+                    let variables = self.variables_of(&[left, right]);
+                    let renamed: Rc<[Term]> = self.copy(&variables).into();
+                    let together = self.candidate((left, right), variables, [renamed.clone(), renamed]);
+                    self.candidates.together.push(together);
+                }
+            }
+            self.candidates.apart.push(candidate);
+        }
+        Ok(())
+    }
+
+    /// As [`propose`](Self::propose), for an equation that is to be a law whatever else joins its sides.
+    pub(super) fn impose(&mut self, left: Term, right: Term) -> Outcome<()> {
+        let mut sides = [left, right];
+        for side in &mut sides {
+            match self.normalise(*side)? {
+                Some(normal) => *side = normal,
+                None => self.doubt(Doubt::Growth),
+            }
+        }
+        self.unexplored.extend(sides);
+        self.roots.extend(sides);
+        self.add_law(sides[0], sides[1]);
+        Ok(())
+    }
+
+    /// Makes a law of the smallest candidate whose sides are still apart. The rest may then follow from it.
+    pub(super) fn judge_candidates(&mut self, view: &mut View) -> Outcome<()> {
+        let mut candidates = std::mem::take(&mut self.candidates.together);
+        candidates.retain(|candidate| !self.same(candidate.sides[0], candidate.sides[1]));
+        let mut best = None;
+        for (position, candidate) in candidates.iter().enumerate() {
+            if candidate.sides.iter().all(|&side| self.is_explored(side)) {
+                let sides = [
+                    self.most_telling(view, candidate.sides[0])?,
+                    self.most_telling(view, candidate.sides[1])?,
+                ];
+                let size: u32 = sides.iter().map(|&side| u32::from(self.judge.terms.size(side))).sum();
+                best = Some(best.unwrap_or((size, position, sides)).min((size, position, sides)));
+            }
+        }
+        if let Some((_, position, [left, right])) = best {
+            let Candidate { known, variables, renamed: [renamed, _], .. } = candidates.remove(position);
+            self.laws.changes += 1;
+            if self.instantiate(known, variables, renamed) {
+                // Where a closed term equals an open value, its two copies meet, and injectivity says the rest.
+                self.unexplored.extend([left, right, known.0, known.1]);
+                self.add_law(left, right);
+            }
+        }
+        self.candidates.together = candidates;
+        if best.is_none() {
+            self.reduce_candidates(view)?;
+        }
+        Ok(())
+    }
+}
