@@ -39,7 +39,15 @@ impl Solver<'_> {
         if holds {
             let [left, right] =
                 [general.0, general.1].map(|side| self.judge.terms.substitute(side, &variables, &values));
-            self.graph.union(self.judge.terms, left, right, Cause::Instance { general, variables, values });
+            // As a second way between equal terms, it could come to explain its own premise.
+            if !self.same(left, right) {
+                self.graph.union(
+                    self.judge.terms,
+                    left,
+                    right,
+                    Cause::Instance { general, variables, values },
+                );
+            }
         } else {
             self.doubt(Doubt::Pattern);
         }
