@@ -176,7 +176,14 @@ impl<'a, Used: FnMut(Term)> Resolver<'a, Used> {
                 Node::Quote(self.setting.quoter.ok_or_else(missing)?, self.term(inner)?)
             }
             Kind::Normal(inner) => Node::Normal(self.term(inner)?),
-            Kind::Hole | Kind::Apply(..) | Kind::Lambda(..) | Kind::Product(..) => Node::Hole,
+            Kind::Braced(_)
+            | Kind::Comma(..)
+            | Kind::Arm(..)
+            | Kind::Where(..)
+            | Kind::Hole
+            | Kind::Apply(..)
+            | Kind::Lambda(..)
+            | Kind::Product(..) => Node::Hole,
         };
         Ok(self.terms.make(core))
     }

@@ -5,10 +5,13 @@
 mod assertions;
 mod batch;
 mod checkpoint;
+mod data;
 mod declarations;
 mod dependencies;
 mod imports;
 mod install;
+mod operators;
+mod programs;
 mod terms;
 pub mod wording;
 
@@ -18,7 +21,7 @@ use std::sync::Arc;
 use batch::Batch;
 use rustc_hash::{FxHashMap, FxHashSet};
 use sortal_rules::equality::Memory;
-use sortal_rules::{Budget, Context, Global, Limits, System, Term, Terms};
+use sortal_rules::{Budget, Context, Global, Limits, Name, System, Term, Terms};
 pub use terms::Typed;
 use wording::Wording;
 
@@ -26,7 +29,9 @@ use crate::elaborate::Levels;
 use crate::elaborate::quote::Quoter;
 use crate::source::{Checked, Diagnostic, FileId, Files, Identity, Source, Sources, Span, Verdict};
 use crate::spec::Spec;
-use crate::syntax::{Parser, Printer, Scope, Spelling, Statement, StatementKind, Surface, Tree, system_line};
+use crate::syntax::{
+    Operator, Parser, Printer, Scope, Spelling, Statement, StatementKind, Surface, Tree, system_line,
+};
 
 /// The system of a question that names none.
 pub const DEFAULT_SYSTEM: &str = "coc";
@@ -100,6 +105,8 @@ pub struct Session {
     pub rejected_values: FxHashMap<Term, (Term, Surface)>,
     pub items: Vec<Item>,
     pub problems: Vec<Diagnostic>,
+    /// They never change a verdict.
+    pub warnings: Vec<Diagnostic>,
     /// The normal form and the types, for each `show`.
     pub shown: Vec<(String, Vec<String>)>,
     /// Where each global name is declared.
@@ -115,6 +122,8 @@ pub struct Session {
     names_are_missing: bool,
     /// Names whose declarations were rejected. What goes wrong because of them is not reported again.
     failed: FxHashSet<Term>,
+    /// By the name and the meaning that the scope gives it.
+    fixities: FxHashMap<(Name, Term), Operator>,
     batch: Batch,
     levels: Levels,
 }
@@ -146,6 +155,7 @@ impl Session {
             rejected_values: FxHashMap::default(),
             items: Vec::new(),
             problems: Vec::new(),
+            warnings: Vec::new(),
             shown: Vec::new(),
             places: Vec::new(),
             quoter: None,
@@ -155,6 +165,7 @@ impl Session {
             importing: Vec::new(),
             names_are_missing: false,
             failed: FxHashSet::default(),
+            fixities: FxHashMap::default(),
             batch: Batch::default(),
             levels: Levels::default(),
         };
@@ -189,15 +200,15 @@ impl Session {
         };
         let mut session = Session::with_spec(spec, sources, options)?;
         session.main_file = Some(file);
-        let statements = session.parse_program(file);
-        match statements.first().filter(|_| options.system.is_none() && named.is_none()) {
+        let first = session.parse_part(Span { file, start: 0, end: 0 });
+        match first.statements.first().filter(|_| options.system.is_none() && named.is_none()) {
             Some(first) => {
                 let advice = "start it with a line such as `system \"coc\";`, or pass `--system`";
                 session.problems.push(
                     Diagnostic::unusable("this program does not name its system").at(first.span).note(advice),
                 );
             }
-            None => session.run_file(file, &statements),
+            None => session.run_file(file, first),
         }
         Ok(session)
     }
@@ -205,8 +216,8 @@ impl Session {
     /// Runs more statements. A `system` line among them is ignored.
     pub fn extend(&mut self, source: Source) {
         let file = self.sources.add(source);
-        let statements = self.parse_program(file);
-        self.run_file(file, &statements);
+        let first = self.parse_part(Span { file, start: 0, end: 0 });
+        self.run_file(file, first);
     }
 
     /// Runs more statements, and keeps what they declare only if all are accepted.
@@ -224,81 +235,6 @@ impl Session {
 
     pub fn is_imported(&self, file: FileId) -> bool {
         self.main_file != Some(file) && self.sources.get(file).identity != Identity::Unsaved
-    }
-
-    fn parse_program(&mut self, file: FileId) -> Vec<Statement> {
-        let text = self.sources.get(file).text.clone();
-        let (statements, errors) = Parser::new(&text, file, &mut self.tree, &mut self.terms).program();
-        let is_usable = errors.is_empty() || self.options.checks_around_syntax_errors;
-        self.names_are_missing |= !errors.is_empty();
-        self.problems.extend(errors);
-        if is_usable { statements } else { Vec::new() }
-    }
-
-    fn run_file(&mut self, file: FileId, statements: &[Statement]) {
-        let (source, earlier) = (self.sources.get(file), self.problems.len());
-        log::info!("checking {}: {} statements under `{}`", source.name, statements.len(), self.spec.name);
-        self.importing.push((source.identity.clone(), source.name.clone()));
-        for statement in statements {
-            // Once the budget has run out, so might each later statement's.
-            if self.problems[earlier..].last().is_some_and(|problem| problem.verdict == Verdict::Unknown) {
-                break;
-            }
-            if !self.defer(statement) {
-                self.run(statement);
-            }
-        }
-        self.flush();
-        if let Some((_, name)) = self.importing.pop() {
-            log::info!("checked {name}: {} problems", self.problems.len() - earlier);
-        }
-    }
-
-    /// Runs one statement to its end, after all that came before it.
-    fn run(&mut self, statement: &Statement) {
-        self.flush();
-        let budget = &mut self.budget();
-        log::info!(
-            "{}: {}",
-            self.sources.get(statement.span.file).name,
-            self.sources
-                .text(statement.span)
-                .lines()
-                .next()
-                .unwrap_or_default()
-                .chars()
-                .take(60)
-                .collect::<String>()
-                .escape_debug()
-        );
-        let result = match &statement.kind {
-            StatementKind::System => Ok(()),
-            StatementKind::Assert(..) | StatementKind::Fail(..) | StatementKind::Show(_)
-                if self.options.only_declarations =>
-            {
-                Ok(())
-            }
-            StatementKind::Import(name) => self.import(name, statement.span),
-            StatementKind::Assume(names) => self.assume(budget, names),
-            StatementKind::Define(named) => self.define(budget, named),
-            StatementKind::DefineRecursive(group) => self.define_recursive(budget, group),
-            StatementKind::Data(data, constructors) => self.declare_data(budget, data, constructors),
-            StatementKind::Assert(claim, hypotheses) => {
-                self.assert(budget, *claim, hypotheses, statement.span)
-            }
-            StatementKind::Fail(reason, inner) => self.expect_rejection(reason.as_deref(), inner),
-            StatementKind::Show(term) => self.show(budget, *term),
-        };
-        self.report(result, statement.span);
-    }
-
-    fn report(&mut self, result: Checked<()>, span: Span) {
-        self.problems.extend(
-            result
-                .err()
-                .filter(|problem| !problem.follows || self.problems.is_empty())
-                .map(|problem| problem.at(span)),
-        );
     }
 
     /// A statement or a question starts here.

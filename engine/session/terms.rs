@@ -70,7 +70,8 @@ impl Session {
         part: impl FnOnce(&mut Parser) -> Checked<T>,
     ) -> Checked<T> {
         let (text, file) = (source.text.clone(), self.sources.add(source));
-        Parser::new(&text, file, &mut self.tree, &mut self.terms).whole(part)
+        let operators = self.operators();
+        Parser::new(&text, file, &mut self.tree, &mut self.terms, operators).whole(part)
     }
 
     /// `TERM` or `TERM : TYPE`.

@@ -69,6 +69,9 @@ pub enum Token {
     Of,
     Given,
     Auto,
+    /// These two are told from other tokens by the parser.
+    Operator,
+    Where,
     End,
     /// Text that is no token: see [`explain_stray`].
     Stray,
@@ -257,5 +260,7 @@ pub fn explain_stray(text: &str) -> (String, Option<String>) {
     };
     let shown = if character.is_control() { String::new() } else { format!("`{character}` ") };
     let message = format!("unexpected character {shown}(U+{:04X})", u32::from(character));
-    (message, (!meant.is_empty()).then(|| format!("you likely meant {meant}")))
+    let undeclared = || format!("an operator must be declared first, as in `infixl 6 {character} = add;`");
+    let advice = (!meant.is_empty()).then(|| format!("you likely meant {meant}"));
+    (message, advice.or_else(|| "+&|^~$!".contains(character).then(undeclared)))
 }

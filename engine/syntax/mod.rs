@@ -1,15 +1,22 @@
 //! Text to surface trees, and core terms back to text.
 
+mod binders;
+mod implicits;
 mod lexer;
 mod naming;
+mod operators;
 mod parser;
+mod patterns;
 mod printer;
 mod scope;
 mod sharing;
+mod slips;
 mod statements;
 mod tree;
 
+pub use implicits::{implicit_name, is_implicit, plain_name};
 pub use lexer::{canonical_name, is_name, quote_string};
+pub use operators::{Grouping, Operator};
 pub use parser::Parser;
 pub use printer::{Printer, Spelling};
 pub use scope::Scope;

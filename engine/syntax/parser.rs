@@ -3,8 +3,9 @@
 use logos::{Lexer, Logos};
 use sortal_rules::{Literal, Name, Terms, recurse};
 
+use super::binders::Binder;
 use super::lexer::{Token, canonical_name, explain_stray, unquote_string};
-use super::{Kind, Surface, Tree};
+use super::{Kind, Operator, Surface, Tree};
 use crate::source::{Diagnostic, FileId, Span};
 
 /// Counts parentheses, binders, arrows, arguments and branches.
@@ -20,24 +21,48 @@ pub struct Parser<'a> {
     pub(super) tree: &'a mut Tree,
     pub(super) terms: &'a mut Terms,
     depth: u32,
-    /// The binders that wait for their bodies: where each starts, its name and its annotation.
-    binders: Vec<(u32, Name, Surface)>,
+    /// The binders that wait for their bodies.
+    pub(super) binders: Vec<Binder>,
+    pub(super) operators: Vec<Operator>,
+    /// Where a `where` stands that ends a constructor's type. Elsewhere it is a name.
+    pub(super) qualifier: Option<u32>,
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(text: &'a str, file: FileId, tree: &'a mut Tree, terms: &'a mut Terms) -> Self {
-        tree.begin(file, text.len());
+    pub fn new(
+        text: &'a str,
+        file: FileId,
+        tree: &'a mut Tree,
+        terms: &'a mut Terms,
+        operators: Vec<Operator>,
+    ) -> Self {
         terms.reserve(text.len().min(1 << 24));
+        tree.reserve(text.len());
+        Parser::resume(text, Span { file, start: 0, end: 0 }, tree, terms, operators)
+    }
+
+    /// Starts after `read`.
+    pub fn resume(
+        text: &'a str,
+        read: Span,
+        tree: &'a mut Tree,
+        terms: &'a mut Terms,
+        operators: Vec<Operator>,
+    ) -> Self {
+        tree.begin(read.file);
         let mut parser = Parser {
             lexer: Token::lexer(text),
             token: Token::End,
             previous_end: 0,
-            file,
+            file: read.file,
             tree,
             terms,
             depth: 0,
             binders: Vec::new(),
+            operators,
+            qualifier: None,
         };
+        parser.lexer.bump(read.end as usize);
         parser.advance();
         parser
     }
@@ -53,11 +78,52 @@ impl<'a> Parser<'a> {
     pub(super) fn advance(&mut self) {
         self.previous_end = self.lexer.span().end as u32;
         self.token = self.lexer.next().map_or(Token::End, |token| token.unwrap_or(Token::Stray));
+        if !self.operators.is_empty() || self.qualifier.is_some() {
+            self.read_in_context();
+        }
+    }
+
+    #[inline(never)]
+    fn read_in_context(&mut self) {
+        if self.qualifier == Some(self.start()) {
+            self.token = Token::Where;
+        } else if let Some(operator) = self.operator() {
+            self.lengthen(self.terms.text(operator.name).len());
+            self.token = Token::Operator;
+        }
+    }
+
+    /// Makes the token this many bytes long.
+    pub(super) fn lengthen(&mut self, bytes: usize) {
+        self.lexer.bump(bytes.saturating_sub(self.lexer.span().len()));
+    }
+
+    pub(super) fn source(&self) -> &'a str {
+        self.lexer.source()
+    }
+
+    /// The text from this token on.
+    pub(super) fn rest(&self) -> &'a str {
+        &self.lexer.source()[self.lexer.span().start..]
+    }
+
+    /// The tokens after this one, with no regard to operators.
+    pub(super) fn ahead(&self) -> impl Iterator<Item = (Token, &'a str)> + use<'a> {
+        let source = self.lexer.source();
+        self.lexer
+            .clone()
+            .spanned()
+            .map(move |(token, span)| (token.unwrap_or(Token::Stray), source.get(span).unwrap_or_default()))
+    }
+
+    /// Where a part of the text starts.
+    pub(super) fn offset_of(&self, part: &str) -> u32 {
+        (part.as_ptr().addr() - self.lexer.source().as_ptr().addr()) as u32
     }
 
     /// Forgets a term that was left unfinished.
     pub(super) fn reset(&mut self) {
-        self.depth = 0;
+        (self.depth, self.qualifier) = (0, None);
         self.binders.clear();
     }
 
@@ -177,14 +243,32 @@ impl<'a> Parser<'a> {
     }
 
     pub fn term(&mut self) -> Parsed<Surface> {
+        self.nested(Self::any_term)
+    }
+
+    #[inline]
+    pub(super) fn nested(&mut self, part: impl FnOnce(&mut Self) -> Parsed<Surface>) -> Parsed<Surface> {
         let depth = self.depth;
         self.deepen()?;
-        let term = if depth < 32 { self.any_term() } else { recurse(|| self.any_term()) };
+        let term = if depth < 32 { part(self) } else { recurse(|| part(self)) };
         self.depth = depth;
         term
     }
 
     fn any_term(&mut self) -> Parsed<Surface> {
+        let (start, mut term) = (self.start(), self.application()?);
+        if self.token == Token::Operator {
+            term = self.operations(start, term, 0, Self::application)?;
+        }
+        if !self.eat(Token::Arrow) {
+            return Ok(term);
+        }
+        let codomain = self.term()?;
+        Ok(self.add(Kind::Product(self.terms.unnamed, term, codomain), start))
+    }
+
+    #[inline]
+    fn application(&mut self) -> Parsed<Surface> {
         let start = self.start();
         let mut term = match self.token {
             Token::Lambda | Token::Forall | Token::Let => return self.binding_term(),
@@ -205,16 +289,20 @@ impl<'a> Parser<'a> {
                 | Token::OpenNormal
                 | Token::Case => self.atom()?,
                 Token::Lambda | Token::Forall | Token::Let => self.term()?,
-                Token::Arrow => {
-                    self.advance();
-                    let codomain = self.term()?;
-                    return Ok(self.add(Kind::Product(self.terms.unnamed, term, codomain), start));
-                }
+                Token::OpenBrace => self.in_braces(Self::judgment)?,
                 _ => return Ok(term),
             };
             self.deepen()?;
             term = self.add(Kind::Apply(term, argument), start);
         }
+    }
+
+    pub(super) fn in_braces(&mut self, part: fn(&mut Self) -> Parsed<Surface>) -> Parsed<Surface> {
+        let start = self.start();
+        self.advance();
+        let inner = part(self)?;
+        self.expect(Token::CloseBrace, "`}`")?;
+        Ok(self.add(Kind::Braced(inner), start))
     }
 
     /// What follows `auto`, from `with` on.
@@ -229,12 +317,12 @@ impl<'a> Parser<'a> {
     }
 
     #[inline]
-    fn atom(&mut self) -> Parsed<Surface> {
+    pub(super) fn atom(&mut self) -> Parsed<Surface> {
         match self.token {
             Token::Name => Ok(self.reference()),
             Token::Open => {
                 self.advance();
-                let inner = self.judgment()?;
+                let inner = if self.token == Token::Operator { self.reference() } else { self.judgment()? };
                 self.expect(Token::Close, "`)`")?;
                 Ok(inner)
             }
@@ -242,7 +330,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn reference(&mut self) -> Surface {
+    pub(super) fn reference(&mut self) -> Surface {
         let (start, name) = (self.start(), self.take_name());
         let ordinal = (self.token == Token::Ordinal).then(|| self.text()[1..].parse().unwrap_or(u32::MAX));
         self.eat(Token::Ordinal);
@@ -268,7 +356,7 @@ impl<'a> Parser<'a> {
             _ if self.eat(Token::Auto) => Kind::Auto,
             _ if self.eat(Token::OpenQuote) => Kind::Quote(self.enclosed(Token::CloseQuote, "`]`")?),
             _ if self.eat(Token::OpenNormal) => Kind::Normal(self.enclosed(Token::CloseNormal, "`>`")?),
-            _ if self.eat(Token::Case) => Kind::Case(self.enclosed(Token::Of, "`of`")?, self.branches()?),
+            _ if self.eat(Token::Case) => self.case()?,
             _ => return Err(self.unexpected("a term")),
         };
         Ok(self.add(kind, start))
@@ -291,123 +379,5 @@ impl<'a> Parser<'a> {
             }
         }
         Ok(items)
-    }
-
-    fn branches(&mut self) -> Parsed<Surface> {
-        let branches = self.braced(|parser| {
-            let (start, mut fields) = (parser.start(), Vec::new());
-            if parser.token != Token::Name {
-                return Err(parser.unexpected("a constructor"));
-            }
-            if parser.text() == "_" {
-                return Err(parser
-                    .unexpected("a constructor")
-                    .note("a `case` has no default branch: name each constructor"));
-            }
-            let constructor = parser.reference();
-            while parser.token == Token::Name {
-                fields.push((parser.start(), parser.name()?));
-            }
-            parser.expect(Token::Gives, "a variable or `=>`")?;
-            let body = parser.term()?;
-            let body = fields
-                .into_iter()
-                .rev()
-                .fold(body, |body, (start, name)| parser.add(Kind::Field(name, body), start));
-            Ok((start, parser.previous_end, constructor, body))
-        })?;
-        let link = |rest, (start, end, constructor, body)| {
-            self.tree.add(Kind::Branch(constructor, body, rest), start, end)
-        };
-        Ok(branches.into_iter().rev().fold(Surface::HOLE, link))
-    }
-
-    #[inline(never)]
-    fn binding_term(&mut self) -> Parsed<Surface> {
-        let (start, keyword, outer) = (self.start(), self.token, self.binders.len());
-        self.advance();
-        if keyword == Token::Let {
-            return self.let_term(start);
-        }
-        self.binder_groups(keyword == Token::Forall)?;
-        self.binders[outer].0 = start;
-        self.expect(Token::Dot, "`.`")?;
-        let mut term = self.term()?;
-        while let Some((start, name, domain)) = self.binders.pop() {
-            term = self.add(
-                if keyword == Token::Forall {
-                    Kind::Product(name, domain, term)
-                } else {
-                    Kind::Lambda(name, domain, term)
-                },
-                start,
-            );
-            if self.binders.len() == outer {
-                break;
-            }
-        }
-        Ok(term)
-    }
-
-    /// The `params` of a constant: each name with its annotation.
-    pub fn parameters(&mut self) -> Parsed<Vec<(Name, Surface)>> {
-        self.binder_groups(true)?;
-        Ok(self.binders.drain(..).map(|binder| (binder.1, binder.2)).collect())
-    }
-
-    fn binder_groups(&mut self, needs_types: bool) -> Parsed<()> {
-        loop {
-            let (first, is_enclosed) = (self.binders.len(), self.eat(Token::Open));
-            while self.binders.len() == first || self.token == Token::Name {
-                self.deepen()?;
-                let binder = (self.start(), self.name()?, Surface::HOLE);
-                self.binders.push(binder);
-            }
-            if self.eat(Token::Colon) {
-                let (start, domain) = (self.start(), self.term()?);
-                self.binders[first].2 = domain;
-                if self.binders.len() > first + 1 {
-                    let again = self.add(Kind::Again(domain), start);
-                    self.binders[first + 1..].iter_mut().for_each(|binder| binder.2 = again);
-                }
-            } else if needs_types || is_enclosed {
-                return Err(self.unexpected("`:` and the variable's type"));
-            }
-            if is_enclosed {
-                self.expect(Token::Close, "`)`")?;
-            }
-            if !matches!(self.token, Token::Open | Token::Name) {
-                return Ok(());
-            }
-        }
-    }
-
-    fn let_term(&mut self, start: u32) -> Parsed<Surface> {
-        let is_recursive = self.eat(Token::Rec);
-        let name = self.name()?;
-        let value = self.definition(name, is_recursive)?;
-        self.expect(Token::In, "`in`")?;
-        let body = self.term()?;
-        // `let rec f = e in f` is how the recursive function itself is written.
-        Ok(if is_recursive && self.tree.kind(body) == Kind::Name(name, 0) {
-            value
-        } else {
-            self.add(Kind::Let(name, value, body), start)
-        })
-    }
-
-    /// `: A = e` as one term, where only a recursive definition must state `A`.
-    pub(super) fn definition(&mut self, name: Name, is_recursive: bool) -> Parsed<Surface> {
-        let stated = if self.eat(Token::Colon) { Some(self.term()?) } else { None };
-        if is_recursive && stated.is_none() {
-            return Err(self.unexpected("`:` and a type, which `rec` needs"));
-        }
-        self.expect(Token::Is, "`=`")?;
-        let (start, value) = (self.start(), self.term()?);
-        Ok(match stated {
-            Some(stated) if is_recursive => self.add(Kind::Fix(name, stated, value), start),
-            Some(stated) => self.add(Kind::Ascribe(value, stated), start),
-            None => value,
-        })
     }
 }

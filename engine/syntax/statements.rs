@@ -5,10 +5,11 @@ use sortal_rules::Name;
 
 use super::lexer::{Token, unquote_string};
 use super::parser::Parsed;
-use super::{Kind, Parser, Surface};
+use super::{Grouping, Kind, Operator, Parser, Surface};
 use crate::source::{Diagnostic, FileId, Span, suggestion};
 
-pub const KEYWORDS: [&str; 8] = ["system", "import", "assume", "decl", "data", "assert", "fail", "show"];
+pub const KEYWORDS: [&str; 11] =
+    ["system", "import", "assume", "decl", "data", "assert", "fail", "show", "infixl", "infixr", "infix"];
 const MOST_FAILS: u32 = 100;
 
 #[derive(Clone, Debug)]
@@ -34,7 +35,10 @@ pub enum StatementKind {
     Define(Named),
     /// Each term is a [`Kind::Fix`].
     DefineRecursive(Vec<Named>),
-    Data(Named, Vec<Named>),
+    /// Types that may mention each other, each with its constructors.
+    Data(Vec<(Named, Vec<Named>)>),
+    /// With the name that it stands for.
+    Infix(Operator, Surface),
     Assert(Claim, Vec<Hypothesis>),
     /// With text that the rejection must hold.
     Fail(Option<String>, Box<Statement>),
@@ -84,17 +88,25 @@ pub fn is_unfinished(text: &str) -> bool {
 }
 
 impl Parser<'_> {
-    /// The statements and the syntax errors. After an error, reading resumes at the next statement.
-    pub fn program(mut self) -> (Vec<Statement>, Vec<Diagnostic>) {
-        let (mut statements, mut errors) = (Vec::new(), Vec::new());
+    /// The statements and the syntax errors, up to the end or an import, which may bring operators.
+    /// After an error, reading resumes at the next statement.
+    pub fn statements(mut self) -> (Vec<Statement>, Vec<Diagnostic>) {
+        let (mut statements, mut errors, is_start) = (Vec::new(), Vec::new(), self.previous_end == 0);
         while self.token != Token::End && errors.len() < 20 {
+            let start = self.start();
             match self.statement(0) {
-                Ok(Statement { kind: StatementKind::System, span }) if !statements.is_empty() => {
+                Ok(Statement { kind: StatementKind::System, span })
+                    if !statements.is_empty() || !is_start =>
+                {
                     errors.push(Diagnostic::unusable("`system` must be the first statement").at(span));
+                }
+                Ok(statement @ Statement { kind: StatementKind::Import(_), .. }) if errors.is_empty() => {
+                    statements.push(statement);
+                    break;
                 }
                 Ok(statement) => statements.push(statement),
                 Err(error) => {
-                    errors.push(error);
+                    errors.push(self.with_cause(error, start));
                     if self.is_lost() {
                         break;
                     }
@@ -138,11 +150,11 @@ impl Parser<'_> {
                 StatementKind::DefineRecursive(self.braced(|parser| parser.declaration(true))?)
             }
             "decl" => StatementKind::DefineRecursive(vec![self.declaration(true)?]),
-            "data" => {
-                let data = self.typed_name()?;
-                self.expect(Token::Is, "`=`")?;
-                StatementKind::Data(data, self.braced(Self::typed_name)?)
-            }
+            "data" if self.token == Token::OpenBrace => StatementKind::Data(self.braced(Self::data)?),
+            "data" => StatementKind::Data(vec![self.data()?]),
+            "infixl" => self.infix(Grouping::Left, fails)?,
+            "infixr" => self.infix(Grouping::Right, fails)?,
+            "infix" => self.infix(Grouping::Neither, fails)?,
             "assert" => self.assertion()?,
             "show" => StatementKind::Show(self.judgment()?),
             _ if fails == MOST_FAILS => {
@@ -166,10 +178,60 @@ impl Parser<'_> {
         Ok(Named { name, span, term: self.definition(name, is_recursive)? })
     }
 
-    fn typed_name(&mut self) -> Parsed<Named> {
-        let (span, name) = (self.here(), self.name()?);
+    fn infix(&mut self, grouping: Grouping, fails: u32) -> Parsed<StatementKind> {
+        let operator = self.new_operator(grouping)?;
+        self.expect(Token::Is, "`=`")?;
+        if self.token != Token::Name {
+            return Err(self.unexpected("the name that the operator stands for"));
+        }
+        let meaning = self.reference();
+        if fails == 0 {
+            self.operators.push(operator);
+        }
+        Ok(StatementKind::Infix(operator, meaning))
+    }
+
+    /// Each constructor takes the parameters implicitly.
+    fn data(&mut self) -> Parsed<(Named, Vec<Named>)> {
+        let (span, name, mut parameters) = (self.here(), self.name()?, self.declared_parameters()?);
         self.expect(Token::Colon, "`:`")?;
-        Ok(Named { name, span, term: self.term()? })
+        let kind = self.term()?;
+        let data = Named { name, span, term: self.under(Kind::Product, &parameters, kind) };
+        parameters.iter_mut().for_each(|parameter| parameter.1 = self.implicit(parameter.1));
+        self.expect(Token::Is, "`=`")?;
+        let constructors = self.braced(|parser| {
+            let (span, name) = (parser.here(), parser.name()?);
+            parser.qualifier = parser.find_qualifier();
+            parser.expect(Token::Colon, "`:`")?;
+            let (start, of) = (parser.start(), parser.term()?);
+            let mut term = parser.under(Kind::Product, &parameters, of);
+            let mut is_qualified = parser.qualifier.take().is_some() && parser.eat(Token::Where);
+            while is_qualified {
+                let left = parser.term()?;
+                parser.expect(Token::Equal, "`==`")?;
+                let right = parser.term()?;
+                (term, is_qualified) =
+                    (parser.add(Kind::Where(term, left, right), start), parser.eat(Token::Comma));
+            }
+            Ok(Named { name, span, term })
+        })?;
+        Ok((data, constructors))
+    }
+
+    /// The last `where` before this constructor's first `==`.
+    fn find_qualifier(&self) -> Option<u32> {
+        let (mut depth, mut found) = (0, None);
+        for (token, text) in self.ahead() {
+            match token {
+                Token::Equal => return found,
+                Token::Semicolon | Token::CloseBrace if depth == 0 => break,
+                Token::OpenBrace => depth += 1,
+                Token::CloseBrace => depth -= 1,
+                Token::Name if text == "where" => found = Some(self.offset_of(text)),
+                _ => {}
+            }
+        }
+        None
     }
 
     fn assumption(&mut self) -> Parsed<StatementKind> {

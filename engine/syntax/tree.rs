@@ -1,5 +1,6 @@
 //! Terms as written. They have the shape of core terms, so one path leads through both.
 
+use rustc_hash::FxHashMap;
 use sortal_rules::{Name, Term};
 
 use crate::source::{FileId, Span};
@@ -18,7 +19,7 @@ pub enum Kind {
     Hole,
     /// With its ordinal among the declarations of that name, or 0 for the one in scope.
     Name(Name, u32),
-    /// `?x` or `_`, in a pattern.
+    /// `?x` or `_`: in a term, a goal or something to infer.
     Unknown(Name),
     Text(Term),
     Auto,
@@ -38,23 +39,42 @@ pub enum Kind {
     Field(Name, Surface),
     Quote(Surface),
     Normal(Surface),
+    /// `{T}`, an implicit argument or field that is written.
+    Braced(Surface),
+    /// The first of several subjects or patterns, and the rest.
+    Comma(Surface, Surface),
+    /// A branch that is not flat: its patterns, its body, and the later branches.
+    Arm(Surface, Surface, Surface),
+    /// A constructor's type, and the two sides of an equation that it holds under.
+    Where(Surface, Surface, Surface),
 }
 
 pub struct Tree {
     nodes: Vec<(Kind, u32, u32)>,
     /// The first node of each run that comes from one file.
     files: Vec<(Surface, FileId)>,
+    /// For a node whose term has another shape after inference: a node of that shape.
+    explicit: FxHashMap<Surface, Surface>,
+    pub has_implicit_binders: bool,
 }
 
 impl Default for Tree {
     fn default() -> Self {
-        Tree { nodes: vec![(Kind::Hole, 0, 0)], files: Vec::new() }
+        Tree {
+            nodes: vec![(Kind::Hole, 0, 0)],
+            files: Vec::new(),
+            explicit: FxHashMap::default(),
+            has_implicit_binders: false,
+        }
     }
 }
 
 impl Tree {
-    pub(super) fn begin(&mut self, file: FileId, bytes: usize) {
+    pub(super) fn reserve(&mut self, bytes: usize) {
         let _ = self.nodes.try_reserve(bytes.min(1 << 24));
+    }
+
+    pub(super) fn begin(&mut self, file: FileId) {
         self.files.push((self.next(), file));
     }
 
@@ -62,6 +82,46 @@ impl Tree {
     pub(super) fn add(&mut self, kind: Kind, start: u32, end: u32) -> Surface {
         self.nodes.push((kind, start, end));
         Surface(self.nodes.len() as u32 - 1)
+    }
+
+    /// A node that nobody wrote, at the place of another.
+    pub fn add_at(&mut self, kind: Kind, place: Surface) -> Surface {
+        let (Some(span), node) = (self.span(place), self.next()) else { return Surface::HOLE };
+        if self.files.last().is_none_or(|run| run.1 != span.file) {
+            self.files.push((node, span.file));
+        }
+        self.add(kind, span.start, span.end)
+    }
+
+    pub fn explicit(&self, node: Surface) -> Surface {
+        self.explicit.get(&node).copied().unwrap_or(node)
+    }
+
+    pub fn set_explicit(&mut self, node: Surface, shape: Surface) {
+        if shape == node {
+            self.explicit.remove(&node)
+        } else {
+            self.explicit.insert(node, shape)
+        };
+    }
+
+    /// The items of a list with commas.
+    pub fn items(&self, list: Surface) -> impl Iterator<Item = Surface> {
+        let rest =
+            |&list: &Surface| if let Kind::Comma(_, rest) = self.kind(list) { Some(rest) } else { None };
+        std::iter::successors(Some(list), rest)
+            .map(|list| if let Kind::Comma(first, _) = self.kind(list) { first } else { list })
+    }
+
+    /// The head of an application, and each application on the way up from it with its argument.
+    pub fn spine(&self, mut node: Surface) -> (Surface, Vec<(Surface, Surface)>) {
+        let mut arguments = Vec::new();
+        while let Kind::Apply(function, argument) = self.kind(node) {
+            arguments.push((node, argument));
+            node = function;
+        }
+        arguments.reverse();
+        (node, arguments)
     }
 
     /// The handle that the next node will get.
@@ -107,14 +167,19 @@ impl Tree {
             | Kind::Ascribe(first, second)
             | Kind::Case(first, second)
             | Kind::With(first, second)
+            | Kind::Comma(first, second)
+            | Kind::Arm(_, first, second)
             | Kind::Branch(_, first, second) => [first, second],
             Kind::Field(_, body) => [Surface::HOLE, body],
             Kind::Quote(inner) | Kind::Normal(inner) => [inner, Surface::HOLE],
             _ => return None,
         };
-        Some(
-            children
-                .map(|child| if let Kind::Again(annotation) = self.kind(child) { annotation } else { child }),
-        )
+        Some(children.map(|child| {
+            if let Kind::Again(annotation) | Kind::Braced(annotation) = self.kind(child) {
+                annotation
+            } else {
+                child
+            }
+        }))
     }
 }

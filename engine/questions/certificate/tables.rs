@@ -8,7 +8,7 @@ use super::Writer;
 
 impl Writer<'_> {
     pub(super) fn name(&self, name: Name) -> String {
-        self.session.terms.text(name).to_owned()
+        crate::syntax::plain_name(&self.session.terms, name).to_owned()
     }
 
     /// How a sort or a global name is written in the session's scope.

@@ -1,0 +1,18 @@
+//! Implicit binders. Being implicit is part of a binder's name, which the rules carry along and never read.
+
+use sortal_rules::{Name, Terms};
+
+const MARK: char = '{';
+
+pub fn implicit_name(terms: &mut Terms, name: Name) -> Name {
+    terms.intern(&format!("{MARK}{}", plain_name(terms, name)))
+}
+
+pub fn is_implicit(terms: &Terms, name: Name) -> bool {
+    terms.text(name).starts_with(MARK)
+}
+
+/// What the user wrote.
+pub fn plain_name(terms: &Terms, name: Name) -> &str {
+    terms.text(name).trim_start_matches(MARK)
+}
