@@ -1,16 +1,23 @@
 //! From what is written to the terms that the rules check.
 //!
-//! `resolve.rs` gives names their meanings. All else here only proposes terms, so a fault in it can
+//! `resolve.rs` and `names.rs` give names their meanings. All else here only proposes terms, so a fault in it can
 //! cause a rejection, never an acceptance.
 
 mod ascriptions;
 pub mod auto;
+mod infer;
+mod mentions;
+mod names;
 pub mod quote;
 mod resolve;
 pub mod steps;
+mod unify;
 
+pub use infer::{Inferrer, Stop};
+pub use mentions::Mentions;
+pub use names::{Setting, forgotten_rec};
 use quote::Quoter;
-pub use resolve::{Levels, Resolver, Setting, Unknowns};
+pub use resolve::{Levels, Resolver, Unknowns};
 use sortal_rules::equality::{Equality, Leibniz, Lemma};
 use sortal_rules::typing::{Checker, Expander, NoProof, Question};
 use sortal_rules::{Context, Outcome, Term};

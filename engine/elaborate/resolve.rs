@@ -1,14 +1,11 @@
 //! Surface trees to core terms: names become indices, globals, sorts or numbers.
 
 use lasso::Key;
-use sortal_rules::{Context, Literal, Name, Node, Term, Terms, recurse};
+use sortal_rules::{Context, Name, Node, Term, Terms, recurse};
 
-use crate::source::{Checked, Diagnostic, suggestion};
-use crate::spec::Spec;
-use crate::syntax::{Kind, Scope, Surface, Tree};
-
-/// Reading a number takes time quadratic in its length.
-const MOST_DIGITS: usize = 100_000;
+use super::names::{Reading, Setting, flat_reading, forgotten_rec, misread_arrow};
+use crate::source::{Checked, Diagnostic};
+use crate::syntax::{Kind, Surface, Tree, is_implicit};
 
 /// The `?x` of a pattern, as free variables.
 #[derive(Default)]
@@ -22,21 +19,13 @@ pub struct Unknowns {
 #[derive(Default)]
 pub struct Levels(Vec<u32>);
 
-/// What the names of a term can mean.
-pub struct Setting<'a> {
-    pub tree: &'a Tree,
-    pub scope: &'a Scope,
-    pub spec: &'a Spec,
-    pub has_literals: bool,
-    /// The number of the quoter that `[e]` uses.
-    pub quoter: Option<u32>,
-    /// Some text could not be read, so an unknown name may have been declared there.
-    pub names_are_missing: bool,
-}
-
 pub struct Resolver<'a, Used> {
     terms: &'a mut Terms,
+    tree: &'a Tree,
     setting: Setting<'a>,
+    warnings: &'a mut Vec<Diagnostic>,
+    /// It has stopped at something that only inference can read.
+    pub needs_inference: bool,
     levels: &'a mut Vec<u32>,
     unknowns: Option<&'a mut Unknowns>,
     /// Told of each global name that is used.
@@ -50,14 +39,19 @@ pub struct Resolver<'a, Used> {
 impl<'a, Used: FnMut(Term)> Resolver<'a, Used> {
     pub fn new(
         terms: &'a mut Terms,
+        tree: &'a Tree,
         setting: Setting<'a>,
+        warnings: &'a mut Vec<Diagnostic>,
         levels: &'a mut Levels,
         unknowns: Option<&'a mut Unknowns>,
         used: Used,
     ) -> Self {
         Resolver {
             terms,
+            tree,
             setting,
+            warnings,
+            needs_inference: false,
             levels: &mut levels.0,
             unknowns,
             used,
@@ -69,8 +63,8 @@ impl<'a, Used: FnMut(Term)> Resolver<'a, Used> {
 
     #[inline]
     pub fn term(&mut self, node: Surface) -> Checked<Term> {
-        if let Kind::Name(name, 0) = self.setting.tree.kind(node) {
-            return self.name(name).map_or_else(|| self.unbound_name(node, name), Ok);
+        if let Kind::Name(name, 0) = self.tree.kind(node) {
+            return self.name(name).map_or_else(|| self.leaf(node), Ok);
         }
         self.nesting += 1;
         let term = if self.nesting.is_multiple_of(32) {
@@ -93,14 +87,18 @@ impl<'a, Used: FnMut(Term)> Resolver<'a, Used> {
     }
 
     fn compound(&mut self, node: Surface) -> Checked<Term> {
-        let core = match self.setting.tree.kind(node) {
+        let core = match self.tree.kind(node) {
             Kind::Apply(function, argument) => Node::Apply(self.term(function)?, self.term(argument)?),
             Kind::Lambda(name, domain, body) => {
                 let (domain, body) = self.binder(name, domain, body)?;
                 Node::Lambda(name, domain, body)
             }
             Kind::Product(name, domain, body) => {
-                let (domain, body) = self.binder(name, domain, body)?;
+                let mut first = self.term(domain);
+                if matches!(self.tree.kind(domain), Kind::Ascribe(..)) && name == self.terms.unnamed {
+                    first = misread_arrow(self.tree, &self.setting, domain, first, self.warnings);
+                }
+                let (domain, body) = self.under(name, first?, body)?;
                 Node::Product(name, 0, domain, body)
             }
             kind => return self.rare(node, kind),
@@ -110,7 +108,16 @@ impl<'a, Used: FnMut(Term)> Resolver<'a, Used> {
 
     #[inline]
     fn binder(&mut self, name: Name, first: Surface, body: Surface) -> Checked<(Term, Term)> {
-        let (first, slot) = (self.term(first)?, name.into_usize());
+        let first = self.term(first)?;
+        self.under(name, first, body)
+    }
+
+    #[inline]
+    fn under(&mut self, name: Name, first: Term, body: Surface) -> Checked<(Term, Term)> {
+        if self.tree.has_implicit_binders && is_implicit(self.terms, name) {
+            return Err(self.leave_to_inference(body));
+        }
+        let slot = name.into_usize();
         if slot >= self.levels.len() {
             self.levels.resize(slot + 64, 0);
         }
@@ -123,77 +130,83 @@ impl<'a, Used: FnMut(Term)> Resolver<'a, Used> {
 
     #[inline(never)]
     fn rare(&mut self, node: Surface, kind: Kind) -> Checked<Term> {
-        let span = self.setting.tree.span(node);
-        let rejected = |message: &str| Diagnostic::rejected(message).at(span);
+        let span = self.tree.span(node);
+
         let core = match kind {
             Kind::Auto => Node::Auto,
             Kind::With(lemma, rest) => Node::With(self.term(lemma)?, self.term(rest)?),
             Kind::Again(_) => return Ok(self.terms.shift(self.annotation, 1)),
-            Kind::Name(name, ordinal) => {
-                let term = self.setting.scope.history(name).nth(ordinal as usize - 1);
-                return term
-                    .inspect(|&term| (self.used)(term))
-                    .ok_or_else(|| rejected("this name has not been declared that many times"));
+            Kind::Name(..) | Kind::Text(_) => return self.leaf(node).inspect(|&term| (self.used)(term)),
+            Kind::Unknown(name) if self.unknowns.is_some() => {
+                return self.unknown(name).map_err(|problem| problem.at(span));
             }
-            Kind::Unknown(name) => return self.unknown(name).map_err(|problem| problem.at(span)),
-            Kind::Text(_) if !self.setting.has_literals => {
-                return Err(rejected("a string needs the feature `Literals`"));
-            }
-            Kind::Text(text) => return Ok(text),
+            Kind::Braced(inner) if self.unknowns.is_some() => return self.term(inner),
             Kind::Ascribe(term, stated) => Node::Ascribe(self.term(term)?, self.term(stated)?),
             Kind::Let(name, value, body) => {
-                let (value, body) = self.binder(name, value, body)?;
+                let value =
+                    self.term(value).map_err(|problem| forgotten_rec(problem, self.terms, name, "let"))?;
+                let (value, body) = self.under(name, value, body)?;
                 Node::Let(name, value, body)
             }
-            Kind::Fix(name, stated, body) if self.setting.spec.system.recursion => {
-                let (stated, body) = self.binder(name, stated, body)?;
-                Node::Fix(name, stated, body)
-            }
             Kind::Fix(name, stated, body) => {
-                let fix = self.terms.intern("fix");
-                let missing = || {
-                    rejected(
-                        "`rec` needs the feature `Recursion`, or a `fix : forall T:*. (T -> T) -> T` in scope",
-                    )
-                };
-                let (fix, (stated, body)) =
-                    (self.name(fix).ok_or_else(missing)?, self.binder(name, stated, body)?);
-                let terms = &mut *self.terms;
-                Node::Apply(terms.apply(fix, &[stated]), terms.make(Node::Lambda(name, stated, body)))
+                let fix = self
+                    .terms
+                    .find_name("fix")
+                    .filter(|_| !self.setting.spec.system.recursion)
+                    .and_then(|fix| self.name(fix));
+                let parts = self.binder(name, stated, body)?;
+                return self
+                    .setting
+                    .recursion(self.terms, fix, name, parts.into())
+                    .map_err(|problem| problem.at(span));
             }
-            Kind::Case(scrutinee, branches) => Node::Case(self.term(scrutinee)?, self.term(branches)?),
+            Kind::Case(scrutinee, branches) => {
+                match flat_reading(self.tree, self.terms, &self.setting, branches, self.warnings) {
+                    Reading::Flat => Node::Case(self.term(scrutinee)?, self.term(branches)?),
+                    Reading::Patterns => return Err(self.leave_to_inference(node)),
+                }
+            }
             Kind::Branch(constructor, body, rest) => {
                 let named = self.term(constructor)?;
                 let Node::Global(global) = self.terms.node(named) else {
                     return Err(Diagnostic::rejected("a pattern must start with a constructor")
-                        .at(self.setting.tree.span(constructor)));
+                        .at(self.tree.span(constructor)));
                 };
                 Node::Branch(global, self.term(body)?, self.term(rest)?)
             }
             Kind::Field(name, body) => Node::Field(name, self.binder(name, Surface::HOLE, body)?.1),
             Kind::Quote(inner) => {
-                let missing = || rejected("a quotation needs a scheme: import one, such as \"self/fomega\"");
-                Node::Quote(self.setting.quoter.ok_or_else(missing)?, self.term(inner)?)
+                Node::Quote(self.setting.scheme().map_err(|problem| problem.at(span))?, self.term(inner)?)
             }
             Kind::Normal(inner) => Node::Normal(self.term(inner)?),
-            Kind::Braced(_)
-            | Kind::Comma(..)
-            | Kind::Arm(..)
-            | Kind::Where(..)
-            | Kind::Hole
-            | Kind::Apply(..)
-            | Kind::Lambda(..)
-            | Kind::Product(..) => Node::Hole,
+            Kind::Unknown(_) | Kind::Braced(_) | Kind::Comma(..) | Kind::Arm(..) | Kind::Where(..) => {
+                return Err(self.leave_to_inference(node));
+            }
+            Kind::Label(_) | Kind::Hole | Kind::Apply(..) | Kind::Lambda(..) | Kind::Product(..) => {
+                Node::Hole
+            }
         };
         Ok(self.terms.make(core))
+    }
+
+    #[cold]
+    fn leave_to_inference(&mut self, node: Surface) -> Diagnostic {
+        self.needs_inference = true;
+        Diagnostic::rejected("nothing is inferred here, so this must be written out").at(self.tree.span(node))
+    }
+
+    #[cold]
+    fn leaf(&mut self, node: Surface) -> Checked<Term> {
+        let bound = self.levels.iter().enumerate().filter(|entry| *entry.1 > 0);
+        self.setting.leaf(self.terms, self.tree, node, || {
+            bound.filter_map(|entry| Name::try_from_usize(entry.0)).collect()
+        })
     }
 
     fn unknown(&mut self, name: Name) -> Checked<Term> {
         let terms = &mut *self.terms;
         let text = terms.text(name);
-        let Some(unknowns) = &mut self.unknowns else {
-            return Err(Diagnostic::rejected(format!("`{text}` may stand for a term only in a pattern")));
-        };
+        let Some(unknowns) = &mut self.unknowns else { return Ok(Term::HOLE) };
         let is_wildcard = matches!(text, "_" | "?_" | "?");
         let variable = match unknowns
             .variables
@@ -212,49 +225,5 @@ impl<'a, Used: FnMut(Term)> Resolver<'a, Used> {
             }
         };
         Ok(terms.variable(variable))
-    }
-
-    #[cold]
-    fn unbound_name(&mut self, node: Surface, name: Name) -> Checked<Term> {
-        let (text, span) = (self.terms.text(name).to_owned(), self.setting.tree.span(node));
-        let is_number = text.trim_start_matches('-').bytes().all(|byte| byte.is_ascii_digit());
-        if is_number && text.len() > MOST_DIGITS {
-            return Err(Diagnostic::unusable(format!(
-                "this number is longer than the limit of {MOST_DIGITS} digits"
-            ))
-            .at(span));
-        }
-        if let (true, true, Ok(value)) = (is_number, self.setting.has_literals, text.parse()) {
-            return Ok(self.terms.make_literal(Literal::Integer(value)));
-        }
-        // Papers write the third sort as a Greek capital, and their letters in italics.
-        let plain: String = unicode_normalization::UnicodeNormalization::nfkc(text.as_str()).collect();
-        if let Some(sort) = self.setting.scope.find(self.terms, &plain.replace('Δ', "△")) {
-            return Ok(sort);
-        }
-        let terms = &*self.terms;
-        let bound = self
-            .levels
-            .iter()
-            .enumerate()
-            .filter(|entry| *entry.1 > 0)
-            .filter_map(|entry| Name::try_from_usize(entry.0));
-        let advice = match text.chars().next() {
-            _ if is_number => Some("numbers need the feature `Literals`".to_owned()),
-            _ if text.starts_with(['*', '□', '△']) || ["BOX", "TRI"].contains(&text.as_str()) => {
-                Some(format!(
-                    "the sorts of `{}` are: {}",
-                    self.setting.spec.name,
-                    self.setting.spec.system.sorts.join(", ")
-                ))
-            }
-            _ if text == "with" => Some("as an argument, write `(auto with p, q)` in parentheses".to_owned()),
-            _ => {
-                suggestion(&plain, bound.map(|name| terms.text(name)).chain(self.setting.scope.names(terms)))
-            }
-        };
-        let mut problem = Diagnostic::rejected(format!("unknown name `{text}`")).at(span).notes(advice);
-        problem.follows = self.setting.names_are_missing;
-        Err(problem)
     }
 }

@@ -82,7 +82,7 @@ fn derive<T>(
 
 /// The name of a definition stands for its value, at its stated type.
 fn derivation_of(session: &mut Session, argument: Surface) -> Checked<(Derivation, Surface)> {
-    let term = session.resolve(argument)?;
+    let term = session.elaborate(&mut session.budget(), Context::EMPTY, argument, Demand::Typed)?;
     if let Node::Global(global) = session.terms.node(term)
         && let Some(item) = session.items.iter().find(|item| item.kind == ItemKind::Defined(global)).cloned()
         && let Some(derived) = derivations(session, &item)?.pop()

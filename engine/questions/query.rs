@@ -151,7 +151,7 @@ fn parse_patterns(session: &mut Session, text: &str) -> Checked<([Term; 2], Matc
         }
     }
     let mut unknowns = Unknowns::default();
-    let pattern = session.resolve_pattern(written, Some(&mut unknowns));
+    let pattern = session.resolve(written, Some(&mut unknowns));
     session.scope.restore(mark);
     let pattern = pattern.map_err(|mut problem| {
         problem.verdict = Verdict::Unusable;

@@ -49,7 +49,12 @@ impl Session {
             return false;
         }
         self.batch.earliest_turn = 0;
-        let Some(value) = self.resolve(named.term).ok().filter(|&value| !self.terms.has_auto(value)) else {
+        let Some(value) = self
+            .explicit(named.term, Demand::Typed)
+            .ok()
+            .flatten()
+            .filter(|&value| !self.terms.has_auto(value))
+        else {
             return false;
         };
         let global = self.introduce(&named);

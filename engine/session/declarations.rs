@@ -5,6 +5,7 @@ use sortal_rules::typing::{Demand, Fault, check_recursion};
 use sortal_rules::{Budget, Context, Global, Meaning, Node, Term};
 
 use super::{Item, ItemKind, Session, Typed};
+use crate::elaborate::forgotten_rec;
 use crate::source::{Checked, Diagnostic, Verdict};
 use crate::syntax::{Named, Surface};
 
@@ -47,7 +48,9 @@ impl Session {
     }
 
     pub(super) fn define(&mut self, budget: &mut Budget, named: &Named) -> Checked<()> {
-        let value = self.resolve(named.term);
+        let value = self
+            .elaborate(budget, Context::EMPTY, named.term, Demand::Typed)
+            .map_err(|problem| forgotten_rec(problem, &self.terms, named.name, "decl"));
         let typed = value
             .clone()
             .and_then(|value| self.check_resolved(budget, Context::EMPTY, value, named.term, Demand::Typed));

@@ -25,12 +25,13 @@ use sortal_rules::{Budget, Context, Global, Limits, Name, System, Term, Terms};
 pub use terms::Typed;
 use wording::Wording;
 
-use crate::elaborate::Levels;
 use crate::elaborate::quote::Quoter;
+use crate::elaborate::{Levels, Mentions};
 use crate::source::{Checked, Diagnostic, FileId, Files, Identity, Source, Sources, Span, Verdict};
 use crate::spec::Spec;
 use crate::syntax::{
-    Operator, Parser, Printer, Scope, Spelling, Statement, StatementKind, Surface, Tree, system_line,
+    Implicits, Operator, Parser, Printer, Scope, Spelling, Statement, StatementKind, Surface, Tree,
+    system_line,
 };
 
 /// The system of a question that names none.
@@ -43,6 +44,7 @@ pub struct Options {
     pub limits: Limits,
     pub files: Files,
     pub spelling: Spelling,
+    pub implicits: Implicits,
 
     /// Skips `assert`, `fail` and `show`.
     pub only_declarations: bool,
@@ -126,6 +128,7 @@ pub struct Session {
     fixities: FxHashMap<(Name, Term), Operator>,
     batch: Batch,
     levels: Levels,
+    mentions: Mentions,
 }
 
 impl Session {
@@ -168,6 +171,7 @@ impl Session {
             fixities: FxHashMap::default(),
             batch: Batch::default(),
             levels: Levels::default(),
+            mentions: Mentions::default(),
         };
         match install::install(&mut session) {
             // What was admitted so far may rest on equal types having equal sorts.
@@ -247,6 +251,17 @@ impl Session {
     }
 
     pub fn printer(&mut self) -> Printer<'_> {
+        let implicits = self.implicits();
         Printer::new(&mut self.terms, &self.scope, self.options.spelling)
+            .with_implicits(&self.system, implicits)
+    }
+
+    /// For a term that has lost arguments, or that is to be read with nothing inferred.
+    pub fn plain_printer(&mut self) -> Printer<'_> {
+        Printer::new(&mut self.terms, &self.scope, self.options.spelling)
+    }
+
+    pub fn implicits(&self) -> Implicits {
+        if self.tree.has_implicit_binders { self.options.implicits } else { Implicits::Plain }
     }
 }

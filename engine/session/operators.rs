@@ -1,19 +1,12 @@
 //! `infixl`, `infixr` and `infix`. An operator is another name in the scope, so it is imported and hidden like one.
 
-use sortal_rules::Budget;
-
 use super::Session;
 use crate::source::Checked;
 use crate::syntax::{Operator, Surface};
 
 impl Session {
-    pub(super) fn declare_operator(
-        &mut self,
-        budget: &mut Budget,
-        operator: Operator,
-        meaning: Surface,
-    ) -> Checked<()> {
-        let meaning = self.resolve(meaning)?;
+    pub(super) fn declare_operator(&mut self, operator: Operator, meaning: Surface) -> Checked<()> {
+        let meaning = self.resolve(meaning, None)?;
         self.scope.bind(operator.name, meaning);
         self.fixities.insert((operator.name, meaning), operator);
         Ok(())

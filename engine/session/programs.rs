@@ -84,7 +84,7 @@ impl Session {
             StatementKind::Define(named) => self.define(budget, named),
             StatementKind::DefineRecursive(group) => self.define_recursive(budget, group),
             StatementKind::Data(group) => self.declare_data(budget, group),
-            StatementKind::Infix(operator, meaning) => self.declare_operator(budget, *operator, *meaning),
+            StatementKind::Infix(operator, meaning) => self.declare_operator(*operator, *meaning),
             StatementKind::Assert(claim, hypotheses) => {
                 self.assert(budget, *claim, hypotheses, statement.span)
             }

@@ -4,7 +4,7 @@ use sortal_rules::typing::{Checker, Demand, Derivation};
 use sortal_rules::{Budget, Context, Node, Outcome, Term};
 
 use super::Session;
-use crate::elaborate::{Elaborator, Resolver, Setting, Unknowns};
+use crate::elaborate::{Elaborator, Inferrer, Resolver, Setting, Stop, Unknowns};
 use crate::source::{Checked, Source};
 use crate::syntax::{Parser, Surface};
 
@@ -24,6 +24,22 @@ impl Typed {
             types: answers.iter().map(|&answer| derivation[answer].of).collect(),
         })
     }
+}
+
+/// A macro, so that it borrows only the fields that it names.
+macro_rules! setting {
+    ($session:ident) => {
+        Setting {
+            sources: &$session.sources,
+            scope: &$session.scope,
+            spec: &$session.spec,
+            spelling: $session.options.spelling,
+            implicits: $session.options.implicits,
+            has_literals: $session.system.literal_types.is_some(),
+            quoter: $session.quoter,
+            names_are_missing: $session.names_are_missing,
+        }
+    };
 }
 
 impl Session {
@@ -46,21 +62,62 @@ impl Session {
         self.scope.find(&self.terms, name)
     }
 
-    pub fn resolve(&mut self, written: Surface) -> Checked<Term> {
-        self.resolve_pattern(written, None)
+    /// A term that has nothing to infer, or a pattern.
+    pub fn resolve(&mut self, written: Surface, unknowns: Option<&mut Unknowns>) -> Checked<Term> {
+        self.try_resolve(written, unknowns).0
     }
 
-    pub fn resolve_pattern(&mut self, written: Surface, unknowns: Option<&mut Unknowns>) -> Checked<Term> {
-        let setting = Setting {
-            tree: &self.tree,
-            scope: &self.scope,
-            spec: &self.spec,
-            has_literals: self.system.literal_types.is_some(),
-            quoter: self.quoter,
-            names_are_missing: self.names_are_missing,
-        };
-        Resolver::new(&mut self.terms, setting, &mut self.levels, unknowns, |name| self.batch.note_use(name))
-            .term(written)
+    /// Also tells whether it stopped at something that only inference can read.
+    fn try_resolve(&mut self, written: Surface, unknowns: Option<&mut Unknowns>) -> (Checked<Term>, bool) {
+        let (setting, used) = (setting!(self), |name| self.batch.note_use(name));
+        let mut resolver = Resolver::new(
+            &mut self.terms,
+            &self.tree,
+            setting,
+            &mut self.warnings,
+            &mut self.levels,
+            unknowns,
+            used,
+        );
+        (resolver.term(written), resolver.needs_inference)
+    }
+
+    /// `None` if it needs inference.
+    pub(super) fn explicit(&mut self, written: Surface, demand: Demand) -> Checked<Option<Term>> {
+        let (term, needs_inference) = self.try_resolve(written, None);
+        if needs_inference {
+            return Ok(None);
+        }
+        let (term, expected) = (term?, if let Demand::Against(of) = demand { of } else { Term::HOLE });
+        let has_implicits = self.tree.has_implicit_binders
+            && [term, expected].iter().any(|&term| self.mentions.has_implicits(&self.terms, term));
+        Ok((!has_implicits).then_some(term))
+    }
+
+    /// The explicit term that `written` stands for, which is yet to be checked.
+    pub fn elaborate(
+        &mut self,
+        budget: &mut Budget,
+        context: Context,
+        written: Surface,
+        demand: Demand,
+    ) -> Checked<Term> {
+        if let Some(term) = self.explicit(written, demand)? {
+            return Ok(term);
+        }
+        let elaborator = Elaborator { scope: &self.scope, quoters: &self.quoters };
+        let setting = setting!(self);
+        let checker =
+            Checker::new(&mut self.terms, &self.system, budget, &mut self.memory, Some(&elaborator));
+        Inferrer::new(checker, &mut self.tree, setting, &mut self.warnings)
+            .elaborate(context, written, demand)
+            .map_err(|stop| {
+                match stop {
+                    Stop::Problem(problem) => problem,
+                    Stop::Halt(halt) => self.wording().describe_halt(budget, halt),
+                }
+                .at(self.tree.span(written))
+            })
     }
 
     /// Parses all of a text that is not a program, such as an argument.
@@ -97,7 +154,7 @@ impl Session {
         written: Surface,
         demand: Demand,
     ) -> Checked<Typed> {
-        let term = self.resolve(written)?;
+        let term = self.elaborate(budget, context, written, demand)?;
         self.check_resolved(budget, context, term, written, demand)
     }
 
@@ -120,7 +177,7 @@ impl Session {
 
     /// Checks what a name is declared to have: a type, or a top sort.
     pub fn classifier(&mut self, budget: &mut Budget, context: Context, written: Surface) -> Checked<Term> {
-        let term = self.resolve(written)?;
+        let term = self.elaborate(budget, context, written, Demand::Type)?;
         self.resolved_classifier(budget, context, term, written)
     }
 

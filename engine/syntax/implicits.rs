@@ -4,6 +4,18 @@ use sortal_rules::{Name, Terms};
 
 const MARK: char = '{';
 
+/// How a printer treats what is implicit.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Implicits {
+    /// An argument is left out where it would be inferred again.
+    #[default]
+    Omitted,
+    /// Each argument is written, in braces.
+    Shown,
+    /// Nothing is implicit.
+    Plain,
+}
+
 pub fn implicit_name(terms: &mut Terms, name: Name) -> Name {
     terms.intern(&format!("{MARK}{}", plain_name(terms, name)))
 }

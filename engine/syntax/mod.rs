@@ -1,9 +1,11 @@
 //! Text to surface trees, and core terms back to text.
 
 mod binders;
+mod estimate;
 mod implicits;
 mod lexer;
 mod naming;
+mod omission;
 mod operators;
 mod parser;
 mod patterns;
@@ -14,7 +16,8 @@ mod slips;
 mod statements;
 mod tree;
 
-pub use implicits::{implicit_name, is_implicit, plain_name};
+pub use estimate::{estimated_type, product_sort};
+pub use implicits::{Implicits, implicit_name, is_implicit, plain_name};
 pub use lexer::{canonical_name, is_name, quote_string};
 pub use operators::{Grouping, Operator};
 pub use parser::Parser;

@@ -3,10 +3,12 @@
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
-use sortal_rules::{Context, Entry, Literal, Name, Node, Term, Terms, recurse};
+use sortal_rules::reduction::{HeadForms, Reducer};
+use sortal_rules::{Budget, Context, Entry, Limits, Literal, Name, Node, System, Term, Terms, recurse};
 
 use super::naming::{Referent, Uses, vary};
-use super::{quote_string, sharing};
+use super::omission::{BRACED, Marker, OMITTED, SKIPPED};
+use super::{Implicits, is_implicit, plain_name, quote_string, sharing};
 use crate::syntax::Scope;
 
 /// How far up a context a variable looks for a namesake. Within one term none is ever missed.
@@ -31,6 +33,8 @@ pub struct Printer<'a> {
     pub terms: &'a mut Terms,
     scope: &'a Scope,
     pub spelling: Spelling,
+    /// Without these, nothing is printed as implicit.
+    implicits: Option<(&'a System, Implicits)>,
     variables: FxHashMap<Context, String>,
     next_variant: FxHashMap<String, u32>,
 }
@@ -41,8 +45,39 @@ impl<'a> Printer<'a> {
             terms,
             scope,
             spelling,
+            implicits: None,
             variables: FxHashMap::default(),
             next_variant: FxHashMap::default(),
+        }
+    }
+
+    pub fn with_implicits(self, system: &'a System, implicits: Implicits) -> Self {
+        Printer { implicits: (implicits != Implicits::Plain).then_some((system, implicits)), ..self }
+    }
+
+    /// `term` with its implicit arguments marked. One that the path leads to is not left out.
+    fn with_marks(&mut self, term: Term, path: Option<&[usize]>) -> Term {
+        let Some((system, wanted)) = self.implicits.filter(|_| self.terms.loose(term) == 0) else {
+            return term;
+        };
+        let mark = |terms: &mut Terms, implicits| {
+            let (budget, head_forms) = (&mut Budget::new(Limits::default()), &mut HeadForms::default());
+            Marker::marked(Reducer::new(terms, system, budget, head_forms, None), implicits, term)
+                .unwrap_or(term)
+        };
+        let marked = mark(self.terms, wanted);
+        let descend = |part, &child: &usize| {
+            let part = <[Term; 2]>::from(self.terms.node(part).children()?)[child];
+            match self.terms.node(part) {
+                Node::Quote(OMITTED, _) => None,
+                Node::Quote(BRACED, inner) => Some(inner),
+                _ => Some(part),
+            }
+        };
+        if path.unwrap_or_default().iter().try_fold(marked, descend).is_some() {
+            marked
+        } else {
+            mark(self.terms, Implicits::Shown)
         }
     }
 
@@ -78,6 +113,8 @@ impl<'a> Printer<'a> {
     /// Also gives the bytes of the subterm at `path`, whose steps pick a first (0) or second (1) child.
     pub fn marked(&mut self, term: Term, path: Option<&[usize]>) -> (String, Option<Range<usize>>) {
         let shared = sharing::share(self.terms, term);
+        let path = path.filter(|_| shared == term);
+        let shared = self.with_marks(shared, path);
         let uses = Uses::of(self.terms, shared);
         let (mut visible, mut free) = (FxHashMap::<String, Vec<Referent>>::default(), FxHashMap::default());
         let (variables, others): (Vec<Term>, Vec<Term>) =
@@ -102,7 +139,7 @@ impl<'a> Printer<'a> {
             text: String::new(),
             mark: None,
         };
-        writer.write(shared, Level::Open, path.filter(|_| shared == term));
+        writer.write(shared, Level::Open, path);
         (writer.text, writer.mark)
     }
 
@@ -131,7 +168,7 @@ impl<'a> Printer<'a> {
                         .take(NAMESAKE_DISTANCE)
                         .filter_map(|outer| self.variables.get(&outer));
                     let nearby: Vec<_> = nearby.by_ref().collect();
-                    let written = if name == self.terms.unnamed { "x" } else { self.terms.text(name) };
+                    let written = if name == self.terms.unnamed { "x" } else { plain_name(self.terms, name) };
                     vary(written, &mut self.next_variant, |text| !nearby.iter().any(|&taken| taken == text))
                 }
             };
@@ -206,6 +243,21 @@ impl Writer<'_, '_> {
 
     fn write(&mut self, term: Term, place: Level, path: Path) {
         let node = self.printer.terms.node(term);
+        match node {
+            Node::Apply(function, argument)
+                if self.printer.terms.node(argument) == Node::Quote(OMITTED, Term::HOLE) =>
+            {
+                return recurse(|| {
+                    self.write(function, place, path.map(|path| path.strip_prefix(&[0]).unwrap_or(path)))
+                });
+            }
+            Node::Quote(BRACED, inner) => {
+                self.put("{");
+                recurse(|| self.write(inner, Level::Open, path));
+                return self.put("}");
+            }
+            _ => {}
+        }
         let level = match node {
             Node::Product(..) if self.is_arrow(node) => Level::Annotation,
             Node::Lambda(..) | Node::Product(..) | Node::Let(..) | Node::Fix(..) | Node::Case(..) => {
@@ -224,6 +276,10 @@ impl Writer<'_, '_> {
         self.put(if level < place { ")" } else { "" });
     }
 
+    fn is_braced(&self, name: Name) -> bool {
+        self.printer.implicits.is_some() && is_implicit(self.printer.terms, name)
+    }
+
     /// A quantifier over types keeps its `forall` even if its variable is idle.
     fn is_arrow(&self, node: Node) -> bool {
         let terms = &*self.printer.terms;
@@ -234,7 +290,9 @@ impl Writer<'_, '_> {
             });
             codomains.take(50).any(|end| matches!(terms.node(end), Node::Sort(_)))
         };
-        !self.uses.is_used(self.binders) && (name == terms.unnamed || !is_kind(domain) || is_kind(codomain))
+        !self.uses.is_used(self.binders)
+            && !self.is_braced(name)
+            && (name == terms.unnamed || !is_kind(domain) || is_kind(codomain))
     }
 
     fn write_node(&mut self, term: Term, level: Level, paths: [Path; 2]) {
@@ -281,12 +339,14 @@ impl Writer<'_, '_> {
                 } else {
                     spelling.choose("∀", "forall ")
                 });
+                let is_braced = self.is_braced(name);
+                self.put(if is_braced { "{" } else { "" });
                 let binder = self.write_binder(name);
                 if first != Term::HOLE {
                     self.put(":");
                     self.write(first, Level::Annotation, paths[0]);
                 }
-                self.put(". ");
+                self.put(if is_braced { "}. " } else { ". " });
                 self.write_under(binder, second, paths[1]);
             }
             Node::Let(name, ..) => {
@@ -325,7 +385,13 @@ impl Writer<'_, '_> {
                 );
             }
             Node::Field(name, _) => {
+                let (is_braced, start) = (self.is_braced(name), self.text.len());
+                self.put(if is_braced { " {" } else { " " });
                 let binder = self.write_binder(name);
+                self.put(if is_braced { "}" } else { "" });
+                if self.printer.terms.text(name) == SKIPPED {
+                    self.text.truncate(start);
+                }
                 self.put(self.after_pattern(second));
                 self.write_under(binder, second, paths[1]);
             }
@@ -333,7 +399,7 @@ impl Writer<'_, '_> {
     }
 
     fn after_pattern(&self, rest: Term) -> &'static str {
-        if let Node::Field(..) = self.printer.terms.node(rest) { " " } else { " => " }
+        if let Node::Field(..) = self.printer.terms.node(rest) { "" } else { " => " }
     }
 
     fn write_between(&mut self, words: [&str; 3], first: Term, second: Term, paths: [Path; 2]) {
@@ -349,14 +415,14 @@ impl Writer<'_, '_> {
     fn write_binder(&mut self, name: Name) -> (String, usize) {
         let (number, Printer { terms, next_variant, .. }) = (self.binders, &mut *self.printer);
         self.binders += 1;
-        let needs_name = name == terms.unnamed && self.uses.is_used(number);
+        let needs_name = plain_name(terms, name) == "_" && self.uses.is_used(number);
         let is_free = |text: &str| {
             self.visible
                 .get(text)
                 .and_then(|referents| referents.last())
                 .is_none_or(|&outer| !self.uses.is_used_under(outer, number))
         };
-        let text = vary(if needs_name { "x" } else { terms.text(name) }, next_variant, is_free);
+        let text = vary(if needs_name { "x" } else { plain_name(terms, name) }, next_variant, is_free);
         self.put(&text);
         (text, number)
     }

@@ -203,19 +203,29 @@ impl Parser<'_> {
             let (span, name) = (parser.here(), parser.name()?);
             parser.qualifier = parser.find_qualifier();
             parser.expect(Token::Colon, "`:`")?;
-            let (start, of) = (parser.start(), parser.term()?);
+            let of = parser.term()?;
             let mut term = parser.under(Kind::Product, &parameters, of);
             let mut is_qualified = parser.qualifier.take().is_some() && parser.eat(Token::Where);
             while is_qualified {
                 let left = parser.term()?;
                 parser.expect(Token::Equal, "`==`")?;
                 let right = parser.term()?;
-                (term, is_qualified) =
-                    (parser.add(Kind::Where(term, left, right), start), parser.eat(Token::Comma));
+                (term, is_qualified) = (parser.qualify(term, left, right), parser.eat(Token::Comma));
             }
             Ok(Named { name, span, term })
         })?;
         Ok((data, constructors))
+    }
+
+    /// Puts an equation on the result of a constructor's type, where all of its variables are in scope.
+    fn qualify(&mut self, of: Surface, left: Surface, right: Surface) -> Surface {
+        let kind = match self.tree.kind(of) {
+            Kind::Product(name, domain, codomain) => {
+                Kind::Product(name, domain, sortal_rules::recurse(|| self.qualify(codomain, left, right)))
+            }
+            _ => Kind::Where(of, left, right),
+        };
+        self.add(kind, self.tree.span(of).map_or(0, |span| span.start))
     }
 
     /// The last `where` before this constructor's first `==`.

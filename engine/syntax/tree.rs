@@ -1,7 +1,7 @@
 //! Terms as written. They have the shape of core terms, so one path leads through both.
 
 use rustc_hash::FxHashMap;
-use sortal_rules::{Name, Term};
+use sortal_rules::{Global, Name, Term};
 
 use crate::source::{FileId, Span};
 
@@ -41,6 +41,8 @@ pub enum Kind {
     Normal(Surface),
     /// `{T}`, an implicit argument or field that is written.
     Braced(Surface),
+    /// The constructor of a branch that was compiled from patterns.
+    Label(Global),
     /// The first of several subjects or patterns, and the rest.
     Comma(Surface, Surface),
     /// A branch that is not flat: its patterns, its body, and the later branches.

@@ -13,7 +13,7 @@ use sortal_rules::{Context, Global, Meaning, Outcome, System, Term, Terms, Work}
 use super::parse_argument;
 use crate::session::Session;
 use crate::source::Checked;
-use crate::syntax::{Printer, Scope};
+use crate::syntax::{Implicits, Printer, Scope};
 
 /// Substitution gets this long to find a normal form that is small only because it is shared.
 const STEPS_BY_SUBSTITUTION: u64 = 300_000;
@@ -102,7 +102,8 @@ pub fn run(
     if evaluation.church {
         value = church::decode_church(session, value, of);
     }
-    Ok(Value { text: session.printer().term(value), steps })
+    let is_erased = evaluation.erase || evaluation.residual.is_some();
+    Ok(Value { text: if is_erased { session.plain_printer() } else { session.printer() }.term(value), steps })
 }
 
 impl Program {
@@ -132,14 +133,17 @@ fn value_of(session: &mut Session, term: Term, evaluation: &Evaluation) -> Check
 }
 
 fn trace(session: &mut Session, term: Term, evaluation: &Evaluation, tracer: Tracer) -> Checked<()> {
-    let spelling = session.options.spelling;
+    let (spelling, implicits) =
+        (session.options.spelling, if evaluation.erase { Implicits::Plain } else { session.implicits() });
     Program::of(session, term, evaluation)?.run(session, |reducer, scope, mut term| {
         let (mut rule, mut laps) = ("start".to_owned(), Laps::default());
         loop {
             if let Some(cycle) = laps.visit([term, Term::HOLE]) {
                 return Err(reducer.budget.looped(cycle));
             }
-            let text = Printer::new(reducer.terms, scope, spelling).term(term);
+            let text = Printer::new(reducer.terms, scope, spelling)
+                .with_implicits(reducer.system, implicits)
+                .term(term);
             tracer(&rule, &text);
             reducer.spend(STEPS_PER_TRACED + 40 * text.len() as u64)?;
             let Some((next, reduction)) = reducer.leftmost_step(term, evaluation.weak)? else {

@@ -49,7 +49,7 @@ impl<'a> Translator<'a> {
         // Resolved now, before the program can hide a name.
         for &(name, text) in translation.templates {
             let written = translator.target.parse_term("<template>", text)?;
-            translator.templates.insert(name, translator.target.resolve(written)?);
+            translator.templates.insert(name, translator.target.resolve(written, None)?);
         }
         Ok(translator)
     }

@@ -170,7 +170,7 @@ impl Installer<'_> {
         let (mut context, mut parameters, mut domain) = (Context::EMPTY, Vec::new(), Term::HOLE);
         for (name, annotation) in written.unwrap_or_default() {
             if !matches!(self.session.tree.kind(annotation), crate::syntax::Kind::Again(_)) {
-                let term = self.session.resolve(annotation)?;
+                let term = self.session.elaborate(budget, context, annotation, Demand::Type)?;
                 domain = match checked.get(&(context, term)) {
                     Some(&domain) => domain,
                     None => self.session.resolved_classifier(budget, context, term, annotation)?,

@@ -89,14 +89,14 @@ impl Installer<'_> {
 
     fn admit_rewrite(&mut self, rewrite: &ParsedRewrite) -> Checked<()> {
         let mut unknowns = Unknowns::default();
-        let left = self.session.resolve_pattern(rewrite.sides[0], Some(&mut unknowns))?;
+        let left = self.session.resolve(rewrite.sides[0], Some(&mut unknowns))?;
         if self.session.terms.size(left) > LARGEST_PATTERN {
             return Err(Diagnostic::unusable(format!(
                 "its left side is larger than the limit of {LARGEST_PATTERN} nodes"
             )));
         }
         unknowns.is_closed = true;
-        let right = self.session.resolve_pattern(rewrite.sides[1], Some(&mut unknowns))?;
+        let right = self.session.resolve(rewrite.sides[1], Some(&mut unknowns))?;
         let mut when = Vec::new();
         for (name, sort) in &rewrite.written.when {
             let variable = unknowns.variables.iter().find(|&&variable| {

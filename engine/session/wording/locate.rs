@@ -24,7 +24,7 @@ impl Cursor {
 impl Wording<'_> {
     /// The part at `place` of `term`, which is written at `cursor`, unless that part is not written.
     pub fn follow(&self, cursor: Cursor, term: Term, place: Place) -> Option<Cursor> {
-        let node = cursor.surface();
+        let node = self.session.tree.explicit(cursor.surface());
         let is_added = matches!(self.session.terms.node(term), Node::Ascribe(..))
             && !matches!(self.session.tree.kind(node), Kind::Ascribe(..));
         if is_added && place == Place::Second {
@@ -57,7 +57,8 @@ impl Wording<'_> {
     pub(super) fn branch(&self, mut chain: Surface, constructor: sortal_rules::Global) -> Option<Surface> {
         let (wanted, mut found) = (self.session.terms.declaration(constructor).name, None);
         while let Kind::Branch(written, _, rest) = self.session.tree.kind(chain) {
-            if matches!(self.session.tree.kind(written), Kind::Name(name, _) if name == wanted) {
+            let kind = self.session.tree.kind(written);
+            if kind == Kind::Label(constructor) || matches!(kind, Kind::Name(name, _) if name == wanted) {
                 found = Some(chain);
             }
             chain = rest;

@@ -71,7 +71,7 @@ fn certify(session: &mut Session, item: &Item, most_listed: usize) -> Checked<St
 fn reads_back(session: &mut Session, certificate: &Certificate, term: Term) -> bool {
     let stated = certificate.judgments.as_ref().map(|judgments| &judgments[0].term);
     let text = stated.or(certificate.equation.as_ref().map(|sides| &sides.left)).unwrap();
-    let read = session.parse_term("<certificate>", text).and_then(|written| session.resolve(written));
+    let read = session.parse_term("<certificate>", text).and_then(|written| session.resolve(written, None));
     text.ends_with('…') || text == "_" || read.is_ok_and(|read| session.terms.identical(read, term))
 }
 

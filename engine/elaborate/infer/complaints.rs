@@ -1,0 +1,225 @@
+//! What inference has to say when it ends without a term.
+
+use sortal_rules::{Context, Literal, Node, Term, recurse};
+
+use super::cases::Split;
+use super::patterns::Pattern;
+use super::{Inferred, Inferrer};
+use crate::elaborate::unify::{Meta, Purpose, Requirement};
+use crate::source::Diagnostic;
+use crate::syntax::{Kind, Printer, Surface, plain_name};
+
+const MOST_ENTRIES: usize = 40;
+const MOST_GOALS: usize = 10;
+
+impl Inferrer<'_> {
+    fn printer(&mut self) -> Printer<'_> {
+        Printer::new(self.unifier.checker.terms, self.setting.scope, self.setting.spelling)
+            .with_implicits(self.unifier.checker.system, self.setting.implicits)
+    }
+
+    /// Each unknown part is a `?`, with its name if it has one.
+    fn readable(&mut self, term: Term) -> Term {
+        let term = self.unifier.fill(term);
+        let (is_incomplete, meta, terms) =
+            (self.unifier.is_incomplete(term), self.unifier.flexible(term), &mut *self.unifier.checker.terms);
+        match (meta, terms.node(term).children()) {
+            (Some(meta), _) if terms.head_and_count(term).1 <= meta.arity => {
+                let name = if let Purpose::Argument { name, .. } = meta.purpose {
+                    plain_name(terms, name)
+                } else {
+                    ""
+                };
+                let name = terms.intern(&format!("?{name}"));
+                let variable = terms.generic_variable_named(Context::EMPTY, name, Term::HOLE);
+                terms.variable(variable)
+            }
+            (_, Some((first, second))) if is_incomplete && terms.size(term) < u16::MAX => {
+                let (first, second) = recurse(|| (self.readable(first), self.readable(second)));
+                self.unifier.checker.terms.rebuild(term, first, second)
+            }
+            _ => term,
+        }
+    }
+
+    fn show(&mut self, term: Term) -> String {
+        let term = self.readable(term);
+        self.printer().brief(term)
+    }
+
+    pub(super) fn describe_goals(&mut self) -> Inferred<Option<Diagnostic>> {
+        let mut goals = std::mem::take(&mut self.goals);
+        goals.sort_by_key(|goal| goal.place);
+        let mut problem: Option<Diagnostic> = None;
+        for goal in goals.into_iter().take(MOST_GOALS) {
+            let (heading, notes) = self.describe_goal(goal)?;
+            problem = Some(match problem {
+                None => self.reject(goal.place, heading).notes(notes),
+                Some(first) => first.note(format!("also, {heading}")).notes(notes),
+            });
+        }
+        Ok(problem)
+    }
+
+    fn describe_goal(&mut self, goal: Requirement) -> Inferred<(String, Vec<String>)> {
+        let mut entries: Vec<_> =
+            self.unifier.checker.terms.ancestors(goal.context).take(MOST_ENTRIES).collect();
+        entries.reverse();
+        let (known, mut lines) = (self.unifier.refinements(goal.context)?, Vec::new());
+        for entry in entries {
+            lines.push(match self.unifier.checker.terms.last_entry(entry) {
+                sortal_rules::Entry::Equation(_, left, right) => {
+                    (Term::HOLE, [left, right].map(|side| self.readable(side)))
+                }
+                _ => (
+                    self.unifier.checker.terms.variable(entry),
+                    [self.readable(self.unifier.checker.terms.binding(entry).1); 2],
+                ),
+            });
+        }
+        let expected = self.readable(goal.expected);
+        let (refined, found) = (self.unifier.refine(&known, expected), self.unifier.fill(goal.found));
+        let found = (!self.unifier.is_incomplete(found)).then_some(found);
+        let Kind::Unknown(name) = self.tree.kind(goal.place) else {
+            unreachable!("a goal is written as `?name`")
+        };
+        let mut printer = self.printer();
+        let [mut variables, mut equations] = [String::new(), String::new()];
+        for (variable, [first, second]) in lines {
+            match variable {
+                Term::HOLE => {
+                    equations += &format!("\n  {} == {}", printer.brief(first), printer.brief(second))
+                }
+                _ => variables += &format!("\n  {} : {}", printer.brief(variable), printer.brief(first)),
+            }
+        }
+        let heading = match expected {
+            Term::HOLE => format!(
+                "the goal `{}` stands for a term whose type is not known here",
+                printer.terms.text(name)
+            ),
+            _ => format!(
+                "the goal `{}` must have type `{}`",
+                printer.terms.text(name).to_owned(),
+                printer.brief(expected)
+            ),
+        };
+        let notes = [
+            (refined != expected).then(|| format!("by the equations, that is `{}`", printer.brief(refined))),
+            found.map(|found| format!("it can only be `{}`", printer.brief(found))),
+            (!variables.is_empty()).then(|| format!("the variables in scope are:{variables}")),
+            (!equations.is_empty()).then(|| format!("the equations in force are:{equations}")),
+        ];
+        Ok((heading, notes.into_iter().flatten().collect()))
+    }
+
+    /// `term` has a metavariable. A mismatch is the likelier cause than too little to go on.
+    pub(super) fn describe_unknown(&mut self, term: Term) -> Diagnostic {
+        let mut problem = if let Some(Requirement { place, found, .. }) = self.not_a_function {
+            let label = format!("this has type `{}`", self.show(found));
+            self.reject(place, "this is applied to an argument, but it is not a function").label(label)
+        } else if let Some(Requirement { place, found, expected, .. }) = self.unifier.findings.failure {
+            let notes = [
+                format!("expected: {}\n   found: {}", self.show(expected), self.show(found)),
+                "no value for the parts marked `?` makes them equal".to_owned(),
+            ];
+            self.reject(place, "type mismatch").notes(notes)
+        } else {
+            let (terms, metas) = (&*self.unifier.checker.terms, &self.unifier.findings.metas);
+            let unknown = terms
+                .subterms(term, |part| terms.scope(part) > Context::EMPTY)
+                .filter_map(|part| metas.get(part).copied());
+            let first = unknown.min_by_key(|meta| {
+                (meta.purpose == Purpose::Type, self.tree.span(meta.place).map(|span| span.start))
+            });
+            first.map_or(Diagnostic::rejected("cannot infer a part of this"), |meta| self.describe_meta(meta))
+        };
+        problem.follows = self.rests_on_failure;
+        problem
+    }
+
+    fn describe_meta(&mut self, meta: Meta) -> Diagnostic {
+        let terms = &*self.unifier.checker.terms;
+        let (what, advice) = match meta.purpose {
+            Purpose::Argument { function, name } => {
+                let (name, is_name) =
+                    (plain_name(terms, name).to_owned(), terms.node(function).children().is_none());
+                let function = if is_name { self.printer().brief(function) } else { "f".to_owned() };
+                let of = if is_name { format!(" of `{function}`") } else { String::new() };
+                (
+                    format!("the implicit argument `{name}`{of}"),
+                    format!("pass it in braces, as in `{function} {{T}}`, or state a type, as in `(e : T)`"),
+                )
+            }
+            Purpose::Binder(name) => {
+                let name = plain_name(terms, name);
+                (format!("the type of `{name}`"), format!("write it, as in `({name} : T)`"))
+            }
+            Purpose::Wildcard => ("what `_` stands for".to_owned(), "write it out".to_owned()),
+            Purpose::Type | Purpose::Case | Purpose::Later => {
+                ("all of the type of this".to_owned(), "state it, as in `(e : T)`".to_owned())
+            }
+        };
+        self.reject(meta.place, format!("cannot infer {what}"))
+            .label("nothing here determines it")
+            .note(advice)
+    }
+
+    pub(super) fn describe_misfit(&mut self, pattern: &Pattern, of: Term) -> Diagnostic {
+        let (what, place) = match *pattern {
+            Pattern::Constructor(constructor, _, place) => (
+                format!("`{}` is not a constructor of", self.unifier.checker.terms.global_name(constructor)),
+                place,
+            ),
+            Pattern::Literal(_, place) => ("this literal is not a value of".to_owned(), place),
+            Pattern::Variable(_) => (String::new(), Surface::HOLE),
+        };
+        let message = format!("{what} `{}`", self.show(of));
+        self.reject(place, message)
+    }
+
+    pub(super) fn describe_gap(
+        &mut self,
+        case: Surface,
+        subjects: &[Term],
+        splits: &[(Term, Split)],
+    ) -> Diagnostic {
+        let values: Vec<_> = subjects.iter().map(|&subject| self.example(subject, splits).0).collect();
+        self.reject(case, format!("this `case` has no branch for `{}`", values.join(", ")))
+            .note("add one, or end with a branch for `_`")
+    }
+
+    /// A value that comes by these splits, and whether it has fields.
+    fn example(&mut self, subject: Term, splits: &[(Term, Split)]) -> (String, bool) {
+        let literal = match splits.iter().rfind(|split| split.0 == subject).map(|split| &split.1) {
+            None => return ("_".to_owned(), false),
+            Some(Split::Is(constructor, fields)) => {
+                let mut text = self.unifier.checker.terms.global_name(*constructor).to_owned();
+                for &field in fields {
+                    let (part, has_fields) = recurse(|| self.example(field, splits));
+                    text += &if has_fields { format!(" ({part})") } else { format!(" {part}") };
+                }
+                return (text, !fields.is_empty());
+            }
+            Some(&Split::Equals(literal)) => literal,
+            Some(&Split::Differs(other)) => {
+                let terms = &mut *self.unifier.checker.terms;
+                let is_text = matches!(terms.node(other), Node::Literal(index) if matches!(terms.literal(index), Literal::Text(_)));
+                let literal = |count: usize| {
+                    terms.make_literal(if is_text {
+                        Literal::Text("a".repeat(count))
+                    } else {
+                        Literal::Integer(count.into())
+                    })
+                };
+                let is_new = |&literal: &Term| {
+                    !splits.iter().any(|split| {
+                        split.0 == subject && matches!(split.1, Split::Differs(other) if other == literal)
+                    })
+                };
+                (0..).map(literal).find(is_new).unwrap_or_default()
+            }
+        };
+        (self.printer().brief(literal), false)
+    }
+}
