@@ -9,6 +9,7 @@ mod files;
 mod forgeries;
 mod fuzz;
 mod generator;
+mod layers;
 mod limits;
 mod partial_evaluation;
 mod polykinded;
