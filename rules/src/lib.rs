@@ -15,6 +15,8 @@ pub mod equality;
 pub mod reduction;
 pub mod system;
 mod terms;
+#[cfg(test)]
+mod tests;
 pub mod typing;
 
 pub use reduction::{Budget, Cycle, CycleKind, Doubt, Halt, Limits, Outcome, Work};

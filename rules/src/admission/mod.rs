@@ -8,6 +8,8 @@ mod preservation;
 mod reading;
 
 mod rigidity;
+#[cfg(test)]
+mod tests;
 
 pub use data::{BadConstructor, check_constructor, data_sort, headless_sorts};
 pub use overlap::check_overlaps;

@@ -14,6 +14,8 @@ mod picture;
 mod recurrence;
 mod search;
 mod solver;
+#[cfg(test)]
+mod tests;
 
 use coinduction::{Coinduction, Reduced};
 use computation::Computation;
@@ -365,16 +367,4 @@ fn confirm(terms: &Terms, mut graph: Graph, left: Term, right: Term) -> Outcome<
     graph.rebuild();
     log::debug!("conversion: e-graph of {} nodes", graph.size());
     if graph.same(terms, left, right) { Ok(graph) } else { Err(Halt::Disagreement) }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_yes_that_the_graph_does_not_confirm_is_no_verdict() {
-        let mut terms = Terms::default();
-        let [one, two] = [1, 2].map(|value| terms.make(Node::Integer(value)));
-        assert_eq!(confirm(&terms, Graph::new(false, false), one, two).err(), Some(Halt::Disagreement));
-    }
 }

@@ -10,6 +10,8 @@ mod normal;
 mod path;
 mod pattern;
 mod primitive;
+#[cfg(test)]
+mod tests;
 
 pub use budget::{Budget, Doubt, Halt, Limits, Outcome, Work};
 pub(crate) use cycle::Trail;

@@ -1,6 +1,8 @@
 //! A type system as data: its sorts, axioms, rules and rewrites.
 
 mod rewrite;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;

@@ -6,6 +6,8 @@ mod node;
 mod opening;
 mod signature;
 mod substitution;
+#[cfg(test)]
+mod tests;
 
 use std::hash::{BuildHasher, Hash};
 

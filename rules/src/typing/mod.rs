@@ -12,6 +12,8 @@ mod recursion;
 mod rules;
 mod scheduling;
 mod table;
+#[cfg(test)]
+mod tests;
 
 use derivation::Goal;
 pub use derivation::{Conclusion, Derivation, Judgment, Rule};
