@@ -10,6 +10,7 @@ mod forgeries;
 mod fuzz;
 mod generator;
 mod layers;
+mod library;
 mod limits;
 mod partial_evaluation;
 mod polykinded;
