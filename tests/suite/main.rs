@@ -9,6 +9,8 @@ mod files;
 mod forgeries;
 mod fuzz;
 mod generator;
+mod layers;
+mod library;
 mod limits;
 mod partial_evaluation;
 mod polykinded;
