@@ -5,7 +5,7 @@ use sortal_rules::{Global, Node, Term};
 use super::Session;
 
 impl Session {
-    /// The global names that `terms` rest on, through values, types and constructors, oldest first.
+    /// The global names that `terms` rest on, through values, types, constructors and groups, oldest first.
     pub fn dependencies(&self, terms: &[Term]) -> Vec<Global> {
         let (mut pending, mut seen, mut globals) =
             (terms.to_vec(), rustc_hash::FxHashSet::default(), Vec::new());
@@ -25,6 +25,12 @@ impl Session {
                     ),
                 );
                 pending.extend(declaration.meaning.value());
+                // Through the leader alone, or a large group would be listed once for each member.
+                match self.terms.leader(term) {
+                    leader if leader != term => pending.push(leader),
+                    _ => pending
+                        .extend(declaration.group.iter().map(|&member| self.terms.declaration(member).term)),
+                }
                 globals.push(global);
             }
         }

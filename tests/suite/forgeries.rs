@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Ran, check, sortal, sortal_with};
+use crate::support::{Ran, check, folder_with, sortal, sortal_in, sortal_with};
 
 /// Reads one term into `rows`: `*`, `□`, `#index`, `$variable`, `@name`, `(λ A b)`, `(Π A B)`,
 /// `(Π2 A B)` with marks, `(rec A b)`, `(case e .)` with no branches, `(: e A)`, or `(f a)`.
@@ -549,5 +549,133 @@ fn a_field_that_can_be_given_the_whole_is_not_smaller() {
         sortal(&["verify", &format!("tests/programs/verdicts/forged/structural-{name}.json")])
             .with_status(1)
             .saying("a recursion is not structural");
+    }
+}
+
+/// `@6` and `@7`, of these sorts, where `@6` has one constructor, with a field of type `domain -> @6`.
+fn group(sorts: [&str; 2], domain: &str, positive: Value) -> Ran {
+    let sort_of = |name| match name {
+        "@6" => sorts[0],
+        "@7" => sorts[1],
+        _ => "*",
+    };
+    let marks = |name| if sort_of(name) == "*" { 1 } else { 2 };
+    let field = format!("(Π{} {domain} @6)", marks(domain));
+    let of = format!("(Π{} {field} @6)", marks("@6"));
+    let formed = |sort| if sort == "*" { json!(0) } else { json!(null) };
+    let lines = json!([
+        star(),
+        same(sorts[0]),
+        same(sorts[1]),
+        {"data": ["P", 1, formed(sorts[0])]},
+        {"data": ["Q", 2, formed(sorts[1])]},
+        variable(0, "@6", sorts[0]),
+        variable(0, domain, sort_of(domain)),
+        judgment(0, &field, sorts[0], json!({"product": [null, 6, 5, []]})),
+        judgment(0, &of, sorts[0], json!({"product": [null, 7, 5, []]})),
+        same(&of),
+        {"group": [[{"name": "C", "formed": 8, "fields": 9, "positive": positive}], []]},
+    ]);
+    let rules = json!([[0, 0, 0], [1, 0, 0], [1, 1, 1], [0, 1, 1]]);
+    attempt_under(|system| system["rules"] = rules.clone(), json!([]), lines).with_status(1)
+}
+
+#[test]
+fn a_group_with_a_kind_in_it_is_strictly_positive() {
+    group(["*", "*"], "@7", json!(null)).saying(ALL_HOLD);
+    for sorts in [["□", "□"], ["□", "*"], ["*", "□"]] {
+        group(sorts, "@0", json!(9)).saying(ALL_HOLD);
+        for member in ["@6", "@7"] {
+            group(sorts, member, json!(9)).saying("a constructor is not strictly positive");
+            group(sorts, member, json!(null)).saying("a constructor is not shown to be strictly positive");
+        }
+    }
+}
+
+#[test]
+fn a_group_is_completed_at_once_and_only_once() {
+    const APART: &str = "constructors do not follow their data type";
+    let after = |rest: Value, reason| {
+        let start = [same("*"), json!({"data": ["P", 0, null]}), variable(0, "@6", "*"), same("@6")];
+        refused(json!([]), json!([&start[..], rest.as_array().unwrap()].concat()), reason);
+    };
+    let (second, empty) = (json!({"data": ["Q", 0, null]}), json!({"group": [[], []]}));
+    after(json!([empty]), APART);
+    after(json!([{"group": vec![json!([]); 9]}]), APART);
+    after(json!([{"define": ["Hidden", [2]]}, second, empty]), APART);
+    after(json!([{"constructors": []}, second, empty]), APART);
+    after(json!([second, empty, empty]), APART);
+    let make = json!({"name": "C", "formed": 2, "fields": 3, "positive": null});
+    after(json!([second, {"group": [[], [make]]}]), "a constructor does not give its data type");
+}
+
+#[test]
+fn no_kind_mentions_its_group() {
+    let lines = json!([
+        same("*"),
+        {"data": ["P", 0, null]},
+        variable(0, "@6", "*"),
+        star(),
+        judgment(0, "(Π1 @6 *)", "□", json!({"product": [null, 2, 3, []]})),
+        same("(Π1 @6 *)"),
+        {"data": ["Q", 5, 4]},
+        {"group": [[], []]},
+    ]);
+    attempt_under(|system| system["rules"] = json!([[0, 1, 1]]), json!([]), lines)
+        .with_status(1)
+        .saying("line 7 of the proof: a data type is in the kind of another of its group");
+}
+
+/// Each recursion is accepted as a program, and its certificate then gains a sort below that of `R`.
+#[test]
+fn a_member_of_the_group_can_bring_the_whole_back_in() {
+    const SPEC: &str = r#"Spec(name: "two", sorts: ["*", "P", "□"], axioms: [("*", "□"), ("P", "□")],
+        rules: [("*", "*", "*"), ("□", "*", "*"), ("*", "P", "P")], cases: [("*", "P")], features: [Recursion])"#;
+    const LOOPS: &str = "a recursion is not structural";
+    const HOLDS: &str = "verified";
+    let through = "MkA _ x f => case f x of { MkB a => F a }";
+    for (first, second, branch, answer) in [
+        ("(B -> A)", "A", "MkA f => F (f (MkB a))", LOOPS),
+        ("(B -> B)", "A", "MkA f => case f (MkB a) of { MkB a => F a }", LOOPS),
+        ("B", "(A -> A)", "MkA b => case b of { MkB f => F (f a) }", LOOPS),
+        ("(I -> B)", "A", "MkA f => case f i of { MkB a => F a }", HOLDS),
+        ("forall t:*. t -> (t -> B)", "A", through, HOLDS),
+        ("forall t:*. t -> (t -> A)", "I", "MkA _ x f => F (f x)", HOLDS),
+        ("forall t:*. t -> (t -> A)", "(A -> I)", "MkA _ x f => F (f x)", LOOPS),
+    ] {
+        let program = format!(
+            r#"system "two.ron"; assume R : P; assume I : *; assume i : I;
+            data {{ A : * = {{ MkA : {first} -> A }}; B : * = {{ MkB : {second} -> B }} }};
+            decl rec F : A -> R = \a. case a of {{ {branch} }};"#
+        );
+        let lower = |spec: &str| {
+            spec.replace(r#"["*", "P""#, r#"["*", "low", "P""#)
+                .replace("axioms: [", r#"axioms: [("low", "P"), "#)
+        };
+        let folder = folder_with(&[
+            ("two.ron", SPEC.as_bytes()),
+            ("three.ron", lower(SPEC).as_bytes()),
+            ("f.sortal", program.as_bytes()),
+        ]);
+        let checked = sortal_in(&folder, &["check", "--system", "three.ron", "f.sortal"]);
+        if answer == HOLDS {
+            checked.with_status(0)
+        } else {
+            checked.with_status(1).saying("not structural")
+        };
+
+        let mut certificate =
+            sortal_in(&folder, &["derive", "F", "-f", "f.sortal", "--format", "json"]).with_status(0).json();
+        for (path, entry) in [
+            ("/proof/system/sorts", json!("low")),
+            ("/proof/system/axioms", json!([3, 1])),
+            ("/system/sorts", json!("low")),
+            ("/system/axioms", json!(["low", "P"])),
+        ] {
+            certificate.pointer_mut(path).and_then(Value::as_array_mut).expect(path).push(entry);
+        }
+        sortal_with(&["verify", "-"], certificate.to_string())
+            .with_status(i32::from(answer == LOOPS))
+            .saying(answer);
     }
 }

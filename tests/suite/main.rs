@@ -9,6 +9,7 @@ mod files;
 mod forgeries;
 mod fuzz;
 mod generator;
+mod groups;
 mod limits;
 mod partial_evaluation;
 mod polykinded;

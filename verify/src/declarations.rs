@@ -1,7 +1,7 @@
 //! Global names: the system's constants, which are trusted, and declarations, which are checked.
 
 use crate::contexts::EMPTY;
-use crate::format::{Constructor, Earlier, Primitive, Role, Row, Sort};
+use crate::format::{Constructor, Earlier, Global, Primitive, Role, Row, Sort};
 use crate::terms::{Shape, Term};
 use crate::{Check, Checker, ensure, refuse};
 
@@ -24,10 +24,12 @@ pub enum Meaning {
     Computing,
     Equirecursive,
     Primitive(Primitive),
-    /// Its constructors are the names that follow it. Until they are counted, no `case` may take it apart.
     Data {
         sort: Sort,
-        constructors: Option<usize>,
+        /// The first member of its group.
+        leader: Global,
+        /// The first, and how many there are. Until they are known, no `case` may take it apart.
+        constructors: Option<(Global, usize)>,
     },
     /// With its type as products that end in the data type.
     Constructor(Term),
@@ -37,6 +39,11 @@ impl<'a> Checker<'a> {
     pub fn meaning(&self, term: Term) -> Option<Meaning> {
         let Shape::Global(global) = self.terms[term].shape else { return None };
         self.globals.get(global as usize).map(|declared| declared.meaning)
+    }
+
+    /// The first member of the group, if `term` is a data type.
+    pub fn leader(&self, term: Term) -> Option<Global> {
+        if let Some(Meaning::Data { leader, .. }) = self.meaning(term) { Some(leader) } else { None }
     }
 
     pub fn check_declared(&self, terms: [Term; 2]) -> Check {
@@ -122,41 +129,53 @@ impl<'a> Checker<'a> {
         let [kind, products] = self.equation_in(EMPTY, equation)?;
         self.check_classifier(EMPTY, formed, kind)?;
         let (_, result) = self.telescope(products)?;
-        let meaning = Meaning::Data { sort: self.sort(result)?, constructors: None };
+        let leader = self.globals.len() as Global;
+        let meaning = Meaning::Data { sort: self.sort(result)?, leader, constructors: None };
         self.globals.push(Declared { name, types: vec![self.equality(equation)?.rows[0]], meaning });
         Ok(())
     }
 
-    /// The data type is the newest name, so no definition can hide an occurrence.
-    pub fn declare_constructors(&mut self, constructors: &'a [Constructor]) -> Check {
-        let Some(&Declared { meaning: Meaning::Data { sort, constructors: None }, .. }) = self.globals.last()
-        else {
-            return refuse("constructors do not follow their data type");
-        };
-        let global = self.globals.len() - 1;
-        let data = self.terms.leaf(Shape::Global(global as u32))?;
-        for constructor in constructors {
-            let [of, products] = self.equation_in(EMPTY, constructor.fields)?;
-            self.sort_of(EMPTY, constructor.formed, of)?;
-            self.fields(products, data)?;
-            match constructor.positive {
-                Some(equation) => {
-                    let [written, positive] = self.equation_in(EMPTY, equation)?;
-                    ensure(written == of, "positivity is shown for another type")?;
-                    self.fields(positive, data)?
-                        .into_iter()
-                        .try_for_each(|field| self.check_positive(field, data))?;
-                }
-                None => ensure(self.is_lowest(sort)?, "a constructor is not shown to be strictly positive")?,
-            }
-            let types = vec![self.equality(constructor.fields)?.rows[0]];
-            self.globals.push(Declared {
-                name: &constructor.name,
-                types,
-                meaning: Meaning::Constructor(products),
-            });
+    /// The members of the group are the newest names, so no definition can hide an occurrence.
+    pub fn declare_constructors(&mut self, lists: &'a [Vec<Constructor>]) -> Check {
+        const NOT_DATA: &str = "constructors do not follow their data type";
+        let Some(first) = self.globals.len().checked_sub(lists.len()) else { return refuse(NOT_DATA) };
+        let (leader, mut next, mut is_lowest) = (first as Global, self.globals.len(), true);
+        for (member, list) in (first..).zip(lists) {
+            let Meaning::Data { sort, constructors: None, .. } = self.globals[member].meaning else {
+                return refuse(NOT_DATA);
+            };
+            let kind = self.terms.row(self.globals[member].types[0])?;
+            ensure(self.terms[kind].globals <= leader, "a data type is in the kind of another of its group")?;
+            // One member above the lowest sorts binds them all, as it may contain any.
+            is_lowest &= self.is_lowest(sort)?;
+            let constructors = Some((next as Global, list.len()));
+            self.globals[member].meaning = Meaning::Data { sort, leader, constructors };
+            next += list.len();
         }
-        self.globals[global].meaning = Meaning::Data { sort, constructors: Some(constructors.len()) };
+        for (member, list) in (leader..).zip(lists) {
+            let data = self.terms.leaf(Shape::Global(member))?;
+            for constructor in list {
+                let [of, products] = self.equation_in(EMPTY, constructor.fields)?;
+                self.sort_of(EMPTY, constructor.formed, of)?;
+                self.fields(products, data)?;
+                match constructor.positive {
+                    Some(equation) => {
+                        let [written, positive] = self.equation_in(EMPTY, equation)?;
+                        ensure(written == of, "positivity is shown for another type")?;
+                        self.fields(positive, data)?
+                            .into_iter()
+                            .try_for_each(|field| self.check_positive(field, leader))?;
+                    }
+                    None => ensure(is_lowest, "a constructor is not shown to be strictly positive")?,
+                }
+                let types = vec![self.equality(constructor.fields)?.rows[0]];
+                self.globals.push(Declared {
+                    name: &constructor.name,
+                    types,
+                    meaning: Meaning::Constructor(products),
+                });
+            }
+        }
         Ok(())
     }
 
@@ -166,11 +185,12 @@ impl<'a> Checker<'a> {
         Ok(fields)
     }
 
-    fn check_positive(&mut self, field: Term, data: Term) -> Check {
+    fn check_positive(&mut self, field: Term, leader: Global) -> Check {
         let (domains, result) = self.telescope(field)?;
         let (head, arguments) = self.terms.spine(result)?;
-        let mut others = domains.into_iter().chain(arguments).chain((head != data).then_some(head));
-        let is_positive = others.all(|part| self.terms[part].globals < self.terms[data].globals);
+        let mut others =
+            domains.into_iter().chain(arguments).chain((self.leader(head) != Some(leader)).then_some(head));
+        let is_positive = others.all(|part| self.terms[part].globals <= leader);
         ensure(is_positive, "a constructor is not strictly positive")
     }
 

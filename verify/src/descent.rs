@@ -1,4 +1,6 @@
 //! When a field that is a function gives smaller values: only if no argument can bring the whole back in.
+//!
+//! A data type cannot contain a later one, unless they are of one group. So a group counts as one type, its leader.
 
 use std::collections::HashSet;
 
@@ -27,9 +29,11 @@ impl Checker<'_> {
                         else {
                             return Ok(false);
                         };
-                        opened.push(data);
+                        let Some(leader) = checker.leader(data) else { return Ok(false) };
+                        opened.push(checker.terms.leaf(Shape::Global(leader))?);
                         let (_, end) = checker.reduced_telescope(field, unknown)?;
-                        (of, is_branching) = (field, checker.terms.spine(end)?.0 == data);
+                        let (head, _) = checker.terms.spine(end)?;
+                        (of, is_branching) = (field, checker.leader(head) == Some(leader));
                     }
                     (Step::Apply, (Shape::Product(_), [domain, codomain]))
                         if checker.is_plain(domain, &opened)?
@@ -77,6 +81,7 @@ impl Checker<'_> {
             self.terms.spend(opened.len())?;
             let term = self.plain_head_form(term)?;
             let (head, arguments) = self.terms.spine(term)?;
+            let head = self.leader(head).map_or(Ok(head), |leader| self.terms.leaf(Shape::Global(leader)))?;
             match (self.terms.view(head), self.meaning(head)) {
                 ((Shape::Product(_), parts), _) if self.terms[parts[1]].loose == 0 => pending.extend(parts),
                 ((Shape::Integer(_) | Shape::Text(_), _), _) => {}
@@ -95,7 +100,7 @@ impl Checker<'_> {
 
     /// Whether each data type that these terms mention, through definitions too, is strictly positive.
     fn are_positive(&mut self, mut pending: Vec<Term>, unknown: Term) -> Check<bool> {
-        let mut seen = HashSet::new();
+        let (mut seen, mut groups) = (HashSet::new(), HashSet::new());
         while let Some(term) = pending.pop() {
             self.terms.spend(1)?;
             if !seen.insert(term) {
@@ -108,14 +113,9 @@ impl Checker<'_> {
                         pending.push(self.terms.row(value)?);
                     }
                 }
-                ((Shape::Global(data), _), Some(Meaning::Data { constructors: Some(count), .. })) => {
-                    for constructor in (data as usize + 1..).take(count) {
-                        let Meaning::Constructor(of) = self.globals[constructor].meaning else { continue };
-                        for field in self.reduced_telescope(of, unknown)?.0 {
-                            if !self.is_positive(field, term, unknown)? {
-                                return Ok(false);
-                            }
-                        }
+                (_, Some(Meaning::Data { leader, .. })) => {
+                    if groups.insert(leader) && !self.is_positive_group(leader, unknown)? {
+                        return Ok(false);
                     }
                 }
                 ((_, children), _) => pending.extend(children),
@@ -124,24 +124,45 @@ impl Checker<'_> {
         Ok(true)
     }
 
-    /// Whether the normal form of `field` has `data` at most as its result. No newer name is in it.
-    fn is_positive(&mut self, field: Term, data: Term, unknown: Term) -> Check<bool> {
-        let newest = self.terms[data].globals;
-        if self.terms[field].globals < newest {
+    fn is_positive_group(&mut self, group: Global, unknown: Term) -> Check<bool> {
+        for member in group as usize..self.globals.len() {
+            self.terms.spend(1)?;
+            let (first, count) = match self.globals[member].meaning {
+                Meaning::Data { leader, constructors, .. } if leader == group => {
+                    constructors.unwrap_or_default()
+                }
+                _ => break,
+            };
+            for constructor in (first as usize..).take(count) {
+                let Meaning::Constructor(of) = self.globals[constructor].meaning else { continue };
+                for field in self.reduced_telescope(of, unknown)?.0 {
+                    if !self.is_positive(field, group, unknown)? {
+                        return Ok(false);
+                    }
+                }
+            }
+        }
+        Ok(true)
+    }
+
+    /// Whether the normal form of `field` has a member of the group at most as its result. No newer name is in it.
+    fn is_positive(&mut self, field: Term, leader: Global, unknown: Term) -> Check<bool> {
+        if self.terms[field].globals <= leader {
             return Ok(true);
         }
         let (mut pending, result) = self.reduced_telescope(field, unknown)?;
         let (head, arguments) = self.terms.spine(result)?;
-        pending.extend(if head == data { arguments } else { vec![result] });
+        pending.extend(if self.leader(head) == Some(leader) { arguments } else { vec![result] });
         let mut seen = HashSet::new();
         while let Some(part) = pending.pop() {
-            if self.terms[part].globals < newest || !seen.insert(part) {
+            if self.terms[part].globals <= leader || !seen.insert(part) {
                 continue;
             }
             let part = self.plain_head_form(part)?;
             let (shape, [first, second]) = self.terms.view(part);
             // The branches of a stuck `case` may unfold without end.
-            if part == data || shape == Shape::Case && self.terms[part].globals >= newest {
+            if self.leader(part) == Some(leader) || shape == Shape::Case && self.terms[part].globals > leader
+            {
                 return Ok(false);
             }
             pending.extend([first, self.terms.instantiate(second, &[unknown])?]);

@@ -230,6 +230,8 @@ pub enum Line {
     Data(String, Earlier, Option<Earlier>),
     /// Completes the data type that was declared last.
     Constructors(Vec<Constructor>),
+    /// Completes the data types that were declared last, which may mention each other, with a list for each.
+    Group(Vec<Vec<Constructor>>),
 }
 
 #[derive(Serialize, Deserialize, PartialEq)]
@@ -239,7 +241,7 @@ pub struct Constructor {
     pub formed: Earlier,
     /// An equation from its type to products that end in the data type.
     pub fields: Earlier,
-    /// Above the lowest sorts, an equation from its type to a strictly positive one.
+    /// If a member of its group is above the lowest sorts, an equation from its type to a strictly positive one.
     pub positive: Option<Earlier>,
 }
 

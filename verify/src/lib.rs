@@ -209,7 +209,8 @@ impl<'a> Checker<'a> {
             Line::Define(name, values) => self.define(name, values),
             Line::Recursive(bodies) => self.define_recursive(bodies),
             Line::Data(name, kind, formed) => self.declare_data(name, *kind, *formed),
-            Line::Constructors(constructors) => self.declare_constructors(constructors),
+            Line::Constructors(constructors) => self.declare_constructors(std::slice::from_ref(constructors)),
+            Line::Group(lists) => self.declare_constructors(lists),
         }?;
         Ok(Fact::Declaration)
     }

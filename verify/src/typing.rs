@@ -129,14 +129,12 @@ impl Checker<'_> {
         let sorts =
             [self.sort_of(context, premises[1], data)?, self.sort_of(context, premises[2], typing.of)?];
         let (head, _) = self.terms.spine(data)?;
-        let (Shape::Global(name), Some(Meaning::Data { constructors: Some(count), .. })) =
-            (self.terms[head].shape, self.meaning(head))
-        else {
+        let Some(Meaning::Data { constructors: Some((first, count)), .. }) = self.meaning(head) else {
             return refuse("the scrutinee is not data");
         };
         ensure(arms.len() == count, "each constructor needs a branch or an excuse")?;
         let mut live = 0;
-        for (constructor, &(inner, ref arm)) in (name + 1..).zip(arms) {
+        for (constructor, &(inner, ref arm)) in (first..).zip(arms) {
             let fields = self.check_pattern(inner, context, constructor, [scrutinee, data])?;
             let premise = match *arm {
                 Arm::Branch(premise) => premise,

@@ -1,5 +1,6 @@
 //! The declarations that a result depends on, each derived again.
 
+use sortal_rules::admission::group_sort;
 use sortal_rules::typing::{Checker, Demand};
 use sortal_rules::{Context, Global, Meaning, Node, Outcome, Term, Terms, recurse};
 use sortal_verify::format::{Constructor, Earlier, Line};
@@ -33,8 +34,9 @@ impl Writer<'_> {
                     self.recursive(&rest[..written])?;
                 }
                 Meaning::Data => {
-                    written += declaration.constructors.len();
-                    self.data(global)?;
+                    let size = |&member| 1 + self.session.terms.declaration(member).constructors.len();
+                    written = declaration.group.iter().map(size).sum();
+                    self.data(&declaration.group)?;
                 }
                 _ => self.assume(global)?,
             }
@@ -78,14 +80,25 @@ impl Writer<'_> {
         self.session.memory.forget_reductions();
     }
 
-    fn data(&mut self, data: Global) -> Checked<()> {
-        let (name, kind) = self.signature(data);
-        let line = Line::Data(name, self.products(kind, None)?, self.classifier(Context::EMPTY, kind)?);
-        self.push(line);
-        let sort = self
-            .session
-            .attempt(&mut self.budget, |checker| sortal_rules::admission::data_sort(checker, kind))?;
+    fn data(&mut self, group: &[Global]) -> Checked<()> {
+        for &member in group {
+            let (name, kind) = self.signature(member);
+            let line = Line::Data(name, self.products(kind, None)?, self.classifier(Context::EMPTY, kind)?);
+            self.push(line);
+        }
+        let sort = self.session.attempt(&mut self.budget, |checker| group_sort(checker, group))?;
         let is_lowest = sort.is_some_and(|sort| self.session.system.is_lowest(sort));
+        let line = match *group {
+            [only] => Line::Constructors(self.constructors(only, is_lowest)?),
+            _ => Line::Group(
+                group.iter().map(|&member| self.constructors(member, is_lowest)).collect::<Checked<_>>()?,
+            ),
+        };
+        self.push(line);
+        Ok(())
+    }
+
+    fn constructors(&mut self, data: Global, is_lowest: bool) -> Checked<Vec<Constructor>> {
         let declaration = self.session.terms.declaration(data).clone();
         let mut constructors = Vec::new();
         for constructor in declaration.constructors {
@@ -97,8 +110,7 @@ impl Writer<'_> {
                 positive: (!is_lowest).then(|| self.products(of, Some(declaration.term))).transpose()?,
             });
         }
-        self.push(Line::Constructors(constructors));
-        Ok(())
+        Ok(constructors)
     }
 
     /// The equation from `term` to its [`as_products`].
@@ -108,7 +120,7 @@ impl Writer<'_> {
     }
 }
 
-/// `term` with each codomain in head form, and each domain that mentions `data` in normal form.
+/// `term` with each codomain in head form, and each domain that mentions the group of `data` in normal form.
 fn as_products(checker: &mut Checker, term: Term, data: Option<Term>) -> Outcome<Term> {
     let term = checker.reducer().head_form(term)?;
     let (Node::Product(..), Some(opened)) =
@@ -117,7 +129,7 @@ fn as_products(checker: &mut Checker, term: Term, data: Option<Term>) -> Outcome
         return Ok(term);
     };
     let [(mut domain, _), (codomain, _)] = opened.pairs;
-    if data.is_some_and(|data| checker.terms.subterms(domain, |part| part >= data).any(|part| part == data)) {
+    if data.is_some_and(|data| checker.terms.mentions_group(domain, data)) {
         let normal = checker.reducer().normal_form(domain)?;
         domain = as_products(checker, normal, None)?;
     }

@@ -7,7 +7,7 @@ use crate::{Context, Global, Node, Outcome, Sort, Term};
 pub enum BadConstructor {
     /// Its type ends in this, and not in its data type.
     WrongResult(Term),
-    /// The data type occurs in this field's type other than as its result.
+    /// A member of the data type's group occurs in this field's type other than as its result.
     NotPositive(Term),
 }
 
@@ -17,7 +17,20 @@ pub fn data_sort(checker: &mut Checker, kind: Term) -> Outcome<Option<Sort>> {
     Ok(if let Node::Sort(sort) = checker.terms.node(end) { Some(sort) } else { None })
 }
 
+/// The sort that a group answers to. One member above the lowest sorts binds them all, as it may contain any.
+pub fn group_sort(checker: &mut Checker, group: &[Global]) -> Outcome<Option<Sort>> {
+    let mut sort = None;
+    for &member in group {
+        sort = data_sort(checker, checker.terms.declaration(member).types[0])?;
+        if !sort.is_some_and(|sort| checker.system.is_lowest(sort)) {
+            break;
+        }
+    }
+    Ok(sort)
+}
+
 /// The number of fields. Above the lowest sorts data must be strictly positive, or types could loop.
+/// `sort` is the [`group_sort`].
 pub fn check_constructor(
     checker: &mut Checker,
     data: Global,

@@ -9,7 +9,7 @@ mod reading;
 
 mod rigidity;
 
-pub use data::{BadConstructor, check_constructor, data_sort, headless_sorts};
+pub use data::{BadConstructor, check_constructor, data_sort, group_sort, headless_sorts};
 pub use overlap::check_overlaps;
 pub use patterns::read_left_side;
 

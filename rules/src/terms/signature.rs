@@ -1,5 +1,7 @@
 //! Global names: a spec's constants and a program's declarations.
 
+use std::sync::Arc;
+
 use smallvec::SmallVec;
 
 use super::{Name, Node, Term, Terms};
@@ -76,6 +78,8 @@ pub struct Declaration {
     pub meaning: Meaning,
     /// For a data type.
     pub constructors: Vec<Global>,
+    /// For a data type: all that were declared together, itself too, in order. Their constructors follow the last.
+    pub group: Arc<[Global]>,
     /// For a computing constant: positions in [`crate::System::rewrites`].
     pub rewrites: Vec<usize>,
     pub term: Term,
@@ -92,6 +96,7 @@ impl Terms {
             types: SmallVec::new(),
             meaning: Meaning::Assumed,
             constructors: Vec::new(),
+            group: Arc::default(),
             rewrites: Vec::new(),
             term,
         });
@@ -143,6 +148,18 @@ impl Terms {
     pub fn meaning(&self, term: Term) -> Option<Meaning> {
         let Node::Global(global) = self.node(term) else { return None };
         Some(self.declaration(global).meaning)
+    }
+
+    /// The first member of a data type's group, which stands for them all. Any other term stands for itself.
+    pub fn leader(&self, term: Term) -> Term {
+        let Node::Global(global) = self.node(term) else { return term };
+        self.declaration(global).group.first().map_or(term, |&first| self.declaration(first).term)
+    }
+
+    /// Whether `data`, or another member of its group, is written in `term`.
+    pub fn mentions_group(&self, term: Term, data: Term) -> bool {
+        let leader = self.leader(data);
+        self.subterms(term, |part| part >= leader).any(|part| self.leader(part) == leader)
     }
 
     /// How many λs `term` starts with.

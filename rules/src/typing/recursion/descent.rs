@@ -1,4 +1,6 @@
 //! When a field that is a function gives smaller values: only if no argument can bring the whole back in.
+//!
+//! A data type cannot contain a later one, unless they are of one group. So a group counts as one type, its leader.
 
 use rustc_hash::FxHashSet;
 
@@ -22,9 +24,10 @@ pub fn descends(checker: &mut Checker, stated: Term, steps: &[Step]) -> Outcome<
                 let Some((data, field)) = field_type(checker, constructor, position, of)? else {
                     return Ok(false);
                 };
-                opened.push(data);
+                let leader = checker.terms.leader(data);
+                opened.push(leader);
                 let (_, end) = checker.reducer().telescope(Context::EMPTY, field)?;
-                is_branching = checker.terms.head(end) == data;
+                is_branching = checker.terms.leader(checker.terms.head(end)) == leader;
                 field
             }
             (Step::Apply, Some(function)) => {
@@ -88,7 +91,7 @@ fn is_plain(checker: &mut Checker, domain: Term, opened: &[Term]) -> Outcome<boo
             }
             (Node::Integer(_) | Node::Literal(_), _) => {}
             (_, Some(Meaning::Assumed | Meaning::Rigid | Meaning::Data | Meaning::Constructor { .. }))
-                if !opened.contains(&head) => {}
+                if !opened.contains(&checker.terms.leader(head)) => {}
             _ => return Ok(false),
         }
         pending.extend(arguments);
@@ -101,14 +104,19 @@ fn are_positive(checker: &mut Checker, mut pending: Vec<Term>) -> Outcome<bool> 
     let mut seen = FxHashSet::default();
     while let Some(term) = pending.pop() {
         checker.spend(1)?;
-        if !seen.insert(term) {
+        if !seen.insert(checker.terms.leader(term)) {
             continue;
         }
         match (checker.terms.node(term), checker.terms.meaning(term)) {
             (_, Some(Meaning::Defined(value))) => pending.push(value),
             (Node::Local(_), _) => pending.extend(checker.terms.definition(term)),
             (Node::Global(data), Some(Meaning::Data)) => {
-                for constructor in checker.terms.declaration(data).constructors.clone() {
+                let members = checker.terms.declaration(data).group.iter().filter(|&&member| member != data);
+                let constructors: Vec<_> = members
+                    .chain([&data])
+                    .flat_map(|&member| checker.terms.declaration(member).constructors.clone())
+                    .collect();
+                for constructor in constructors {
                     let Some(&of) = checker.terms.declaration(constructor).types.first() else { continue };
                     for field in checker.reducer().telescope(Context::EMPTY, of)?.0 {
                         let of = checker.terms.binding(field).1;
@@ -124,11 +132,9 @@ fn are_positive(checker: &mut Checker, mut pending: Vec<Term>) -> Outcome<bool> 
     Ok(true)
 }
 
-/// Whether `data` occurs in the type of this field only as its result.
+/// Whether the members of `data`'s group occur in the type of this field only as its result.
 pub fn is_strictly_positive(checker: &mut Checker, data: Term, field: Term) -> Outcome<bool> {
-    let occurs =
-        |checker: &Checker, term| checker.terms.subterms(term, |part| part >= data).any(|part| part == data);
-    if !occurs(checker, field) {
+    if !checker.terms.mentions_group(field, data) {
         return Ok(true);
     }
     let normal = checker.reducer().normal_form(field)?;
@@ -137,6 +143,6 @@ pub fn is_strictly_positive(checker: &mut Checker, data: Term, field: Term) -> O
     let domains = parameters.iter().map(|&parameter| checker.terms.binding(parameter).1);
     Ok(!domains
         .chain(arguments)
-        .chain(Some(head).filter(|&head| head != data))
-        .any(|part| occurs(checker, part)))
+        .chain(Some(head).filter(|&head| checker.terms.leader(head) != checker.terms.leader(data)))
+        .any(|part| checker.terms.mentions_group(part, data)))
 }
