@@ -17,6 +17,7 @@ mod programs;
 mod representation;
 mod self_evaluation;
 mod streams;
+mod strings;
 mod support;
 mod transcripts;
 mod type_analysis;

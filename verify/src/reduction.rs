@@ -134,6 +134,10 @@ impl Checker<'_> {
                 let joined = [self.terms.text(left), self.terms.text(right)].concat();
                 return self.terms.literal(Shape::Text, &joined).map(Some);
             }
+            // Equal texts have one number.
+            (Primitive::Equal, &[Shape::Text(left), Shape::Text(right)]) => {
+                return self.boolean(left == right);
+            }
             (_, &[Shape::Integer(left), Shape::Integer(right)]) => {
                 [self.integer(left)?, self.integer(right)?]
             }

@@ -5,6 +5,7 @@ use sortal_rules::{Context, Meaning, Node, Primitive, Term};
 use super::Installer;
 use crate::source::{Checked, Diagnostic};
 use crate::spec::{Constant, Text};
+use crate::syntax::canonical_name;
 
 impl Installer<'_> {
     pub(super) fn install_literals(&mut self) -> Checked<()> {
@@ -34,15 +35,32 @@ impl Installer<'_> {
             domain = terms.variable(variables[0]);
         }
         let [yes, no] = [1, 2].map(|choice| terms.lambda(&variables, terms.variable(variables[choice])));
-        for (name, primitive) in [("intEq", Primitive::Equal(yes, no)), ("intLess", Primitive::Less(yes, no))]
-        {
+        let mut tests =
+            vec![("intEq", "Int", Primitive::Equal(yes, no)), ("intLess", "Int", Primitive::Less(yes, no))];
+        if !self.spec_declares("strEq") {
+            tests.push(("strEq", "String", Primitive::Equal(yes, no)));
+        }
+        for (name, operand, primitive) in tests {
+            let of = format!("{operand} -> {operand} -> forall a:{star}. a -> a -> a");
             // Without polymorphism the result type is a parameter, which needs no product rule.
-            self.built_in(name, "", &format!("Int -> Int -> forall a:{star}. a -> a -> a"), Some(primitive))
-                .or_else(|_| {
-                    self.built_in(name, &format!("(m n : Int) (a : {star})"), "a -> a -> a", Some(primitive))
-                })?;
+            self.built_in(name, "", &of, Some(primitive)).or_else(|_| {
+                self.built_in(
+                    name,
+                    &format!("(m n : {operand}) (a : {star})"),
+                    "a -> a -> a",
+                    Some(primitive),
+                )
+            })?;
         }
         Ok(())
+    }
+
+    /// As a sort, a constant or an alias.
+    fn spec_declares(&self, name: &str) -> bool {
+        let spec = &self.session.spec;
+        let constants = spec.constants.iter().map(|constant| &constant.name.value);
+        let aliases = spec.aliases.iter().map(|(alias, _)| &alias.value);
+        spec.system.sorts.iter().chain(constants).chain(aliases).any(|own| canonical_name(own) == name)
     }
 
     fn built_in(

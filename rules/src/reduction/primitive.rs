@@ -29,7 +29,10 @@ impl Reducer<'_> {
             (Primitive::Add, [Integer(left), Integer(right)]) => Integer(left + right),
             (Primitive::Subtract, [Integer(left), Integer(right)]) => Integer(left - right),
             (Primitive::Multiply, [Integer(left), Integer(right)]) => Integer(left * right),
-            (Primitive::Equal(yes, no), [Integer(left), Integer(right)]) => {
+            (
+                Primitive::Equal(yes, no),
+                [left @ Integer(_), right @ Integer(_)] | [left @ Text(_), right @ Text(_)],
+            ) => {
                 return Ok(Some(if left == right { yes } else { no }));
             }
             (Primitive::Less(yes, no), [Integer(left), Integer(right)]) => {

@@ -57,7 +57,7 @@ pub enum Primitive {
     Add,
     Subtract,
     Multiply,
-    /// With the results for true and for false.
+    /// Of two integers or two strings. With the results for true and for false.
     Equal(Term, Term),
     Less(Term, Term),
     Append,
