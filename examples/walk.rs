@@ -29,8 +29,6 @@ fn explore(system: &str, term: &str) -> Result<ExitCode, Error> {
             println!("underivable: {}", why.problem.message);
             why.path.iter().for_each(|goal| println!("  in {}", goal.term));
         }
-        // A later release may add other findings.
-        _ => println!("no derivation"),
     }
     Ok(ExitCode::FAILURE)
 }

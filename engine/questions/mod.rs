@@ -28,7 +28,6 @@ use crate::syntax::Surface;
 
 /// The answer to a question that may be answered no.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub enum Finding<Yes, No> {
     /// Derivable, or equal.
     Yes(Yes),

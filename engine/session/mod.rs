@@ -27,12 +27,9 @@ use wording::Wording;
 
 use crate::elaborate::quote::Quoter;
 use crate::elaborate::{Levels, Mentions};
-use crate::source::{Checked, Diagnostic, FileId, Files, Identity, Source, Sources, Span, Verdict};
+use crate::source::{Checked, Diagnostic, FileId, Files, Identity, Source, Sources, Span};
 use crate::spec::Spec;
-use crate::syntax::{
-    Implicits, Operator, Parser, Printer, Scope, Spelling, Statement, StatementKind, Surface, Tree,
-    system_line,
-};
+use crate::syntax::{Implicits, Operator, Printer, Scope, Spelling, Surface, Tree, system_line};
 
 /// The system of a question that names none.
 pub const DEFAULT_SYSTEM: &str = "coc";

@@ -55,9 +55,7 @@ impl Unifier<'_> {
             match origin {
                 Origin::Lemma { .. } => {}
                 // A scrutinee may be a long computation.
-                Origin::Scrutinee if !self.is_variable(left) => {
-                    drop(self.record(&mut known, entry, left, right))
-                }
+                Origin::Scrutinee if !self.is_variable(left) => self.record(&mut known, entry, left, right),
                 _ => self.learn(&mut known, entry, [left, right])?,
             }
         }

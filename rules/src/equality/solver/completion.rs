@@ -25,7 +25,8 @@ struct Candidate {
 pub(super) struct Candidates {
     /// Each side has variables of its own. With shared ones, a part of one side could lead the other
     /// back up to the term that both came from, which a question need not have.
-    apart: Vec<Candidate>,
+    /// Their results are compared at a third set.
+    apart: Vec<(Candidate, Rc<[Term]>)>,
     /// What those came to, at shared variables, where a reversible law may still join them.
     together: Vec<Candidate>,
     /// The equations met so far, up to the names of their variables.
@@ -67,9 +68,10 @@ impl Solver<'_> {
     pub(super) fn add_candidate(&mut self, left: Term, right: Term) {
         let variables = self.variables_of(&[left, right]);
         let renamed = [(); 2].map(|()| self.copy(&variables).into());
+        let common = self.copy(&variables).into();
         let candidate = self.candidate((left, right), variables, renamed);
         self.uses += 1;
-        self.candidates.apart.push(candidate);
+        self.candidates.apart.push((candidate, common));
     }
 
     fn candidate(
@@ -85,43 +87,31 @@ impl Solver<'_> {
         Candidate { known, variables: variables.into(), renamed, sides }
     }
 
-    /// What the laws have made of each side, back at the candidate's own variables.
-    fn reduced_sides(
-        &mut self,
-        view: &mut View,
-        candidate: &Candidate,
-    ) -> Outcome<[(Term, Rc<[Context]>, Term); 2]> {
-        let originals: Vec<_> =
-            candidate.variables.iter().map(|&variable| self.judge.terms.variable(variable)).collect();
-        let mut reduced = |side: usize| {
-            let copies: Rc<[Context]> =
-                candidate.renamed[side].iter().map(|&copy| self.judge.terms.scope(copy)).collect();
-            let simplest = self.most_telling(view, candidate.sides[side])?;
-            Ok((self.judge.terms.substitute(simplest, &copies, &originals), copies, simplest))
-        };
-        Ok([reduced(0)?, reduced(1)?])
-    }
-
     /// Drops the candidates whose sides have come to one term, and puts the sides of the rest together.
     fn reduce_candidates(&mut self, view: &mut View) -> Outcome<()> {
-        for candidate in std::mem::take(&mut self.candidates.apart) {
+        for (candidate, common) in std::mem::take(&mut self.candidates.apart) {
             if candidate.sides.iter().all(|&side| self.is_explored(side)) {
-                let reduced = self.reduced_sides(view, &candidate)?;
-                let (left, right) = (reduced[0].0, reduced[1].0);
-                if self.judge.terms.identical(left, right) {
+                let simplest = [
+                    self.most_telling(view, candidate.sides[0])?,
+                    self.most_telling(view, candidate.sides[1])?,
+                ];
+                let terms = &mut *self.judge.terms;
+                let copies = candidate
+                    .renamed
+                    .each_ref()
+                    .map(|copies| copies.iter().map(|&copy| terms.scope(copy)).collect::<Rc<[Context]>>());
+                let [left, right] =
+                    [0, 1].map(|side| terms.substitute(simplest[side], &copies[side], &common));
+                if terms.identical(left, right) {
                     continue;
                 }
                 let key = self.equation_key(left, right);
                 if self.candidates.reduced.insert(key) {
                     // The graph hears of the simplest forms only once it is rebuilt.
                     self.graph.rebuild();
-                    let originals: Rc<[Term]> = candidate
-                        .variables
-                        .iter()
-                        .map(|&variable| self.judge.terms.variable(variable))
-                        .collect();
-                    for ((_, copies, simplest), side) in reduced.into_iter().zip(candidate.sides) {
-                        self.instantiate((side, simplest), copies, originals.clone());
+                    self.instantiate(candidate.known, candidate.variables.clone(), common.clone());
+                    for (side, copies) in copies.into_iter().enumerate() {
+                        self.instantiate((candidate.sides[side], simplest[side]), copies, common.clone());
                     }
                     let variables = self.variables_of(&[left, right]);
                     let renamed: Rc<[Term]> = self.copy(&variables).into();
@@ -129,7 +119,7 @@ impl Solver<'_> {
                     self.candidates.together.push(together);
                 }
             }
-            self.candidates.apart.push(candidate);
+            self.candidates.apart.push((candidate, common));
         }
         Ok(())
     }
