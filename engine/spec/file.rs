@@ -7,6 +7,7 @@ use ron::value::RawValue;
 use serde::Deserialize;
 use serde::de::{Deserializer, Error, SeqAccess, Visitor};
 
+use super::slips;
 use crate::source::{Diagnostic, FileId, Sources, Span};
 
 pub const LARGEST_SPEC: usize = 16 << 20;
@@ -82,6 +83,12 @@ impl Text {
 
     pub fn span(&self, sources: &Sources) -> Option<Span> {
         sources.span_at(self.token.0, self.token.1)
+    }
+
+    /// A syntax error in this text, or the slip in writing the string that led to it.
+    pub fn cause_of(&self, problem: Diagnostic, sources: &Sources) -> Diagnostic {
+        let places = self.span(sources).zip(problem.span);
+        places.and_then(|(token, error)| slips::lost_lambda(sources, token, error)).unwrap_or(problem)
     }
 
     /// For each byte of the value, and its end, the position in the file.
@@ -184,9 +191,10 @@ impl SpecFile {
                 text[start..].trim_start().chars().next().filter(|character| "“”„‘’".contains(*character));
             let advice = stray
                 .map(|quote| format!("`{quote}` is a curly quote: you likely meant a straight one, `\"`"));
-            Diagnostic::unusable(format!("invalid spec: {}", error.code))
-                .at(Span { file, start: start as u32, end: end as u32 })
-                .notes(advice)
+            let place = Span { file, start: start as u32, end: end as u32 };
+            slips::cause(sources, &error.code, place).unwrap_or_else(|| {
+                Diagnostic::unusable(format!("invalid spec: {}", error.code)).at(place).notes(advice)
+            })
         })
     }
 }

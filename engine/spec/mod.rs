@@ -1,6 +1,8 @@
 //! Specs: a RON file and those that it extends, merged into one system.
 
 mod file;
+mod repeats;
+mod slips;
 
 use std::borrow::Cow;
 use std::path::Path;
@@ -27,6 +29,9 @@ pub struct Spec {
     pub features: Vec<Feature>,
     /// The `name` of the file itself, as the place for a problem that has no better one.
     pub place: Option<Text>,
+    /// What is likely a slip, here or in a spec that this extends. It changes no verdict.
+    #[cfg_attr(not(test), expect(dead_code))]
+    pub warnings: Vec<Diagnostic>,
 }
 
 impl Spec {
@@ -63,7 +68,7 @@ impl Spec {
                 .at(span));
             }
         }
-        let mut spec = Spec::default();
+        let mut spec = Spec { warnings: repeats::check(&files, sources)?, ..Spec::default() };
         files.into_iter().rev().try_for_each(|file| spec.extend(file, sources))?;
         spec.system.eta = spec.features.contains(&Feature::Eta);
         spec.system.recursion = spec.features.contains(&Feature::Recursion);

@@ -205,7 +205,7 @@ impl Installer<'_> {
             problem.span.iter_mut().for_each(|span| {
                 (span.start, span.end) = (positions[span.start as usize], positions[span.end as usize])
             });
-            problem
+            text.cause_of(problem, &self.session.sources)
         })
     }
 }
