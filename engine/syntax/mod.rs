@@ -10,6 +10,7 @@ mod statements;
 mod tree;
 
 pub use lexer::{canonical_name, is_name, quote_string};
+pub use naming::Taken;
 pub use parser::Parser;
 pub use printer::{Printer, Spelling};
 pub use scope::Scope;

@@ -2,8 +2,8 @@
 //!
 //! A binder keeps its name unless what that name meant outside is used inside it.
 
-use rustc_hash::FxHashMap;
-use sortal_rules::{Node, Term, Terms, recurse};
+use rustc_hash::{FxHashMap, FxHashSet};
+use sortal_rules::{Context, Entry, Name, Node, Term, Terms, recurse};
 
 /// Something that a name can refer to.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -90,23 +90,73 @@ impl Uses {
     }
 }
 
-/// Variants of a name: `x`, `x1`, `x2` and so on. `next` remembers how far each has got.
-pub(super) fn vary(name: &str, next: &mut FxHashMap<String, u32>, is_free: impl Fn(&str) -> bool) -> String {
-    if is_free(name) {
+/// `name` if it is free, or else a variant: `x1`, `x2` and so on. `next` remembers how far each has got.
+/// What is made up, for a clash or for want of a name, is nothing that has been written anywhere.
+pub(super) fn vary(
+    name: Option<&str>,
+    terms: &Terms,
+    next: &mut FxHashMap<String, u32>,
+    is_free: impl Fn(&str) -> bool,
+) -> String {
+    let is_new = |text: &str| terms.find_name(text).is_none() && is_free(text);
+    let (name, is_available) = name.map_or_else(|| ("x", is_new("x")), |name| (name, is_free(name)));
+    if is_available {
         return name.to_owned();
     }
     let stem = Some(name.trim_end_matches(|character: char| character.is_ascii_digit()))
         .filter(|stem| !stem.is_empty())
         .unwrap_or("x");
-    let few = (1..8).map(|number| format!("{stem}{number}")).find(|variant| is_free(variant));
+    let few = (1..8).map(|number| format!("{stem}{number}")).find(|variant| is_new(variant));
     few.unwrap_or_else(|| {
         let counter = next.entry(stem.to_owned()).or_insert(7);
         loop {
             *counter += 1;
             let variant = format!("{stem}{counter}");
-            if is_free(&variant) {
+            if is_new(&variant) {
                 return variant;
             }
         }
     })
+}
+
+/// The names that a new binder must leave to their owners: those that are declared, those of a context,
+/// and those in the terms that it is put around.
+pub struct Taken {
+    context: Context,
+    inside: FxHashSet<Name>,
+}
+
+impl Taken {
+    pub fn new(terms: &Terms, context: Context, around: impl IntoIterator<Item = Term>) -> Taken {
+        let name = |part| match terms.node(part) {
+            Node::Local(variable) => Some(terms.binding(variable).0),
+            node => node.binder(),
+        };
+        let parts = around.into_iter().flat_map(|term| terms.subterms(term, |_| true));
+        Taken { context, inside: parts.filter_map(name).collect() }
+    }
+
+    /// Those that are declared, and those in the terms.
+    pub fn all(&self, terms: &Terms) -> impl Iterator<Item = Name> {
+        terms.globals().map(|global| terms.declaration(global).name).chain(self.inside.iter().copied())
+    }
+
+    /// `wanted`, with as many primes as it needs.
+    pub fn avoid(&self, terms: &Terms, wanted: &str) -> String {
+        let is_taken = |name| {
+            let binds = |entry| matches!(terms.last_entry(entry), Entry::Variable(own, _) | Entry::Definition(own, ..) if own == name);
+            self.inside.contains(&name)
+                || terms.ancestors(self.context).any(binds)
+                || terms.globals().any(|global| terms.declaration(global).name == name)
+        };
+        let mut text = wanted.to_owned();
+        while terms.find_name(&text).is_some_and(is_taken) {
+            text.push('\'');
+        }
+        text
+    }
+
+    pub fn name(&self, terms: &mut Terms, wanted: &str) -> Name {
+        terms.intern(&self.avoid(terms, wanted))
+    }
 }

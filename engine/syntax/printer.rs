@@ -85,7 +85,9 @@ impl<'a> Printer<'a> {
         for name in variables.into_iter().chain(others) {
             let is_free = |text: &str| !visible.contains_key(text);
             let text = match self.terms.node(name) {
-                Node::Local(variable) => vary(&self.variable(variable), &mut self.next_variant, is_free),
+                Node::Local(variable) => {
+                    vary(Some(&self.variable(variable)), self.terms, &mut self.next_variant, is_free)
+                }
                 Node::Integer(value) => self.integer(value.to_string()),
                 _ => self.scope.spell(self.terms, name, self.spelling, is_free),
             };
@@ -131,8 +133,10 @@ impl<'a> Printer<'a> {
                         .take(NAMESAKE_DISTANCE)
                         .filter_map(|outer| self.variables.get(&outer));
                     let nearby: Vec<_> = nearby.by_ref().collect();
-                    let written = if name == self.terms.unnamed { "x" } else { self.terms.text(name) };
-                    vary(written, &mut self.next_variant, |text| !nearby.iter().any(|&taken| taken == text))
+                    let written = (name != self.terms.unnamed).then(|| self.terms.text(name));
+                    vary(written, self.terms, &mut self.next_variant, |text| {
+                        !nearby.iter().any(|&taken| taken == text)
+                    })
                 }
             };
             self.variables.insert(entry, name);
@@ -356,7 +360,7 @@ impl Writer<'_, '_> {
                 .and_then(|referents| referents.last())
                 .is_none_or(|&outer| !self.uses.is_used_under(outer, number))
         };
-        let text = vary(if needs_name { "x" } else { terms.text(name) }, next_variant, is_free);
+        let text = vary((!needs_name).then(|| terms.text(name)), terms, next_variant, is_free);
         self.put(&text);
         (text, number)
     }

@@ -3,6 +3,8 @@
 use rustc_hash::FxHashMap;
 use sortal_rules::{Context, Node, Term, Terms, recurse};
 
+use super::Taken;
+
 /// Repeats no larger than this are written out.
 const SMALL: u16 = 8;
 
@@ -25,6 +27,7 @@ pub fn share(terms: &mut Terms, term: Term) -> Term {
         return term;
     }
     let mut sharer = Sharer {
+        taken: Taken::new(terms, terms.scope(term), [term]),
         terms,
         uses: FxHashMap::default(),
         named: FxHashMap::default(),
@@ -43,6 +46,7 @@ struct Place {
 
 struct Sharer<'a> {
     terms: &'a mut Terms,
+    taken: Taken,
     uses: FxHashMap<Term, u32>,
     named: FxHashMap<Term, Term>,
     places: Vec<Place>,
@@ -99,7 +103,7 @@ impl Sharer<'_> {
             return value;
         }
         self.count += 1;
-        let name = self.terms.intern(&format!("t{}", self.count));
+        let name = self.taken.name(self.terms, &format!("t{}", self.count));
         let name = self.terms.fresh_variable(Context::EMPTY, name, Term::HOLE);
         let place =
             self.places.iter().rposition(|place| place.variable == self.terms.scope(term)).unwrap_or(0);

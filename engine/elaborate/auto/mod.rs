@@ -48,7 +48,7 @@ fn predicate(checker: &mut Checker, context: Context, equation: Leibniz) -> (Con
 }
 
 fn named_variable(checker: &mut Checker, parent: Context, name: &str, domain: Term) -> Context {
-    let name = checker.terms.intern(name);
+    let name = crate::syntax::Taken::new(checker.terms, parent, []).name(checker.terms, name);
     checker.terms.fresh_variable(parent, name, domain)
 }
 

@@ -7,7 +7,7 @@ use sortal_rules::{Budget, Context, Entry, Node, Origin, Term};
 use crate::elaborate::{Elaborator, auto};
 use crate::session::Session;
 use crate::source::{Checked, Diagnostic};
-use crate::syntax::{Scope, Surface};
+use crate::syntax::{Scope, Surface, Taken};
 
 /// `λh1 … hn. auto`, as checked.
 pub fn proof(
@@ -18,6 +18,8 @@ pub fn proof(
 ) -> Checked<Term> {
     let (mut inner, mut parameters, mut lemmas) = (Context::EMPTY, Vec::new(), Vec::new());
     let equations = session.terms.equations(context);
+    let sides = equations.iter().flat_map(|equation| [equation.2, equation.3]).chain([left, right]);
+    let taken = Taken::new(&session.terms, context, sides);
     for (number, &(entry, origin, left, right)) in equations.iter().enumerate() {
         let outer = session.terms.parent(entry);
         let proposition = match origin {
@@ -26,7 +28,7 @@ pub fn proof(
             }
             _ => leibniz_type(session, budget, outer, [left, right])?,
         };
-        let name = session.terms.intern(&format!("h{}", number + 1));
+        let name = taken.name(&mut session.terms, &format!("h{}", number + 1));
         inner = session.terms.extend(inner, Entry::Variable(name, proposition));
         parameters.push(inner);
         if session.attempt(budget, |checker| checker.judge().as_leibniz(proposition))?.is_none() {

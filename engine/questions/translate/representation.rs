@@ -170,7 +170,9 @@ impl Translator<'_> {
         }
         let stem = self.source.terms.global_name(global);
         let mut name = format!("R{}", if stem.starts_with(char::is_alphabetic) { stem } else { "" });
-        while self.source.look_up(&name).or(self.target.look_up(&name)).is_some() {
+        while self.taken.avoid(&self.source.terms, &name) != name
+            || self.source.look_up(&name).or(self.target.look_up(&name)).is_some()
+        {
             name.push('\'');
         }
         let of = self.representation_type(declaration.term, declaration.types[0])?;

@@ -6,6 +6,7 @@ use sortal_rules::{Budget, Context, Entry, Global, Node, Term, Work, recurse};
 use super::Translation;
 use crate::session::Session;
 use crate::source::{Checked, Diagnostic};
+use crate::syntax::Taken;
 
 /// What one node costs. It is high, since the output grows with each.
 const STEPS_PER_NODE: u64 = 1000;
@@ -25,6 +26,8 @@ pub(super) struct Translator<'a> {
     pub budget: Budget,
     pub translation: &'static Translation,
     pub output: String,
+    /// The program's own names, which none that is made up may take.
+    pub taken: Taken,
     /// What has become of the names declared so far.
     names: FxHashMap<(Term, Role), Term>,
     /// And of the terms and variables in the statement at hand.
@@ -33,7 +36,20 @@ pub(super) struct Translator<'a> {
 }
 
 impl<'a> Translator<'a> {
-    pub fn new(source: &'a mut Session, target: Session, translation: &'static Translation) -> Checked<Self> {
+    pub fn new(
+        source: &'a mut Session,
+        mut target: Session,
+        translation: &'static Translation,
+    ) -> Checked<Self> {
+        let terms = &source.terms;
+        let declared =
+            source.items.iter().filter_map(|item| item.kind.global()).map(|global| terms.declaration(global));
+        let declared =
+            declared.flat_map(|declared| declared.types.iter().copied().chain(declared.meaning.value()));
+        let stated = source.items.iter().flat_map(|item| &item.terms).map(|stated| stated.0);
+        let taken = Taken::new(terms, Context::EMPTY, declared.chain(stated));
+        // The printer makes up no name that it has met, so it must meet the later ones now.
+        taken.all(terms).for_each(|name| _ = target.terms.intern(terms.text(name)));
         let (output, names, recent, templates) = Default::default();
         let mut translator = Translator {
             budget: target.budget(),
@@ -41,6 +57,7 @@ impl<'a> Translator<'a> {
             target,
             translation,
             output,
+            taken,
             names,
             recent,
             templates,
@@ -49,9 +66,30 @@ impl<'a> Translator<'a> {
         // Resolved now, before the program can hide a name.
         for &(name, text) in translation.templates {
             let written = translator.target.parse_term("<template>", text)?;
-            translator.templates.insert(name, translator.target.resolve(written)?);
+            let template = translator.target.resolve(written)?;
+            let template = translator.with_own_names(template);
+            translator.templates.insert(name, template);
         }
         Ok(translator)
+    }
+
+    /// A template whose binders have none of the program's names.
+    fn with_own_names(&mut self, template: Term) -> Term {
+        let node = self.target.terms.node(template);
+        let Some((first, second)) = node.children() else { return template };
+        let [first, second] = [first, second].map(|child| self.with_own_names(child));
+        let terms = &mut self.target.terms;
+        let mut own = |name| match name == terms.unnamed {
+            true => name,
+            false => terms.intern(&self.taken.avoid(&self.source.terms, terms.text(name))),
+        };
+        let node = match node {
+            Node::Lambda(name, ..) => Node::Lambda(own(name), first, second),
+            Node::Let(name, ..) => Node::Let(own(name), first, second),
+            Node::Product(name, marks, ..) => Node::Product(own(name), marks, first, second),
+            _ => node.with_children(first, second),
+        };
+        terms.make(node)
     }
 
     pub fn begin_statement(&mut self) {
@@ -166,12 +204,20 @@ impl<'a> Translator<'a> {
             (name, Role::Representation) if name.starts_with(char::is_alphabetic) => format!("r{name}"),
             _ => "r".to_owned(),
         };
-        let image = self.once(terms.variable(variable), role, |this| Ok(this.fresh(&name, Term::HOLE).1))?;
+        let image = self.once(terms.variable(variable), role, |this| match role {
+            Role::Image => Ok(this.named(&name, Term::HOLE).1),
+            Role::Representation => Ok(this.fresh(&name, Term::HOLE).1),
+        })?;
         Ok(self.target.terms.scope(image))
     }
 
+    /// A variable that the program does not have, with a name like `wanted`.
+    pub fn fresh(&mut self, wanted: &str, of: Term) -> (Context, Term) {
+        self.named(&self.taken.avoid(&self.source.terms, wanted), of)
+    }
+
     /// A new variable of the target, also as a term.
-    pub fn fresh(&mut self, name: &str, of: Term) -> (Context, Term) {
+    fn named(&mut self, name: &str, of: Term) -> (Context, Term) {
         let terms = &mut self.target.terms;
         let name = terms.intern(name);
         let variable = terms.fresh_variable(Context::EMPTY, name, of);
