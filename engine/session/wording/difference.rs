@@ -38,12 +38,19 @@ pub enum Parting {
 }
 
 impl Wording<'_> {
+    /// Where the terms part, without looking into why.
+    pub(super) fn place_of_difference(&mut self, context: Context, parts: [Term; 2]) -> Difference {
+        let mut difference = Difference { paths: Default::default(), parts, parting: Parting::Heads };
+        // Out of budget, the deepest place found so far will do.
+        let _ = self.session.with_checker(&mut self.session.budget(), |checker| {
+            checker.within(STEPS_TO_DESCEND, |checker| descend(checker, context, &mut difference))
+        });
+        difference
+    }
+
     pub fn difference(&mut self, context: Context, left: Term, right: Term) -> Difference {
-        let mut difference =
-            Difference { paths: Default::default(), parts: [left, right], parting: Parting::Heads };
+        let mut difference = self.place_of_difference(context, [left, right]);
         self.session.with_checker(&mut self.session.budget(), |checker| {
-            // Out of budget, the deepest place found so far will do.
-            let _ = checker.within(STEPS_TO_DESCEND, |checker| descend(checker, context, &mut difference));
             let found = checker.within(8 * STEPS_PER_GUESS, |checker| {
                 parting(checker, context, [left, right], difference.parts)
             });

@@ -45,6 +45,8 @@ impl Wording<'_> {
             };
             problem.label = format!("in {origin}");
             problem.notes.insert(0, format!("at `{}`", self.session.printer().brief(term)));
+        } else {
+            self.note_omission(blame, node, &mut problem);
         }
         if !matches!(blame.fault, Fault::Mismatch { .. } | Fault::WrongAnnotation { .. } | Fault::NoProof(_))
         {

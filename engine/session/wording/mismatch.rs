@@ -3,12 +3,15 @@
 use sortal_rules::{Context, Descent, Node, Term};
 use unicode_width::UnicodeWidthStr;
 
-use super::Wording;
 use super::difference::{Difference, Parting};
+use super::{Wording, elision};
 use crate::syntax::Printer;
 
-/// Past this many nodes, only the parts that differ are shown.
-const LARGEST_MARKED: u16 = 400;
+/// A term with more nodes or more columns than this is shown only along the path to where it differs.
+const LARGEST_WHOLE: u16 = 400;
+const WIDEST_WHOLE: usize = 100;
+/// Long names alone do not make a term large.
+const ALWAYS_WHOLE: u16 = 24;
 const MOST_EQUATIONS: usize = 12;
 
 impl Wording<'_> {
@@ -24,23 +27,25 @@ impl Wording<'_> {
         sides: [(&str, Term); 2],
         difference: &Difference,
     ) -> Vec<String> {
-        let tidied = sides.map(|side| self.tidy(side.1));
-        let width = sides.iter().map(|side| side.0.len()).max().unwrap_or(0).max("that is".len());
-        let (mut printer, mut lines) = (self.session.printer(), Vec::new());
-        for side in 0..2 {
-            let (path, written) = (&difference.paths[side], printer.brief(tidied[side]));
-            let marked = mark(&mut printer, path, difference.parts[side]);
-            lines.push(format!("{:>width$}: {written}", sides[side].0));
-            if let Some((text, _)) = marked.as_ref().filter(|marked| marked.0 != written) {
-                lines.push(format!("{:>width$}: {text}", "that is"));
-            }
-            lines.extend(
-                marked.filter(|_| !path.is_empty()).map(|(_, carets)| format!("{:width$}  {carets}", "")),
-            );
-        }
-        let [left, right] = difference.parts.map(|part| printer.brief(part));
+        let (headings, tidied) = (sides.map(|side| side.0), sides.map(|side| self.tidy(side.1)));
+        let simplest = self
+            .session
+            .with_checker(&mut self.session.budget(), |checker| checker.judge().simplest(context, tidied));
+        let simpler = (simplest != tidied).then(|| self.place_of_difference(context, simplest));
+        let mut printer = self.session.printer();
+        let (lines, is_elided) = compare(&mut printer, headings, tidied, difference);
+        let [left, right] = difference.parts.map(|part| {
+            let part = if is_elided { elision::top(&mut printer, part) } else { part };
+            printer.brief(part)
+        });
         let reason = describe_parting(&mut printer, difference.parting, difference.parts);
-        let mut notes = vec![lines.join("\n"), format!("they part at `{left}` and `{right}`: {reason}")];
+        let mut notes = vec![lines, format!("they part at `{left}` and `{right}`: {reason}")];
+        let path = is_elided.then(|| elision::describe_path(&mut printer, &difference.paths[0]));
+        notes.extend(path.filter(|path| !path.is_empty()).map(|path| format!("the path there is: {path}")));
+        notes.extend(simpler.map(|difference| {
+            let (lines, _) = compare(&mut printer, headings, simplest, &difference);
+            format!("in their simplest forms, by the equations:\n{lines}")
+        }));
         notes.extend(self.describe_equations("the equations in force are", context));
         notes
     }
@@ -67,15 +72,51 @@ impl Wording<'_> {
     }
 }
 
-/// The whole term, and a line of carets under the part.
-fn mark(printer: &mut Printer, path: &[Descent], part: Term) -> Option<(String, String)> {
-    let whole = (path.len() < usize::from(LARGEST_MARKED)).then(|| printer.terms.plug(path, part))?;
+/// One side above the other, and whether anything in them is elided.
+fn compare(
+    printer: &mut Printer,
+    headings: [&str; 2],
+    sides: [Term; 2],
+    difference: &Difference,
+) -> (String, bool) {
+    let width = headings[0].len().max(headings[1].len()).max("that is".len());
+    let (mut lines, mut is_elided) = (Vec::new(), false);
+    for side in 0..2 {
+        let (path, part) = (&difference.paths[side], difference.parts[side]);
+        let written = fits(printer, sides[side]).then(|| printer.term(sides[side]));
+        let whole = (path.len() < usize::from(LARGEST_WHOLE)).then(|| printer.terms.plug(path, part));
+        let (text, carets) = if whole.is_some_and(|whole| fits(printer, whole)) {
+            mark(printer, "", path, part)
+        } else {
+            is_elided = true;
+            let (end, part) = (elision::narrow(printer, path), elision::top(printer, part));
+            let lead = if end.len() < path.len() { printer.spelling.choose("[…] ", "[...] ") } else { "" };
+            mark(printer, lead, &end, part)
+        };
+        let mut heading = headings[side];
+        if let Some(written) = written.filter(|written| *written != text) {
+            lines.push(format!("{:>width$}: {written}", std::mem::replace(&mut heading, "that is")));
+        }
+        lines.push(format!("{heading:>width$}: {text}"));
+        lines.extend(carets.filter(|_| !path.is_empty()).map(|carets| format!("{:width$}  {carets}", "")));
+    }
+    (lines.join("\n"), is_elided)
+}
+
+fn fits(printer: &mut Printer, term: Term) -> bool {
+    let size = printer.terms.size(term);
+    size <= ALWAYS_WHOLE || size <= LARGEST_WHOLE && printer.term(term).width() <= WIDEST_WHOLE
+}
+
+/// The term at the top of `path` after `lead`, and a line of carets under the part.
+fn mark(printer: &mut Printer, lead: &str, path: &[Descent], part: Term) -> (String, Option<String>) {
+    let whole = printer.terms.plug(path, part);
     let children: Vec<_> = path.iter().map(|descent| descent.child).collect();
-    let (text, range) =
-        (printer.terms.size(whole) <= LARGEST_MARKED).then(|| printer.marked(whole, Some(&children)))?;
-    let range = range?;
-    let carets = format!("{}{}", " ".repeat(text[..range.start].width()), "^".repeat(text[range].width()));
-    Some((text, carets))
+    let (text, range) = printer.marked(whole, Some(&children));
+    let carets = range.map(|range| {
+        " ".repeat(lead.width() + text[..range.start].width()) + &"^".repeat(text[range].width())
+    });
+    (format!("{lead}{text}"), carets)
 }
 
 fn describe_parting(printer: &mut Printer, parting: Parting, parts: [Term; 2]) -> String {

@@ -1,10 +1,12 @@
 //! Words for what has gone wrong. Nothing here bears on a verdict.
 
 mod difference;
+mod elision;
 mod faults;
 mod halts;
 mod locate;
 mod mismatch;
+mod omission;
 mod refusals;
 
 pub(super) use faults::LEMMAS;

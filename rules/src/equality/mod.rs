@@ -13,6 +13,7 @@ mod lemma;
 mod picture;
 mod recurrence;
 mod search;
+mod simplest;
 mod solver;
 
 use coinduction::{Coinduction, Reduced};
