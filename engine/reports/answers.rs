@@ -2,13 +2,13 @@
 
 use serde_json::{Map, Value as Json, json};
 
-use super::{Format, Output, problems};
+use super::{Format, Output, printable_name, problems};
 use crate::questions::query::Match;
 use crate::questions::run::Value;
 use crate::questions::types::Typing;
 use crate::questions::which::Needs;
 use crate::questions::{Outcome, Problem};
-use crate::source::{Verdict, printable};
+use crate::source::Verdict;
 
 /// What each file came to, by its name.
 pub fn checked(files: &[(String, Outcome)], format: Format) -> Output {
@@ -27,8 +27,9 @@ pub fn checked(files: &[(String, Outcome)], format: Format) -> Output {
         })
     };
     let lines = |(name, outcome): &(String, Outcome)| {
-        let under = system(outcome).map_or(String::new(), |system| format!(" under {}", printable(&system)));
-        format!("{}{name}: {}{under}\n", statements(outcome).text, outcome.verdict().word())
+        let under =
+            system(outcome).map_or(String::new(), |system| format!(" under {}", printable_name(&system)));
+        format!("{}{}: {}{under}\n", statements(outcome).text, printable_name(name), outcome.verdict().word())
     };
     let report = match format {
         Format::Json => Output::json(
@@ -75,7 +76,10 @@ pub fn matches(matches: &[Match], format: Format) -> Output {
         })
     };
     let line = |found: &Match| {
-        let place = found.place.iter().map(|(file, line, column)| format!("{file}:{line}:{column}: "));
+        let place = found
+            .place
+            .iter()
+            .map(|(file, line, column)| format!("{}:{line}:{column}: ", printable_name(file)));
         let turnstile = found.spelling.choose("⊢", "|-");
         let judgment = format!("{} {turnstile} {} : {}", found.context.join(", "), found.term, found.of);
         let bindings: String =
@@ -98,7 +102,9 @@ pub fn needs(needs: Needs, format: Format) -> Output {
             "weakest": weakest, "accepted_by": accepted_by, "unknown": unknown,
         }));
     }
-    let list = |items: &[String]| if items.is_empty() { "none".to_owned() } else { items.join(", ") };
+    let list = |items: &[String]| {
+        if items.is_empty() { "none".to_owned() } else { printable_name(&items.join(", ")) }
+    };
     let sometimes = [("cases", cases), ("constants", constants), ("gave up", unknown)];
     let lines = [("axioms", axioms), ("rules", rules)]
         .into_iter()
@@ -110,7 +116,7 @@ pub fn needs(needs: Needs, format: Format) -> Output {
 }
 
 pub fn traced_step(rule: &str, term: &str) -> String {
-    format!("{:<12} {term}\n", format!("{rule}:"))
+    format!("{:<12} {term}\n", format!("{}:", printable_name(rule)))
 }
 
 /// Text has had its trace already, step by step.

@@ -6,7 +6,7 @@ use super::text::{Page, TOO_LONG};
 use super::{Format, Output, dot, html, latex};
 use crate::questions::Problem;
 use crate::questions::explain::{Difference, Explanation};
-use crate::source::Verdict;
+use crate::source::{Verdict, printable};
 
 /// Steps that are too many to list leave a line of text to write, but no document.
 pub fn explanation(explanation: &Explanation, format: Format) -> Result<Output, &Problem> {
@@ -42,7 +42,7 @@ pub fn difference(difference: &Difference, format: Format) -> Output {
     let Difference { system, sides, parts, reason, notes, picture } = difference;
     let title = format!("Different under {system}");
     let text = match format {
-        Format::Text => format!("different\n{}\n", notes.join("\n")),
+        Format::Text => format!("different\n{}\n", printable(&notes.join("\n"))),
         Format::Latex => latex::notes(&title, notes),
         Format::Html => html::notes(&title, notes),
         Format::Dot => {

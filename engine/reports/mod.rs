@@ -14,7 +14,7 @@ mod text;
 use serde_json::{Value, json};
 
 use crate::questions::Problem;
-use crate::source::Verdict;
+use crate::source::{Verdict, printable};
 
 /// The version of every JSON report.
 const FORMAT_VERSION: u32 = 1;
@@ -47,7 +47,7 @@ pub struct Output {
 
 impl Output {
     pub fn text(verdict: Verdict, text: String) -> Output {
-        Output { verdict, text, aside: String::new() }
+        Output { verdict, text: escape_high_controls(text), aside: String::new() }
     }
 
     pub fn accepted(text: String) -> Output {
@@ -78,6 +78,24 @@ impl Output {
         };
         Output { aside: problems::text(problems), ..report }
     }
+}
+
+/// A name from outside, which may neither drive the terminal nor start a line of its own.
+pub fn printable_name(name: &str) -> String {
+    printable(name).replace('\n', "\u{fffd}")
+}
+
+/// JSON allows the control characters from U+007F up as they are, and terminals obey them.
+fn escape_high_controls(text: String) -> String {
+    let is_high = |character: char| character.is_control() && character >= '\u{7f}';
+    if !text.contains(is_high) {
+        return text;
+    }
+    let escape = |character: char| match is_high(character) {
+        true => format!("\\u{:04x}", u32::from(character)),
+        false => character.to_string(),
+    };
+    text.chars().map(escape).collect()
 }
 
 pub fn unstyled(text: &str) -> String {

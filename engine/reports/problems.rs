@@ -3,7 +3,7 @@
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use serde_json::{Value, json};
 
-use super::unstyled;
+use super::{printable_name, unstyled};
 use crate::questions::Problem;
 use crate::source::{Verdict, printable};
 
@@ -18,7 +18,7 @@ pub fn text(problems: &[Problem]) -> String {
 pub fn render(problem: &Problem) -> String {
     let level =
         if problem.verdict == Verdict::Unknown { Level::ERROR.with_name("unknown") } else { Level::ERROR };
-    let mut group = Group::with_title(level.primary_title(&problem.message));
+    let mut group = Group::with_title(level.primary_title(printable_name(&problem.message)));
     let mut remarks = Vec::new();
     if let (Some((source, span)), Some((line, column))) = (&problem.place, problem.position) {
         let (text, start) = (source.text.as_str(), span.start as usize);
@@ -30,19 +30,28 @@ pub fn render(problem: &Problem) -> String {
             AnnotationKind::Primary.span(start - first..last.min(span.end as usize).max(start) - first);
         let snippet = Snippet::source(&text[first..last]).line_start(line).fold(false);
         let snippet =
-            snippet.annotation(mark.label(Some(problem.label.as_str()).filter(|label| !label.is_empty())));
+            snippet.annotation(mark.label(Some(printable(&problem.label)).filter(|label| !label.is_empty())));
         // The renderer counts columns from the start of what it is given.
-        remarks.extend((first > line_start).then(|| format!("at {}:{line}:{column}", source.name)));
+        remarks.extend(
+            (first > line_start).then(|| format!("at {}:{line}:{column}", printable_name(&source.name))),
+        );
         if source.is_guessed && !text[first..last].is_ascii() {
             remarks.push(
                 "this file is not valid UTF-8, so it was read as Windows-1252: save it as UTF-8".to_owned(),
             );
         }
-        group = group.element(if first > line_start { snippet } else { snippet.path(&source.name) });
+        group = group.element(if first > line_start {
+            snippet
+        } else {
+            snippet.path(printable_name(&source.name))
+        });
     }
     let notes =
         remarks.iter().chain(&problem.notes).map(|note| Level::NOTE.no_name().message(printable(note)));
     let rendered = Renderer::styled().render(&[group.elements(notes)]);
+    // In the text that it quotes, the renderer replaces only the control characters of ASCII.
+    let rendered =
+        rendered.replace(|character: char| character.is_control() && !character.is_ascii(), "\u{fffd}");
     // With no place to show, the renderer still draws the margin of one.
     let is_margin = |line: &&str| problem.place.is_none() && unstyled(line).trim() == "|";
     rendered.lines().filter(|line| !is_margin(line)).collect::<Vec<_>>().join("\n")

@@ -21,7 +21,12 @@ pub fn source(text: String, format: Format) -> Output {
     if format == Format::Json {
         Output::accepted_json(json!({"source": text}))
     } else {
-        Output::accepted(text)
+        // In a string, which is where one can matter, the escape means the same.
+        let escape = |character: char| match character.is_control() && !matches!(character, '\n' | '\t') {
+            true => character.escape_unicode().to_string(),
+            false => character.to_string(),
+        };
+        Output::accepted(text.chars().map(escape).collect())
     }
 }
 
@@ -92,7 +97,7 @@ pub fn certified(certified: &Certified, format: Format) -> Output {
         section("hypotheses", &certified.hypotheses),
         section("declarations, all checked", &certified.declarations),
     ];
-    Output::accepted(sections.concat())
+    Output::accepted(printable(&sections.concat()))
 }
 
 fn section(title: &str, lines: &[String]) -> String {

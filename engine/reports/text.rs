@@ -7,6 +7,7 @@ use anstyle::{AnsiColor, Style};
 use unicode_width::UnicodeWidthStr;
 
 use super::layout::{Layout, Placed, layout};
+use super::printable_name;
 use crate::questions::derivation::ProofTree;
 use crate::questions::explain::account::{Account, Block, Chain};
 
@@ -69,7 +70,7 @@ impl Page {
     }
 
     pub fn paragraph(&mut self, indent: &str, text: &str) {
-        self.wrap((indent, indent), text, None);
+        self.wrap((indent, indent), &printable_name(text), None);
     }
 
     pub fn account(&mut self, indent: &str, account: &Account) {
@@ -92,11 +93,11 @@ impl Page {
 
     /// Later lines are set in, so that they do not look like the start of another phrase.
     fn phrase(&mut self, indent: &str, text: &str) {
-        self.wrap((indent, &format!("{indent}    ")), text, None);
+        self.wrap((indent, &format!("{indent}    ")), &printable_name(text), None);
     }
 
     fn chain(&mut self, indent: &str, chain: &Chain) {
-        let reasons: Vec<_> = chain.lines.iter().map(|line| crate::source::printable(&line.reason)).collect();
+        let reasons: Vec<_> = chain.lines.iter().map(|line| printable_name(&line.reason)).collect();
         let column = reasons
             .iter()
             .map(|reason| reason.width())
