@@ -10,7 +10,7 @@ use crate::cli::arguments::{Arguments, Command};
 use crate::cli::output::{deliver, print, warn};
 use crate::cli::{self, control_c};
 use crate::questions::Outcome;
-use crate::reports::answers;
+use crate::reports::{answers, printable_name};
 use crate::source::Verdict;
 use crate::syntax::{KEYWORDS, is_unfinished, system_line};
 use crate::workbench::{Opened, Settings, Workbench};
@@ -19,6 +19,9 @@ const COMMANDS: [&str; 14] = [
     "check", "derive", "explain", "help", "load", "query", "quit", "reload", "run", "spec", "system", "type",
     "verify", "which",
 ];
+const SHORT_COMMANDS: [&str; 6] = ["?", "h", "l", "q", "r", "t"];
+/// How much of the input that is dropped is quoted.
+const LONGEST_QUOTED: usize = 60;
 const HELP: &str = "\
 STATEMENT;                   run a statement; it may take several lines
 TERM                         show its normal form and type
@@ -57,20 +60,28 @@ pub fn repl(file: Option<&Path>, settings: Settings) -> Verdict {
     loop {
         let names = repl.workbench.names().chain(KEYWORDS).chain(COMMANDS);
         editor.set_helper(is_terminal.then(|| Names(names.map(str::to_owned).collect())));
-        let prompt =
-            if input.is_empty() { format!("{}> ", repl.workbench.system_name()) } else { "... ".to_owned() };
+        let prompt = if input.is_empty() {
+            format!("{}> ", printable_name(repl.workbench.system_name()))
+        } else {
+            "... ".to_owned()
+        };
         let (line, is_last) = match editor.readline(&prompt) {
             Ok(line) => (line, false),
             Err(ReadlineError::Interrupted) => {
-                input.clear();
+                abandon(&mut input, &mut editor);
                 continue;
             }
-            Err(_) => (String::new(), true),
+            Err(ReadlineError::Eof) => (String::new(), true),
+            Err(error) => {
+                warn(&format!("error: cannot read any more input: {error}\n"));
+                (String::new(), true)
+            }
         };
-        // A command is never part of a term, so it gets the user out of an unfinished one.
-        if line.strip_prefix(':').is_some_and(|rest| COMMANDS.iter().any(|command| rest.starts_with(command)))
-        {
-            input.clear();
+        if is_command(&line) {
+            abandon(&mut input, &mut editor);
+        }
+        if is_last && !input.is_empty() {
+            warn(&format!("the input ended before this was finished: {}\n", beginning(&input)));
         }
         input = format!("{input}{line}\n");
         if is_unfinished(&input) && !is_last {
@@ -84,6 +95,30 @@ pub fn repl(file: Option<&Path>, settings: Settings) -> Verdict {
             return Verdict::Accepted;
         }
     }
+}
+
+/// Whether a line at the `...` prompt is a command, and not the type of a name on the line before.
+fn is_command(line: &str) -> bool {
+    let Some(line) = line.strip_prefix(':') else { return false };
+    let (word, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
+    let follows_a_type =
+        ["=", "->", "→", ")", ";", ". "].iter().any(|mark| rest.trim_start().starts_with(mark));
+    (COMMANDS.contains(&word) || SHORT_COMMANDS.contains(&word)) && !follows_a_type
+}
+
+/// Drops what is unfinished, and says so. The arrow keys can bring it back.
+fn abandon(input: &mut String, editor: &mut rustyline::Editor<Names, FileHistory>) {
+    let input = std::mem::take(input);
+    if !input.is_empty() {
+        warn(&format!("dropped the unfinished input: {}\n", beginning(&input)));
+        drop(editor.add_history_entry(input.trim()));
+    }
+}
+
+fn beginning(input: &str) -> String {
+    let words = input.split_whitespace().collect::<Vec<_>>().join(" ");
+    let start: String = words.chars().take(LONGEST_QUOTED).collect();
+    format!("`{}{}`", printable_name(&start), if start.len() < words.len() { "..." } else { "" })
 }
 
 fn open(file: Option<&Path>, settings: &Settings) -> Option<Workbench> {
@@ -110,7 +145,9 @@ impl Repl {
             Some("reload" | "r") => self.restart(self.file.clone(), None, true),
             Some("load" | "l") if rest.is_empty() => warn("`:load` needs a file\n"),
             Some("load" | "l") => self.restart(Some(rest.trim_matches('"').into()), None, false),
-            Some("system") if rest.is_empty() => print(&format!("{}\n", self.workbench.system_name())),
+            Some("system") if rest.is_empty() => {
+                print(&format!("{}\n", printable_name(self.workbench.system_name())))
+            }
             Some("system") => self.restart(self.file.clone(), Some(rest.trim_matches(['"', ';'])), true),
             Some(command) => self.command(if command == "t" { "type" } else { command }, rest),
             None if input.is_empty() => {}
@@ -147,13 +184,22 @@ impl Repl {
     }
 
     fn command(&mut self, name: &str, rest: &str) {
-        let words = command_words(name, rest).into_iter().flatten();
-        let Arguments { command, common } = match Arguments::try_parse_from(
-            ["sortal".to_owned(), name.to_owned()].into_iter().chain(words),
-        ) {
+        let words =
+            [vec!["sortal".to_owned(), name.to_owned()], command_words(name, rest).unwrap_or_default()]
+                .concat();
+        let Arguments { command, common } = match Arguments::try_parse_from(&words) {
             Ok(arguments) if COMMANDS.contains(&name) => arguments,
-            Err(error) if COMMANDS.contains(&name) => return warn(&error.render().ansi().to_string()),
-            _ => return warn(&format!("there is no command `:{name}`; `:help` lists them\n")),
+            Err(error) if COMMANDS.contains(&name) => {
+                // The error quotes the words.
+                let shown = Arguments::try_parse_from(words.iter().map(|word| printable_name(word)));
+                return warn(&shown.err().unwrap_or(error).render().ansi().to_string());
+            }
+            _ => {
+                return warn(&format!(
+                    "there is no command `:{}`; `:help` lists them\n",
+                    printable_name(name)
+                ));
+            }
         };
         let is_elsewhere = matches!(
             command,
