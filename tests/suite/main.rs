@@ -10,6 +10,7 @@ mod forgeries;
 mod fuzz;
 mod generator;
 mod limits;
+mod messages;
 mod partial_evaluation;
 mod polykinded;
 mod programs;
