@@ -19,6 +19,7 @@ mod tree;
 pub use estimate::{estimated_type, product_sort};
 pub use implicits::{Implicits, implicit_name, is_implicit, plain_name};
 pub use lexer::{canonical_name, is_name, quote_string};
+pub use naming::Taken;
 pub use operators::{Grouping, Operator};
 pub use parser::Parser;
 pub use printer::{Printer, Spelling};

@@ -13,6 +13,7 @@ mod groups;
 mod layers;
 mod library;
 mod limits;
+mod messages;
 mod partial_evaluation;
 mod polykinded;
 mod programs;
