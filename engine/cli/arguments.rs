@@ -32,6 +32,9 @@ pub struct Common {
     /// Print ASCII spellings
     #[arg(long, global = true)]
     pub ascii: bool,
+    /// Print every implicit argument
+    #[arg(long, global = true)]
+    pub explicit: bool,
     /// The step limit, for each statement or question [default: 1000000000]
     #[arg(long, global = true, value_name = "N")]
     pub fuel: Option<u64>,
@@ -75,6 +78,11 @@ pub enum Command {
     Explain(Explain),
     /// Evaluate `main`, or another term
     Run(Run),
+    /// Print a program with nothing left to infer
+    Elaborate {
+        /// A program, or - for standard input
+        file: PathBuf,
+    },
     /// Translate a program from li to lir, or from iterative lir to lu
     Translate {
         /// The target system
@@ -115,7 +123,7 @@ impl Command {
                 scope.file.as_deref()
             }
             Command::Run(run) => Some(&run.file),
-            Command::Translate { file, .. } => Some(file),
+            Command::Elaborate { file } | Command::Translate { file, .. } => Some(file),
             _ => None,
         }
     }

@@ -11,7 +11,7 @@ use arguments::{Arguments, Command, Common};
 use clap::CommandFactory;
 
 use crate::questions::explain::Equation;
-use crate::reports::{Format, Output, answers, systems};
+use crate::reports::{Format, Output, answers, problems, systems};
 use crate::source::{Diagnostic, Verdict};
 use crate::workbench::{Canceller, Error, Opened, Settings, Workbench};
 
@@ -20,6 +20,7 @@ impl Common {
         let settings = self.system.as_deref().into_iter().fold(settings, Settings::system);
         let settings = self.fuel.into_iter().fold(settings, Settings::step_limit);
         let settings = self.memory.into_iter().fold(settings, Settings::memory_limit);
+        let settings = if self.explicit { settings.explicit() } else { settings };
         if self.ascii { settings.ascii() } else { settings }
     }
 
@@ -64,6 +65,7 @@ fn answer(command: &Command, common: &Common) -> Result<Output, Error> {
         _ => {}
     }
     let Opened { workbench, outcome } = Opened::program(command.file(), &settings);
+    output::warn(&problems::text(&outcome.warnings));
     // These two have something to say about a file that is rejected.
     let asks_why = matches!(command, Command::Derive { .. } | Command::Which(_));
     let is_usable = outcome.verdict() <= if asks_why { Verdict::Rejected } else { Verdict::Accepted };
@@ -83,6 +85,9 @@ pub fn ask(workbench: &mut Workbench, command: &Command, format: Format) -> Outp
             workbench.typing(&subject.term).map(|typing| answers::typing(typing, format))
         }
         Command::Run(arguments) => run::run(workbench, arguments, format),
+        Command::Elaborate { .. } => workbench
+            .elaborate()
+            .map(|program| answers::translation(workbench.system_name(), program, format)),
         Command::Translate { to, .. } => {
             workbench.translate(to).map(|program| answers::translation(to, program, format))
         }
@@ -103,7 +108,8 @@ pub fn ask(workbench: &mut Workbench, command: &Command, format: Format) -> Outp
         Command::Spec { .. } => Ok(systems::description(&workbench.describe(), format)),
         _ => Err(unusable("that command asks nothing of a program")),
     };
-    answer.unwrap_or_else(|error| Output::failure(&error.problems, format))
+    let output = answer.unwrap_or_else(|error| Output::failure(&error.problems, format));
+    Output { aside: problems::text(&workbench.take_warnings()) + &output.aside, ..output }
 }
 
 fn unusable(message: &str) -> Error {

@@ -47,7 +47,12 @@ impl Document {
             .unwrap_or_else(|| PathBuf::from(uri));
         let Opened { workbench, outcome } = Opened::edited(&path, text, settings);
         let positions = Positions::new(text);
-        let diagnostics = outcome.problems.iter().map(|problem| diagnostic(problem, &positions)).collect();
+        let diagnostics = outcome
+            .problems
+            .iter()
+            .chain(&outcome.warnings)
+            .map(|problem| diagnostic(problem, &positions))
+            .collect();
         (Document { text: text.to_owned(), workbench }, diagnostics)
     }
 
@@ -103,7 +108,7 @@ fn diagnostic(problem: &Problem, positions: &Positions) -> Diagnostic {
         }
         _ => {}
     }
-    let severity = if problem.verdict == Verdict::Unknown {
+    let severity = if matches!(problem.verdict, Verdict::Unknown | Verdict::Accepted) {
         DiagnosticSeverity::WARNING
     } else {
         DiagnosticSeverity::ERROR

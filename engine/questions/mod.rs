@@ -3,6 +3,7 @@
 mod certificate;
 pub mod derivation;
 pub mod derive;
+pub mod elaboration;
 pub mod explain;
 mod matching;
 pub mod navigation;

@@ -6,7 +6,7 @@ use sortal_rules::{Global, Meaning, Node, Term};
 use super::occurrences::visit_occurrences;
 use crate::session::Session;
 use crate::source::{FileId, Source, Span};
-use crate::syntax::{Kind, Surface};
+use crate::syntax::{Kind, Surface, plain_name};
 
 pub struct Declared {
     pub name: String,
@@ -106,7 +106,8 @@ fn name_at(session: &Session, offset: u32) -> Option<(Span, sortal_rules::Name, 
         | Kind::Let(bound, _, body)
         | Kind::Fix(bound, _, body)
         | Kind::Field(bound, body) => {
-            bound == name && tree.span(body).is_some_and(|span| contains(span, offset))
+            plain_name(&session.terms, bound) == session.terms.text(name)
+                && tree.span(body).is_some_and(|span| contains(span, offset))
         }
         _ => false,
     };

@@ -8,7 +8,7 @@ use crate::source::{Diagnostic, Source, Sources, Span, Verdict};
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Problem {
-    /// Never [`Verdict::Accepted`].
+    /// [`Verdict::Accepted`] only in a warning.
     pub verdict: Verdict,
     /// One line, whose wording may change between releases.
     pub message: String,

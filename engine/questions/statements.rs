@@ -4,12 +4,15 @@ use super::Problem;
 use crate::session::{Failure, Session};
 use crate::source::{Source, Verdict};
 
+const MOST_WARNINGS: usize = 100;
+
 /// What a file, or some more statements, came to.
 #[derive(Default)]
 pub struct Outcome {
     /// Its name, unless it could not be loaded.
     pub system: Option<String>,
     pub problems: Vec<Problem>,
+    pub warnings: Vec<Problem>,
     /// The normal form and the types, for each `show`.
     pub shown: Vec<(String, Vec<String>)>,
 }
@@ -20,6 +23,7 @@ impl Outcome {
         Outcome {
             system: Some(session.spec.name.clone()),
             problems: Problem::all(&session.problems, &session.sources),
+            warnings: warnings(session),
             shown: std::mem::take(&mut session.shown),
         }
     }
@@ -31,6 +35,18 @@ impl Outcome {
     pub fn verdict(&self) -> Verdict {
         Problem::gravest(&self.problems).unwrap_or(Verdict::Accepted)
     }
+}
+
+/// Those since the last call, each once, in the order of the input.
+pub fn warnings(session: &mut Session) -> Vec<Problem> {
+    let mut warnings = std::mem::take(&mut session.warnings);
+    warnings.sort_by_key(|warning| warning.span.map(|span| (span.file, span.start, span.end)));
+    warnings.dedup_by(|later, earlier| (later.span, &later.message) == (earlier.span, &earlier.message));
+    warnings.truncate(MOST_WARNINGS);
+    warnings
+        .iter()
+        .map(|warning| Problem { verdict: Verdict::Accepted, ..Problem::new(warning, &session.sources) })
+        .collect()
 }
 
 /// What they declare is kept only if all are accepted.

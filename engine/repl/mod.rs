@@ -15,9 +15,22 @@ use crate::source::Verdict;
 use crate::syntax::{KEYWORDS, is_unfinished, system_line};
 use crate::workbench::{Opened, Settings, Workbench};
 
-const COMMANDS: [&str; 14] = [
-    "check", "derive", "explain", "help", "load", "query", "quit", "reload", "run", "spec", "system", "type",
-    "verify", "which",
+const COMMANDS: [&str; 15] = [
+    "check",
+    "derive",
+    "elaborate",
+    "explain",
+    "help",
+    "load",
+    "query",
+    "quit",
+    "reload",
+    "run",
+    "spec",
+    "system",
+    "type",
+    "verify",
+    "which",
 ];
 const SHORT_COMMANDS: [&str; 6] = ["?", "h", "l", "q", "r", "t"];
 /// How much of the input that is dropped is quoted.
@@ -28,6 +41,7 @@ TERM                         show its normal form and type
 :type TERM                   also :derive, :which, :query and :run
 :explain A == B given H, H   why two terms are equal, or where they part
 :spec [S]                    also :check FILE and :verify FILE
+:elaborate                   all that is declared, with nothing left to infer
 :system S                    check everything again under another system
 :load FILE                   start again from a program
 :reload                      read the program again, and keep what was typed
@@ -205,7 +219,12 @@ impl Repl {
             command,
             Command::Check { .. } | Command::Verify { .. } | Command::Spec { name: Some(_), .. }
         );
-        if is_elsewhere || common.system.is_some() || command.file().is_some() && name != "run" {
+        if is_elsewhere
+            || common.system.is_some()
+            || command
+                .file()
+                .is_some_and(|file| file != Path::new("-") || !["run", "elaborate"].contains(&name))
+        {
             cli::execute(&command, &common);
             return;
         }
@@ -224,7 +243,10 @@ fn command_words(name: &str, rest: &str) -> Option<Vec<String>> {
         || rest.starts_with("-e ")
         || name == "explain" && !subject.contains("==");
     let mut words = match name {
-        "check" | "verify" | "spec" => return shlex::split(rest),
+        "elaborate" if rest.is_empty() || rest.starts_with("--") => {
+            return Some([vec!["-".to_owned()], shlex::split(rest)?].concat());
+        }
+        "check" | "verify" | "spec" | "elaborate" => return shlex::split(rest),
         "run" if is_quoted => return Some([vec!["-".to_owned()], shlex::split(rest)?].concat()),
         _ if is_quoted || rest.is_empty() && name != "run" => return shlex::split(rest),
         "run" => vec!["-", "-e", if subject.is_empty() { "main" } else { subject }],

@@ -3,11 +3,11 @@
 use serde_json::{Map, Value as Json, json};
 
 use super::{Format, Output, printable_name, problems};
+use crate::questions::Outcome;
 use crate::questions::query::Match;
 use crate::questions::run::Value;
 use crate::questions::types::Typing;
 use crate::questions::which::Needs;
-use crate::questions::{Outcome, Problem};
 use crate::source::Verdict;
 
 /// What each file came to, by its name.
@@ -15,7 +15,7 @@ pub fn checked(files: &[(String, Outcome)], format: Format) -> Output {
     let verdict = files.iter().map(|file| file.1.verdict()).max().unwrap_or(Verdict::Accepted);
     let system =
         |outcome: &Outcome| outcome.system.clone().filter(|_| outcome.verdict() != Verdict::Unusable);
-    let problems: Vec<Problem> = files.iter().flat_map(|file| file.1.problems.clone()).collect();
+
     let object = |(name, outcome): &(String, Outcome)| {
         let shown = outcome.shown.iter().map(|(value, types)| json!({"value": value, "types": types}));
         json!({
@@ -24,6 +24,7 @@ pub fn checked(files: &[(String, Outcome)], format: Format) -> Output {
             "verdict": outcome.verdict().word(),
             "shown": shown.collect::<Vec<_>>(),
             "diagnostics": problems::json(&outcome.problems),
+            "warnings": problems::json(&outcome.warnings),
         })
     };
     let lines = |(name, outcome): &(String, Outcome)| {
@@ -39,13 +40,17 @@ pub fn checked(files: &[(String, Outcome)], format: Format) -> Output {
         ),
         _ => Output::text(verdict, files.iter().map(lines).collect()),
     };
-    Output { aside: problems::text(&problems), ..report }
+    Output { aside: files.iter().map(|file| statements(&file.1).aside).collect(), ..report }
 }
 
 pub fn statements(outcome: &Outcome) -> Output {
     let shown = outcome.shown.iter();
     let lines = shown.flat_map(|(value, types)| types.iter().map(move |of| format!("{value} : {of}\n")));
-    Output { verdict: outcome.verdict(), text: lines.collect(), aside: problems::text(&outcome.problems) }
+    Output {
+        verdict: outcome.verdict(),
+        text: lines.collect(),
+        aside: problems::text(&outcome.warnings) + &problems::text(&outcome.problems),
+    }
 }
 
 pub fn typing(Typing { types, class }: Typing, format: Format) -> Output {

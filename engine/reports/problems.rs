@@ -16,8 +16,11 @@ pub fn text(problems: &[Problem]) -> String {
 
 /// With terminal styles, which a stream strips where they are not wanted.
 pub fn render(problem: &Problem) -> String {
-    let level =
-        if problem.verdict == Verdict::Unknown { Level::ERROR.with_name("unknown") } else { Level::ERROR };
+    let level = match problem.verdict {
+        Verdict::Accepted => Level::WARNING,
+        Verdict::Unknown => Level::ERROR.with_name("unknown"),
+        _ => Level::ERROR,
+    };
     let mut group = Group::with_title(level.primary_title(printable_name(&problem.message)));
     let mut remarks = Vec::new();
     if let (Some((source, span)), Some((line, column))) = (&problem.place, problem.position) {

@@ -3,11 +3,11 @@
 use smallvec::smallvec;
 use sortal_rules::equality::Lemma;
 use sortal_rules::typing::Demand;
-use sortal_rules::{Budget, Context, Entry, Origin, Term, Work};
+use sortal_rules::{Budget, Context, Entry, Node, Origin, Term, Work};
 
 use super::{Item, ItemKind, Session, Typed};
 use crate::source::{Checked, Diagnostic, Span, Verdict};
-use crate::syntax::{Claim, Hypothesis, Statement, Surface};
+use crate::syntax::{Claim, Hypothesis, Statement, Surface, is_implicit};
 
 impl Session {
     pub(super) fn assert(
@@ -76,6 +76,19 @@ impl Session {
             self.check(budget, context, written[0], Demand::Typed),
             self.check(budget, context, written[1], Demand::Typed),
         );
+        let takes_implicit = |side: &Typed| matches!(self.terms.node(side.types[0]), Node::Product(name, ..) if is_implicit(&self.terms, name));
+        // As in `Nil == xs`, where the other side gives the implicit arguments.
+        if let (Ok(left), Ok(right)) = (&left, &right)
+            && takes_implicit(left) != takes_implicit(right)
+        {
+            let (open, mut sides) = (usize::from(takes_implicit(right)), [left.clone(), right.clone()]);
+            match self.check(budget, context, written[open], Demand::Against(sides[1 - open].types[0])) {
+                Ok(side) => sides[open] = side,
+                Err(problem) if problem.verdict != Verdict::Rejected => return Err(problem),
+                Err(_) => {}
+            }
+            return Ok(sides);
+        }
         let mut retry = |problem: Diagnostic, side, other: &Typed| match problem.verdict {
             Verdict::Rejected => self.check(budget, context, side, Demand::Against(other.types[0])),
             _ => Err(problem),
@@ -150,12 +163,13 @@ impl Session {
     }
 
     pub(super) fn expect_rejection(&mut self, reason: Option<&str>, statement: &Statement) -> Checked<()> {
-        let (outer, checkpoint, shown) =
-            (std::mem::take(&mut self.problems), self.checkpoint(), self.shown.len());
+        let (outer, checkpoint) = (std::mem::take(&mut self.problems), self.checkpoint());
+        let (shown, warnings) = (self.shown.len(), self.warnings.len());
         self.run(statement);
         let problems = std::mem::replace(&mut self.problems, outer);
         self.return_to(checkpoint);
         self.shown.truncate(shown);
+        self.warnings.truncate(warnings);
         match (problems.iter().max_by_key(|problem| problem.verdict), reason) {
             (None, _) => Err(Diagnostic::rejected("this statement was expected to fail, but it is accepted")
                 .at(statement.span)),

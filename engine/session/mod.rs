@@ -145,6 +145,7 @@ impl Session {
             terms: Terms::default(),
             system: spec.system.clone(),
             memory: Memory::default(),
+            warnings: spec.warnings.clone(),
             spec,
             scope: Scope::default(),
             sources,
@@ -155,7 +156,7 @@ impl Session {
             rejected_values: FxHashMap::default(),
             items: Vec::new(),
             problems: Vec::new(),
-            warnings: Vec::new(),
+
             shown: Vec::new(),
             places: Vec::new(),
             quoter: None,

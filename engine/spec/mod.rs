@@ -30,7 +30,6 @@ pub struct Spec {
     /// The `name` of the file itself, as the place for a problem that has no better one.
     pub place: Option<Text>,
     /// What is likely a slip, here or in a spec that this extends. It changes no verdict.
-    #[cfg_attr(not(test), expect(dead_code))]
     pub warnings: Vec<Diagnostic>,
 }
 

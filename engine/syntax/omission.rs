@@ -94,7 +94,7 @@ impl<'a> Marker<'a> {
             let name = match (is_implicit, is_written) {
                 (true, true) => implicit_name(terms, name),
                 (true, false) => terms.intern(SKIPPED),
-                (false, _) => terms.intern(&plain_name(terms, name).to_owned()),
+                (false, _) => terms.find_name(plain_name(terms, name)).unwrap_or(name),
             };
             let inner = terms.abstract_over(&[field], body);
             body = terms.make(Node::Field(name, inner));

@@ -49,15 +49,18 @@ impl Opened {
         match opened {
             Ok(mut session) => Opened {
                 outcome: Outcome::of(&mut session),
-                workbench: Some(Workbench { session, canceller }),
+                workbench: Some(Workbench { session, canceller, warnings: Vec::new() }),
             },
             Err(failure) => Opened { outcome: Outcome::of_failure(&failure), workbench: None },
         }
     }
 
     pub(super) fn accepted(self) -> Result<Workbench, Error> {
-        let problems = self.outcome.problems;
-        self.workbench.filter(|_| problems.is_empty()).ok_or(Error { problems })
+        let Outcome { problems, warnings, .. } = self.outcome;
+        self.workbench
+            .filter(|_| problems.is_empty())
+            .map(|workbench| Workbench { warnings, ..workbench })
+            .ok_or(Error { problems })
     }
 }
 
@@ -66,10 +69,11 @@ impl Workbench {
         Settings { options: self.session.options.clone() }
     }
 
-    /// Takes the limits and the spelling, for later questions.
+    /// Takes the limits and the way to print, for later questions.
     pub(crate) fn configure(&mut self, Settings { options }: Settings) {
         self.canceller = options.limits.interrupt.clone().map_or(self.canceller(), Canceller);
-        (self.session.options.limits, self.session.options.spelling) = (options.limits, options.spelling);
+        let Options { limits, spelling, implicits, .. } = options;
+        self.session.options = Options { limits, spelling, implicits, ..self.session.options.clone() };
     }
 
     /// From now on `progress` hears the steps that a question has taken, many times a second.

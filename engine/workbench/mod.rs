@@ -13,7 +13,7 @@ pub use front_ends::Opened;
 pub use reports::Report;
 pub use settings::{Canceller, Settings};
 
-use crate::questions::{Outcome, statements};
+use crate::questions::{Outcome, Problem, statements};
 use crate::session::Session;
 use crate::source::{Checked, Source};
 
@@ -23,6 +23,8 @@ use crate::source::{Checked, Source};
 pub struct Workbench {
     session: Session,
     canceller: Canceller,
+    /// Those of the texts that the public methods have checked.
+    warnings: Vec<Problem>,
 }
 
 impl Workbench {
@@ -96,8 +98,14 @@ impl Workbench {
     /// # Ok::<(), sortal::Error>(())
     /// ```
     pub fn check(&mut self, statements: &str) -> Result<(), Error> {
-        let Outcome { problems, .. } = self.enter(statements);
+        let Outcome { problems, warnings, .. } = self.enter(statements);
+        self.warnings.extend(warnings);
         if problems.is_empty() { Ok(()) } else { Err(Error { problems }) }
+    }
+
+    /// The warnings since the last call. They change no verdict.
+    pub fn take_warnings(&mut self) -> Vec<Problem> {
+        [std::mem::take(&mut self.warnings), statements::warnings(&mut self.session)].concat()
     }
 
     pub(crate) fn enter(&mut self, text: &str) -> Outcome {

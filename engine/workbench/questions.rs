@@ -12,7 +12,7 @@ use crate::questions::spec::{self, Description};
 use crate::questions::types::{self, Typing};
 use crate::questions::verify::{self, Certified};
 use crate::questions::which::{self, Needs};
-use crate::questions::{Finding, translate};
+use crate::questions::{Finding, elaboration, translate};
 
 impl Workbench {
     /// Every type of a term. There is more than one only in a non-functional system.
@@ -101,6 +101,11 @@ impl Workbench {
     /// What has been declared, as a program under another system.
     pub fn translate(&mut self, to: &str) -> Result<String, Error> {
         self.ask(|session| translate::translate(session, to))
+    }
+
+    /// What has been declared, as a program with nothing left to infer.
+    pub fn elaborate(&mut self) -> Result<String, Error> {
+        self.ask(elaboration::program)
     }
 
     /// The system's rules and properties.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::session::Options;
-use crate::syntax::Spelling;
+use crate::syntax::{Implicits, Spelling};
 
 /// Limits, spelling and files for a [`Workbench`](super::Workbench). The default is that of the command line.
 ///
@@ -45,6 +45,12 @@ impl Settings {
     /// Terms are printed in their ASCII spellings.
     pub fn ascii(mut self) -> Settings {
         self.options.spelling = Spelling::Ascii;
+        self
+    }
+
+    /// Terms are printed with all of their implicit arguments, in braces.
+    pub fn explicit(mut self) -> Settings {
+        self.options.implicits = Implicits::Shown;
         self
     }
 

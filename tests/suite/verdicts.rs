@@ -66,7 +66,7 @@ fn a_search_that_is_not_complete_gives_no_verdict() {
     for (program, question, reason) in [
         (LOOPS, r"a != b given (\n:Int. intAdd n 0) == (\n:Int. n)", "matching cannot find"),
         (LOOPS, r"a != b given (\l:List. l) == (\l:List. Cons a l)", "a bare variable"),
-        (GROUP, "mul a e != a given associate, unit, cancel", "the lemmas may give it"),
+        (GROUP, "mul a e != a given associate, unit, cancel", "keep giving new terms"),
     ] {
         check(format!("{program} assert {question};")).with_status(3).saying("not complete").saying(reason);
     }

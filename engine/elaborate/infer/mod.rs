@@ -154,7 +154,10 @@ impl<'a> Inferrer<'a> {
             self.unifier.findings = before;
         }
         // If none fits, the checker says why the first does not.
-        Ok(if fitting.len() > 1 { () } else { choose(&mut self.unifier, fitting.pop().unwrap_or(0))? })
+        if fitting.len() <= 1 {
+            choose(&mut self.unifier, fitting.pop().unwrap_or(0))?;
+        }
+        Ok(())
     }
 
     fn is_accepted(&mut self, context: Context, term: Term, demand: Demand) -> Inferred<bool> {

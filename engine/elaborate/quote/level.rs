@@ -30,7 +30,7 @@ fn degree(checker: &Checker, mut subject: Term) -> i32 {
     let mut climbed = 0;
     loop {
         let (next, rise) = match checker.terms.node(subject) {
-            Node::Sort(sort) => return sort_degree(&checker.system, sort) - climbed,
+            Node::Sort(sort) => return sort_degree(checker.system, sort) - climbed,
             Node::Apply(head, _) | Node::Ascribe(head, _) => (head, 0),
             Node::Lambda(_, domain, body) | Node::Product(_, _, domain, body) => {
                 binders.push((domain, 1));

@@ -9,6 +9,7 @@ mod translator;
 use sortal_rules::{Context, Global, Node, Term, Terms, recurse};
 use translator::{Role, Translator};
 
+use super::elaboration::{recursive_group, recursive_parts};
 use crate::session::{Item, ItemKind, Options, Session};
 use crate::source::{Checked, Diagnostic, Source, Verdict};
 
@@ -59,31 +60,6 @@ pub fn translate(source: &mut Session, to: &str) -> Checked<String> {
 fn does_not_check(system: &str, cause: &Diagnostic) -> Diagnostic {
     let verdict = if cause.verdict == Verdict::Unknown { Verdict::Unknown } else { Verdict::Unusable };
     Diagnostic::new(verdict, format!("the translation does not check under `{system}`: {}", cause.message))
-}
-
-/// The name, type and body that a `decl rec` gives.
-fn recursive_parts(item: &Item) -> Option<(Global, Term, Term)> {
-    match (item.kind, item.terms.as_slice()) {
-        (ItemKind::Defined(global), &[(of, _), (body, _)]) => Some((global, of, body)),
-        _ => None,
-    }
-}
-
-/// How many of the first items must be declared together. None, if the first is not truly recursive.
-fn recursive_group(terms: &Terms, items: &[Item]) -> usize {
-    let mut newest_called = None;
-    let belongs = |&(global, _, body): &(Global, Term, Term)| {
-        if newest_called.is_some_and(|called| called < global) {
-            return false;
-        }
-        for part in terms.subterms(body, |_| true) {
-            if let Node::Global(called) = terms.node(part) {
-                newest_called = newest_called.max(Some(called));
-            }
-        }
-        newest_called >= Some(global)
-    };
-    items.iter().map_while(recursive_parts).take_while(belongs).count()
 }
 
 impl Translator<'_> {

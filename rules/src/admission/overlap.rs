@@ -50,7 +50,7 @@ fn disagreement(
         return Ok(None);
     }
     let mut overlay = Overlay {
-        checker: checker,
+        checker,
         inner,
         place,
         scope: Vec::new(),

@@ -16,7 +16,7 @@ pub fn read_left_side(checker: &Checker, proposal: &Proposal) -> Result<(Global,
         return Err(Refusal::BadHead(head));
     };
     let mut reader =
-        Reader { checker: checker, variables: &proposal.variables, seen: Vec::new(), domains: Vec::new() };
+        Reader { checker, variables: &proposal.variables, seen: Vec::new(), domains: Vec::new() };
     let patterns = reader.read_all(&arguments)?;
     match proposal.when.iter().find(|condition| !reader.domains.contains(&condition.0)) {
         Some(condition) => Err(Refusal::NotADomain(condition.0)),

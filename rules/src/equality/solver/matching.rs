@@ -79,7 +79,7 @@ impl<'a, 'b> Matcher<'a, 'b> {
         let (Some((first, second)), Some(children)) = (node.children(), form.children) else {
             return Ok(found);
         };
-        if !have_one_shape(&mut self.solver.judge, pattern, form.term) {
+        if !have_one_shape(&self.solver.judge, pattern, form.term) {
             return Ok(found);
         }
         for left in self.anywhere(first, children[0], so_far.clone())? {
@@ -98,7 +98,7 @@ impl<'a, 'b> Matcher<'a, 'b> {
     }
 
     fn as_hole(&self, pattern: Term) -> Option<(Context, Vec<usize>)> {
-        as_hole(&self.solver.judge.terms, pattern, self.holes)
+        as_hole(self.solver.judge.terms, pattern, self.holes)
     }
 
     fn fill(

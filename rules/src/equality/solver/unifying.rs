@@ -44,7 +44,7 @@ impl Unification<'_, '_> {
         let nodes = [left_whole, right_whole].map(|side| self.solver.judge.terms.node(side));
         let mut found = Vec::new();
         if let Some((left, right)) = nodes[0].children().zip(nodes[1].children())
-            && have_one_shape(&mut self.solver.judge, left_whole, right_whole)
+            && have_one_shape(&self.solver.judge, left_whole, right_whole)
         {
             for unifier in crate::recurse(|| self.unify(left.0, right.0, so_far))? {
                 found.extend(crate::recurse(|| self.unify(left.1, right.1, unifier))?);
@@ -106,7 +106,7 @@ impl Unification<'_, '_> {
                     let mut unifier = Unifier { needs_hypotheses: true, ..so_far.clone() };
                     both.values
                         .iter()
-                        .for_each(|&(hole, value)| unifier.bind(&mut self.solver.judge.terms, hole, value));
+                        .for_each(|&(hole, value)| unifier.bind(self.solver.judge.terms, hole, value));
                     found.push(unifier);
                 }
             }
