@@ -191,6 +191,7 @@ pub(super) fn flat_reading(
 }
 
 /// `(A : *) -> B` is an ascription. `domain` is what that came to.
+#[inline(never)]
 pub(super) fn misread_arrow<T>(
     tree: &Tree,
     setting: &Setting,

@@ -86,9 +86,16 @@ impl<'a, Used: FnMut(Term)> Resolver<'a, Used> {
         Some(term)
     }
 
+    /// Its frame is small, since applications may be nested very deep.
     fn compound(&mut self, node: Surface) -> Checked<Term> {
+        let Kind::Apply(function, argument) = self.tree.kind(node) else { return self.binding(node) };
+        let application = Node::Apply(self.term(function)?, self.term(argument)?);
+        Ok(self.terms.make(application))
+    }
+
+    #[inline(never)]
+    fn binding(&mut self, node: Surface) -> Checked<Term> {
         let core = match self.tree.kind(node) {
-            Kind::Apply(function, argument) => Node::Apply(self.term(function)?, self.term(argument)?),
             Kind::Lambda(name, domain, body) => {
                 let (domain, body) = self.binder(name, domain, body)?;
                 Node::Lambda(name, domain, body)
@@ -190,12 +197,14 @@ impl<'a, Used: FnMut(Term)> Resolver<'a, Used> {
     }
 
     #[cold]
+    #[inline(never)]
     fn leave_to_inference(&mut self, node: Surface) -> Diagnostic {
         self.needs_inference = true;
         Diagnostic::rejected("nothing is inferred here, so this must be written out").at(self.tree.span(node))
     }
 
     #[cold]
+    #[inline(never)]
     fn leaf(&mut self, node: Surface) -> Checked<Term> {
         let bound = self.levels.iter().enumerate().filter(|entry| *entry.1 > 0);
         self.setting.leaf(self.terms, self.tree, node, || {

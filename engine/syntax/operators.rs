@@ -71,6 +71,7 @@ impl<'a> Parser<'a> {
     }
 
     /// `left`, with all that follows it by operators of at least this level.
+    #[inline(never)]
     pub(super) fn operations(
         &mut self,
         start: u32,

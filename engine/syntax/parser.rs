@@ -246,7 +246,7 @@ impl<'a> Parser<'a> {
         self.nested(Self::any_term)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn nested(&mut self, part: impl FnOnce(&mut Self) -> Parsed<Surface>) -> Parsed<Surface> {
         let depth = self.depth;
         self.deepen()?;
@@ -267,7 +267,7 @@ impl<'a> Parser<'a> {
         Ok(self.add(Kind::Product(self.terms.unnamed, term, codomain), start))
     }
 
-    #[inline]
+    #[inline(always)]
     fn application(&mut self) -> Parsed<Surface> {
         let start = self.start();
         let mut term = match self.token {
@@ -297,6 +297,7 @@ impl<'a> Parser<'a> {
         }
     }
 
+    #[inline(never)]
     pub(super) fn in_braces(&mut self, part: fn(&mut Self) -> Parsed<Surface>) -> Parsed<Surface> {
         let start = self.start();
         self.advance();
@@ -306,6 +307,7 @@ impl<'a> Parser<'a> {
     }
 
     /// What follows `auto`, from `with` on.
+    #[inline(never)]
     fn lemmas(&mut self, auto: Surface, start: u32) -> Parsed<Surface> {
         self.advance();
         let mut lemmas = vec![self.term()?];

@@ -1,8 +1,8 @@
 //! Equality under hypotheses, by saturating an e-graph.
 //!
-//! Each file is one way to learn more. None of them can add a falsehood, as the graph hears only
-//! single rules and congruence. Each says when it may have missed something, and the search is
-//! complete only if all have come to rest and none has said so.
+//! Each file is one way to learn more, and the graph hears only single rules and congruence. Each says
+//! when it may have missed something, and the search is complete only if all have come to rest and
+//! none has said so.
 
 mod attempts;
 mod binders;

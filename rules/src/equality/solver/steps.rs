@@ -1,5 +1,4 @@
-//! The single steps that the stages may ask for. Each is checked here, or worked out by reduction,
-//! so a stage that searches badly can miss an equation but cannot add a false one.
+//! The single steps that the stages may ask for. Each is checked here, or worked out by reduction.
 
 use std::rc::Rc;
 
