@@ -4,7 +4,7 @@ use sortal_rules::{Literal, Meaning, Name, Node, Term, Terms};
 
 use crate::source::{Checked, Diagnostic, Sources, suggestion};
 use crate::spec::Spec;
-use crate::syntax::{Implicits, Kind, Scope, Spelling, Surface, Tree, is_implicit};
+use crate::syntax::{Implicits, KEYWORDS, Kind, Scope, Spelling, Surface, Tree, is_implicit};
 
 /// Reading a number takes time quadratic in its length.
 const MOST_DIGITS: usize = 100_000;
@@ -115,6 +115,9 @@ impl Setting<'_> {
             _ if text.starts_with(['*', '□', '△']) || ["BOX", "TRI"].contains(&text.as_str()) => {
                 Some(format!("the sorts of `{}` are: {}", self.spec.name, self.spec.system.sorts.join(", ")))
             }
+            _ if KEYWORDS.contains(&text.as_str()) => {
+                Some("if a statement starts here, a `;` is missing before it".to_owned())
+            }
             _ if text == "with" => Some("as an argument, write `(auto with p, q)` in parentheses".to_owned()),
             _ => suggestion(&plain, bound.map(|name| terms.text(name)).chain(self.scope.names(terms))),
         };
@@ -129,6 +132,13 @@ pub(super) enum Reading {
     /// Each branch is a constructor and variables.
     Flat,
     Patterns,
+}
+
+/// A pattern that is one name with a capital, and that its branch never uses, is meant as a constructor.
+pub(super) fn is_misspelt(tree: &Tree, terms: &Terms, pattern: Surface, body: Surface) -> bool {
+    let written = tree.kind(pattern);
+    matches!(written, Kind::Name(name, _) if terms.text(name).starts_with(char::is_uppercase))
+        && tree.between(pattern, body).skip(1).all(|node| tree.kind(node) != written)
 }
 
 /// A flat `case` with no constructor twice binds all of its fields, whatever they are named.
@@ -148,7 +158,10 @@ pub(super) fn flat_reading(
         };
         let constructor =
             constructor.filter(|&term| matches!(terms.meaning(term), Some(Meaning::Constructor { .. })));
-        if constructor.is_none() && !matches!(tree.kind(body), Kind::Field(..)) {
+        if constructor.is_none()
+            && !matches!(tree.kind(body), Kind::Field(..))
+            && !is_misspelt(tree, terms, head, body)
+        {
             return Reading::Patterns;
         }
         while let Kind::Field(name, inner) = tree.kind(body) {

@@ -111,7 +111,27 @@ fn name_at(session: &Session, offset: u32) -> Option<(Span, sortal_rules::Name, 
         }
         _ => false,
     };
-    Some((tree.span(node)?, name, nodes().find(binds).and_then(|binder| tree.span(binder))))
+    let in_pattern = |arm| {
+        let Kind::Arm(patterns, ..) = tree.kind(arm) else { return None };
+        let (pattern, is_constructor) = (
+            tree.span(patterns)?,
+            session
+                .scope
+                .get(name)
+                .is_some_and(|term| matches!(session.terms.meaning(term), Some(Meaning::Constructor { .. }))),
+        );
+        let is_inside =
+            |span: &Span| span.file == pattern.file && pattern.start <= span.start && span.end <= pattern.end;
+        tree.between(Surface::HOLE, patterns)
+            .filter(|&part| tree.kind(part) == Kind::Name(name, 0) && !is_constructor)
+            .filter_map(|part| tree.span(part))
+            .find(is_inside)
+    };
+    Some((
+        tree.span(node)?,
+        name,
+        nodes().find_map(|binder| if binds(&binder) { tree.span(binder) } else { in_pattern(binder) }),
+    ))
 }
 
 /// The latest declaration of the name at a position, which serves where nothing was derived.

@@ -11,7 +11,7 @@ use super::parse_argument;
 use crate::elaborate::Unknowns;
 use crate::session::Session;
 use crate::source::{Checked, Diagnostic, Verdict, suggestion};
-use crate::syntax::{Kind, Spelling, Surface};
+use crate::syntax::{Kind, Spelling, Surface, is_implicit};
 
 const MOST_ENTRIES: usize = 30;
 
@@ -150,7 +150,7 @@ fn parse_patterns(session: &mut Session, text: &str) -> Checked<([Term; 2], Matc
             matcher.named.push(variable);
         }
     }
-    let mut unknowns = Unknowns::default();
+    let (written, mut unknowns) = (with_wildcards(session, written), Unknowns::default());
     let pattern = session.resolve(written, Some(&mut unknowns));
     session.scope.restore(mark);
     let pattern = pattern.map_err(|mut problem| {
@@ -166,4 +166,48 @@ fn parse_patterns(session: &mut Session, text: &str) -> Checked<([Term; 2], Matc
         },
         matcher,
     ))
+}
+
+/// A pattern has `_` for each implicit argument of a declared name that it leaves out.
+fn with_wildcards(session: &mut Session, node: Surface) -> Surface {
+    if !session.tree.has_implicit_binders {
+        return node;
+    }
+    let (head, arguments) = session.tree.spine(node);
+    let mut inner = |part| sortal_rules::recurse(|| with_wildcards(session, part));
+    let arguments: Vec<_> = arguments.into_iter().map(|argument| inner(argument.1)).collect();
+    let (kind, mut of) = match session.tree.kind(head) {
+        Kind::Ascribe(term, of) => {
+            (Kind::Ascribe(with_wildcards(session, term), with_wildcards(session, of)), Term::HOLE)
+        }
+        Kind::Product(name, domain, body) => {
+            (Kind::Product(name, with_wildcards(session, domain), with_wildcards(session, body)), Term::HOLE)
+        }
+        Kind::Lambda(name, domain, body) => {
+            (Kind::Lambda(name, with_wildcards(session, domain), with_wildcards(session, body)), Term::HOLE)
+        }
+        kind @ Kind::Name(name, 0) if !arguments.is_empty() => (
+            kind,
+            session
+                .scope
+                .get(name)
+                .and_then(|term| session.terms.declared_types(term).first().copied())
+                .unwrap_or_default(),
+        ),
+        kind => (kind, Term::HOLE),
+    };
+    let (tree, terms) = (&mut session.tree, &session.terms);
+    let mut call = tree.add_at(kind, head);
+    for argument in arguments {
+        while let Node::Product(name, .., rest) = terms.node(of) {
+            of = rest;
+            if !is_implicit(terms, name) || matches!(tree.kind(argument), Kind::Braced(_)) {
+                break;
+            }
+            let wildcard = tree.add_at(Kind::Unknown(terms.unnamed), head);
+            call = tree.add_at(Kind::Apply(call, wildcard), head);
+        }
+        call = tree.add_at(Kind::Apply(call, argument), node);
+    }
+    call
 }

@@ -7,7 +7,7 @@ use sortal_rules::{Budget, Context, Entry, Node, Origin, Term, Work};
 
 use super::{Item, ItemKind, Session, Typed};
 use crate::source::{Checked, Diagnostic, Span, Verdict};
-use crate::syntax::{Claim, Hypothesis, Statement, Surface, is_implicit};
+use crate::syntax::{Claim, Hypothesis, Kind, Statement, Surface, is_implicit};
 
 impl Session {
     pub(super) fn assert(
@@ -97,7 +97,21 @@ impl Session {
             (Ok(left), Ok(right)) => Ok([left, right]),
             (Ok(left), Err(problem)) => retry(problem, written[1], &left).map(|right| [left, right]),
             (Err(problem), Ok(right)) => retry(problem, written[0], &right).map(|left| [left, right]),
-            (Err(problem), Err(_)) => Err(problem),
+            (Err(problem), Err(_))
+                if problem.verdict != Verdict::Rejected || !self.tree.has_implicit_binders =>
+            {
+                Err(problem)
+            }
+            // Each may know what the other lacks.
+            (Err(problem), Err(_)) => {
+                let both = self.tree.add_at(Kind::Comma(written[0], written[1]), written[0]);
+                let both = self.elaborate(budget, context, both, Demand::Typed).map_err(|_| problem)?;
+                let (left, right) = self.terms.node(both).children().unwrap_or_default();
+                Ok([
+                    self.check_resolved(budget, context, left, written[0], Demand::Typed)?,
+                    self.check_resolved(budget, context, right, written[1], Demand::Typed)?,
+                ])
+            }
         }
     }
 

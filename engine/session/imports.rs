@@ -29,6 +29,14 @@ impl Session {
         Ok(())
     }
 
+    /// What importing this file puts in scope.
+    pub fn exports(&self, identity: &Identity) -> impl Iterator<Item = (Name, Term)> {
+        self.imported
+            .iter()
+            .filter(move |library| library.identity == *identity)
+            .flat_map(|library| library.names.iter().copied())
+    }
+
     /// The file sees nothing of its importer, so it means the same to all of them.
     fn check_library(&mut self, source: Source, span: Span) -> Library {
         let (identity, problems) = (source.identity.clone(), self.problems.len());

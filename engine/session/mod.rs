@@ -114,7 +114,7 @@ pub struct Session {
     quoter: Option<u32>,
     quoters: Vec<Quoter>,
     /// The spec's own names, which are all that an imported file starts with.
-    spec_scope: Scope,
+    pub spec_scope: Scope,
     imported: Vec<imports::Library>,
     importing: Vec<(Identity, String)>,
     /// Some text could not be read, so an unknown name may have been declared there.

@@ -7,10 +7,12 @@ use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
+// Its extra is whether `-` is an operator.
+#[logos(extras = bool)]
 #[logos(skip r"[ \t\r\n\f]+")]
 pub enum Token {
     #[regex(r"[A-Za-z0-9_']+", word)]
-    #[regex(r"-[0-9]+")]
+    #[token("-", negative)]
     #[token("*", sort)]
     #[regex(r"[^\x00-\x7F]", unicode)]
     #[token("--", line_comment)]
@@ -115,6 +117,16 @@ fn word(lexer: &mut Lexer<Token>) -> Token {
     }
 }
 
+/// Where `-` is an operator, `n-1` is a subtraction, and `f -1` an application.
+fn negative(lexer: &mut Lexer<Token>) -> bool {
+    let follows_a_term =
+        lexer.source()[..lexer.span().start].ends_with(|last| continues_name(last) || last == ')');
+    let is_number = lexer.remainder().starts_with(|next: char| next.is_ascii_digit())
+        && !(lexer.extras && follows_a_term);
+    bump_while(lexer, |digit| is_number && digit.is_ascii_digit());
+    is_number
+}
+
 fn sort(lexer: &mut Lexer<Token>) -> Token {
     bump_while(lexer, |character| sort_symbol(character).is_some());
     bump_while(lexer, |character| character.is_ascii_digit() || character == '\'');
@@ -136,6 +148,7 @@ fn unicode(lexer: &mut Lexer<Token>) -> Lexed {
             '⟨' => Token::OpenNormal,
             '⟩' => Token::CloseNormal,
             _ if character.is_whitespace() || character == '\u{feff}' => return FilterResult::Skip,
+            '⊥' | '⊤' => Token::Name,
             _ if sort_symbol(character).is_some() => sort(lexer),
             _ if character.is_alphanumeric() => {
                 bump_while(lexer, continues_name);
@@ -260,7 +273,7 @@ pub fn explain_stray(text: &str) -> (String, Option<String>) {
     };
     let shown = if character.is_control() { String::new() } else { format!("`{character}` ") };
     let message = format!("unexpected character {shown}(U+{:04X})", u32::from(character));
-    let undeclared = || format!("an operator must be declared first, as in `infixl 6 {character} = add;`");
+    let undeclared = || format!("an operator must be declared first, as in `infixl 6 {character} = NAME;`");
     let advice = (!meant.is_empty()).then(|| format!("you likely meant {meant}"));
     (message, advice.or_else(|| "+&|^~$!".contains(character).then(undeclared)))
 }

@@ -18,9 +18,12 @@ pub(super) const SKIPPED: &str = "{";
 /// How many parts of a type are looked at.
 const MOST_PARTS: usize = 200;
 
+/// What is known of the type that a term must have.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Expected {
     Known,
+    /// A bit for each argument of its rigid head that is known, the last one lowest.
+    Arguments(u64),
     Unknown,
 }
 
@@ -54,6 +57,7 @@ impl<'a> Marker<'a> {
                 Node::Ascribe(..) => (Expected::Known, Expected::Unknown),
                 Node::Fix(..) => (Expected::Unknown, Expected::Known),
                 Node::Product(..) | Node::With(..) => (Expected::Unknown, Expected::Unknown),
+                Node::Lambda(..) if expected != Expected::Known => (Expected::Unknown, Expected::Unknown),
                 _ => (Expected::Unknown, expected),
             };
             let marked = self.mark(first, first_expected)?;
@@ -85,12 +89,20 @@ impl<'a> Marker<'a> {
         let variables: Vec<_> = fields.iter().map(|&field| terms.variable(field)).collect();
         let body = terms.instantiate(body, &variables);
         let (mut body, terms) = (self.mark(body, expected)?, &mut *self.reducer.terms);
-        // An implicit field is written if it is used, or if the next one is written.
-        let mut is_written = false;
-        for (&field, name) in fields.iter().zip(names).rev() {
-            let is_implicit = is_implicit(terms, terms.binding(field).0);
-            is_written = is_implicit
-                && (is_written || self.implicits == Implicits::Shown || terms.mentions(body, field));
+        // The implicit fields that stand together are written if any of them is used.
+        let implicit: Vec<_> =
+            fields.iter().map(|&field| is_implicit(terms, terms.binding(field).0)).collect();
+        let is_used: Vec<_> = fields
+            .iter()
+            .map(|&field| self.implicits == Implicits::Shown || terms.mentions(body, field))
+            .collect();
+        for (position, (&field, name)) in fields.iter().zip(names).enumerate().rev() {
+            let is_implicit = implicit[position];
+            let before = (0..position).rev().take_while(|&other| implicit[other]);
+            let is_written = (position..fields.len())
+                .take_while(|&other| implicit[other])
+                .chain(before)
+                .any(|other| is_used[other]);
             let name = match (is_implicit, is_written) {
                 (true, true) => implicit_name(terms, name),
                 (true, false) => terms.intern(SKIPPED),
@@ -107,15 +119,26 @@ impl<'a> Marker<'a> {
         let of = estimated_type(&mut self.reducer, head)?;
         let Parameters { each, result } = self.parameters(term, of, &arguments)?;
         let mut open: Vec<_> = each.iter().filter_map(|parameter| parameter.variable).collect();
-        if expected == Expected::Known {
-            self.determine(result, &mut open)?;
+        match expected {
+            Expected::Known => self.determine(result, &mut open)?,
+            Expected::Arguments(known) => {
+                let arguments = self.rigid_arguments(result)?.into_iter().rev().zip(0..u64::BITS);
+                arguments
+                    .filter(|argument| known >> argument.1 & 1 == 1)
+                    .try_for_each(|argument| self.determine(argument.0, &mut open))?
+            }
+            Expected::Unknown => {}
         }
         let mut marked = Vec::new();
         for (&argument, parameter) in arguments.iter().zip(&each) {
-            let terms = &*self.reducer.terms;
-            let is_known = parameter.domain != Term::HOLE
-                && !open.iter().any(|&variable| terms.mentions(parameter.domain, variable));
-            marked.push((argument, if is_known { Expected::Known } else { Expected::Unknown }));
+            let is_closed =
+                |terms: &Terms, part| !open.iter().any(|&variable| terms.mentions(part, variable));
+            let is_known = parameter.domain != Term::HOLE && is_closed(self.reducer.terms, parameter.domain);
+            let parts = if is_known { Vec::new() } else { self.rigid_arguments(parameter.domain)? };
+            let known = parts
+                .into_iter()
+                .fold(0, |known, part| known << 1 | u64::from(is_closed(self.reducer.terms, part)));
+            marked.push((argument, if is_known { Expected::Known } else { Expected::Arguments(known) }));
             if !is_known && !parameter.is_implicit {
                 self.determine(parameter.domain, &mut open)?;
             }
@@ -164,6 +187,11 @@ impl<'a> Marker<'a> {
             each.push(Parameter { is_implicit, variable, domain });
         }
         Ok(Parameters { each, result: of })
+    }
+
+    fn rigid_arguments(&mut self, of: Term) -> Outcome<Vec<Term>> {
+        let of = self.reducer.head_form(of)?;
+        Ok(if self.reducer.terms.is_rigid(of) { self.reducer.terms.spine(of).1.to_vec() } else { Vec::new() })
     }
 
     /// Drops from `open` the variables that unification with this type would solve.

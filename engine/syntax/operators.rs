@@ -32,6 +32,7 @@ fn is_symbol(character: char) -> bool {
             && !character.is_alphanumeric()
             && !character.is_whitespace()
             && !character.is_control()
+            && !"⊥⊤".contains(character)
 }
 
 impl<'a> Parser<'a> {

@@ -85,6 +85,7 @@ impl<'a> Parser<'a> {
 
     #[inline(never)]
     fn read_in_context(&mut self) {
+        self.lexer.extras = self.operators.iter().any(|operator| self.terms.text(operator.name) == "-");
         if self.qualifier == Some(self.start()) {
             self.token = Token::Where;
         } else if let Some(operator) = self.operator() {

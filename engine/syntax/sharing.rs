@@ -48,7 +48,8 @@ struct Sharer<'a> {
     terms: &'a mut Terms,
     taken: Taken,
     uses: FxHashMap<Term, u32>,
-    named: FxHashMap<Term, Term>,
+    /// By the position of a place too, since two binders may be opened at one variable.
+    named: FxHashMap<(Term, usize), Term>,
     places: Vec<Place>,
     count: usize,
 }
@@ -71,14 +72,17 @@ impl Sharer<'_> {
         let body = self.rewrite(body);
         let definitions = self.places.pop().map_or(Vec::new(), |place| place.definitions);
         definitions.into_iter().rev().fold(body, |body, (original, name, value)| {
-            self.named.remove(&original);
+            self.named.remove(&(original, self.places.len()));
             let body = self.terms.abstract_over(&[name], body);
             self.terms.make(Node::Let(self.terms.binding(name).0, value, body))
         })
     }
 
     fn rewrite(&mut self, term: Term) -> Term {
-        if let Some(&name) = self.named.get(&term) {
+        let variable = self.terms.scope(term);
+        let places = self.places.iter().take(if variable == Context::EMPTY { 1 } else { usize::MAX });
+        let place = places.map(|place| place.variable).rposition(|bound| bound == variable).unwrap_or(0);
+        if let Some(&name) = self.named.get(&(term, place)) {
             return name;
         }
         let Some(opened) = self.terms.open_pair(term, term, Context::EMPTY) else { return term };
@@ -105,10 +109,8 @@ impl Sharer<'_> {
         self.count += 1;
         let name = self.taken.name(self.terms, &format!("t{}", self.count));
         let name = self.terms.fresh_variable(Context::EMPTY, name, Term::HOLE);
-        let place =
-            self.places.iter().rposition(|place| place.variable == self.terms.scope(term)).unwrap_or(0);
         self.places[place].definitions.push((term, name, value));
-        self.named.insert(term, self.terms.variable(name));
+        self.named.insert((term, place), self.terms.variable(name));
         self.terms.variable(name)
     }
 }

@@ -39,7 +39,7 @@ impl Parser<'_> {
             }
             previous_end = bytes.end;
         }
-        if self.token == Token::Gives
+        if matches!(self.token, Token::Gives | Token::Arrow)
             && Token::lexer(text).any(|token| token == Ok(Token::Lambda))
             && error.message.contains("`.`")
         {

@@ -49,7 +49,12 @@ struct Search {
     splits: Vec<(Term, Split)>,
     /// The subjects and fields so far.
     in_sight: Vec<Subject>,
+    /// What serves where no branch matches, while one that cannot be reached is checked by itself.
+    fallback: Option<Term>,
 }
+
+/// No text can have this name.
+pub(super) const LIVE: &str = "(live)";
 
 /// A term, and a node of the same shape that says where its parts are written.
 type Built = (Term, Surface);
@@ -80,15 +85,16 @@ impl Inferrer<'_> {
     pub(super) fn compile_case(&mut self, case: Case) -> Inferred<Term> {
         let (node, environment) = (case.node, case.environment);
         let arms = self.arms(self.tree.children(node).map_or(node, |parts| parts[1]), case.subjects.len())?;
-        let mut search =
-            Search { case, is_reached: vec![false; arms.len()], splits: Vec::new(), in_sight: Vec::new() };
+        let mut search = Search {
+            case,
+            is_reached: vec![false; arms.len()],
+            splits: Vec::new(),
+            in_sight: Vec::new(),
+            fallback: None,
+        };
         let (term, shape) = self.name_subjects(environment, &mut search, &arms)?;
         let shape = self.tree.add_at(self.tree.kind(self.tree.explicit(shape)), shape);
         self.tree.set_explicit(node, shape);
-        for (arm, _) in arms.iter().zip(search.is_reached).filter(|arm| !arm.1) {
-            let why = "the branches before it, or the types, leave it no value, so its body is not checked";
-            self.warnings.push(self.reject(arm.place, "this branch cannot be reached").note(why));
-        }
         Ok(term)
     }
 
@@ -106,9 +112,20 @@ impl Inferrer<'_> {
                 self.add_tests(&mut row, 0, &search.in_sight, &arm.patterns);
                 rows.push(row);
             }
-            return self
-                .compile(environment.context, search, rows)?
-                .map_or_else(|| self.no_branches(search), Ok);
+            let live = self
+                .compile(environment.context, search, rows.clone())?
+                .map_or_else(|| self.no_branches(search), Ok)?;
+            rows.retain(|row| !search.is_reached[row.number]);
+            for row in &rows {
+                let why = "the branches before it, or the types, leave it no value";
+                self.warnings
+                    .push(self.reject(arms[row.number].place, "this branch cannot be reached").note(why));
+            }
+            return if rows.is_empty() {
+                Ok(live)
+            } else {
+                self.with_dead_branches(environment, search, live, rows)
+            };
         };
         let terms = &mut *self.unifier.checker.terms;
         let is_split = |arm: &super::patterns::Arm| matches!(arm.patterns[..], [Pattern::Constructor(..)]);
@@ -127,6 +144,42 @@ impl Inferrer<'_> {
                 Ok((body, Term::HOLE))
             })?;
         Ok((term, self.tree.add_at(Kind::Let(name, subject.place, inside), search.case.node)))
+    }
+
+    /// `let live = … in let _ = (case … of { DEAD; _ => live }) in live`, which is cut back to its first part once it checks.
+    fn with_dead_branches(
+        &mut self,
+        environment: Environment,
+        search: &mut Search,
+        live: Built,
+        rows: Vec<Row>,
+    ) -> Inferred<Built> {
+        let (terms, expected, node) =
+            (&mut *self.unifier.checker.terms, search.case.expected, search.case.node);
+        let (name, stated, mut inside) =
+            (terms.intern(LIVE), terms.make(Node::Ascribe(live.0, expected)), Surface::HOLE);
+        let (term, _) =
+            self.under_definition(environment, name, (stated, expected), |this, inner, variable| {
+                let mut body = variable;
+                search.fallback = Some(variable);
+                for row in rows.into_iter().rev() {
+                    let (dead, shape) =
+                        this.compile(inner.context, search, vec![row])?.unwrap_or((variable, Surface::HOLE));
+                    let terms = &mut *this.unifier.checker.terms;
+                    let dead = terms.make(Node::Ascribe(dead, expected));
+                    body = terms.make(Node::Let(terms.unnamed, dead, body));
+                    inside = this.tree.add_at(Kind::Let(terms.unnamed, shape, inside), node);
+                }
+                Ok((body, Term::HOLE))
+            })?;
+        let shape = self.tree.add_at(Kind::Let(name, live.1, inside), node);
+        self.dead_code.extend(
+            [shape, node]
+                .into_iter()
+                .take(1 + usize::from(search.in_sight.iter().all(|subject| subject.place != Surface::HOLE)))
+                .map(|whole| (whole, live.1)),
+        );
+        Ok((term, shape))
     }
 
     /// The checker says whether none is needed.
@@ -150,7 +203,11 @@ impl Inferrer<'_> {
     /// `None` if the equations of `context` are contradictory.
     fn compile(&mut self, context: Context, search: &mut Search, rows: Vec<Row>) -> Inferred<Option<Built>> {
         self.unifier.checker.spend(100 + 20 * rows.len() as u64)?;
-        let Some(first) = rows.first() else { return self.refute(context, search) };
+        let Some(first) = rows.first() else {
+            return search
+                .fallback
+                .map_or_else(|| self.refute(context, search), |live| Ok(Some((live, Surface::HOLE))));
+        };
         let built = recurse(|| match first.tests.first() {
             None => {
                 search.is_reached[first.number] = true;
@@ -233,7 +290,9 @@ impl Inferrer<'_> {
         for (constructor, rows) in constructors.into_iter().zip(by_constructor) {
             let named = rows.iter().find_map(|row| row.1).map_or(&[][..], |test| &test.1[..]);
             let (fields, inner) = self.assume(context, subject, constructor, named)?;
-            if self.unifier.refinements(inner)?.are_absurd {
+            if self.unifier.refinements(inner)?.are_absurd
+                && (search.fallback.is_none() || rows.iter().all(|row| row.1.is_none()))
+            {
                 continue;
             }
             let terms = &*self.unifier.checker.terms;
@@ -369,6 +428,17 @@ impl Inferrer<'_> {
     ) -> Inferred<Built> {
         let of = estimated_type(&mut self.unifier.checker.reducer(), literal)?;
         self.require(Environment { context, name: None }, place, of, subject.of)?;
+        let expected = self.unifier.fill(search.case.expected);
+        let sorts = [of, expected].map(|of| estimated_type(&mut self.unifier.checker.reducer(), of));
+        if let [Ok(literal), Ok(result)] = sorts
+            && matches!(self.unifier.checker.terms.node(result), Node::Sort(_))
+            && literal != result
+        {
+            return Err(self
+                .reject(place, "a literal pattern can choose only among programs")
+                .note("it is a call of `intEq` or `strEq`, whose result is never a type")
+                .into());
+        }
         let (mut yes, mut no) = (Vec::new(), Vec::new());
         for row in rows {
             let (position, mut row) =

@@ -7,7 +7,7 @@ use super::patterns::Pattern;
 use super::{Inferred, Inferrer};
 use crate::elaborate::unify::{Meta, Purpose, Requirement};
 use crate::source::Diagnostic;
-use crate::syntax::{Kind, Printer, Surface, plain_name};
+use crate::syntax::{Kind, Printer, Surface, is_implicit, plain_name};
 
 const MOST_ENTRIES: usize = 40;
 const MOST_GOALS: usize = 10;
@@ -18,19 +18,23 @@ impl Inferrer<'_> {
             .with_implicits(self.unifier.checker.system, self.setting.implicits)
     }
 
-    /// Each unknown part is a `?`, with its name if it has one.
+    /// Each unknown part is a `?`, with its name or a number.
     fn readable(&mut self, term: Term) -> Term {
         let term = self.unifier.fill(term);
         let (is_incomplete, meta, terms) =
             (self.unifier.is_incomplete(term), self.unifier.flexible(term), &mut *self.unifier.checker.terms);
         match (meta, terms.node(term).children()) {
             (Some(meta), _) if terms.head_and_count(term).1 <= meta.arity => {
-                let name = if let Purpose::Argument { name, .. } = meta.purpose {
-                    plain_name(terms, name)
-                } else {
-                    ""
+                let head = terms.head(term);
+                let number = self.shown.iter().position(|&shown| shown == head).unwrap_or_else(|| {
+                    self.shown.push(head);
+                    self.shown.len() - 1
+                });
+                let name = match meta.purpose {
+                    Purpose::Argument { name, .. } => format!("?{}", plain_name(terms, name)),
+                    _ => format!("?{}", number + 1),
                 };
-                let name = terms.intern(&format!("?{name}"));
+                let name = terms.intern(&name);
                 let variable = terms.generic_variable_named(Context::EMPTY, name, Term::HOLE);
                 terms.variable(variable)
             }
@@ -67,15 +71,27 @@ impl Inferrer<'_> {
         entries.reverse();
         let (known, mut lines) = (self.unifier.refinements(goal.context)?, Vec::new());
         for entry in entries {
-            lines.push(match self.unifier.checker.terms.last_entry(entry) {
-                sortal_rules::Entry::Equation(_, left, right) => {
-                    (Term::HOLE, [left, right].map(|side| self.readable(side)))
-                }
-                _ => (
-                    self.unifier.checker.terms.variable(entry),
-                    [self.readable(self.unifier.checker.terms.binding(entry).1); 2],
-                ),
-            });
+            let (terms, variable) =
+                (&*self.unifier.checker.terms, self.unifier.checker.terms.variable(entry));
+            let (name, of) = terms.binding(entry);
+            // A field that nobody named, and that equals something else, would only be in the way.
+            if variable != Term::HOLE
+                && !(known.value(terms, variable).is_some()
+                    && self.names.iter().all(|local| local.1 != variable)
+                    && (name == terms.unnamed || is_implicit(terms, name)))
+            {
+                let of = self.readable(of);
+                lines.push((variable, [self.unifier.refine(&known, of); 2]));
+            }
+        }
+        for refinement in &known.all {
+            let is_hidden = matches!(self.unifier.checker.terms.node(refinement.subject), Node::Local(_))
+                && lines.iter().all(|line| line.0 != refinement.subject);
+            let value = self.unifier.refine(&known, refinement.subject);
+            lines.extend(
+                (!is_hidden)
+                    .then(|| (Term::HOLE, [refinement.subject, value].map(|side| self.readable(side)))),
+            );
         }
         let expected = self.readable(goal.expected);
         let (refined, found) = (self.unifier.refine(&known, expected), self.unifier.fill(goal.found));
@@ -175,7 +191,10 @@ impl Inferrer<'_> {
             Pattern::Variable(_) => (String::new(), Surface::HOLE),
         };
         let message = format!("{what} `{}`", self.show(of));
-        self.reject(place, message)
+        let is_variable = matches!(self.unifier.checker.terms.node(of), Node::Local(_));
+        self.reject(place, message).notes(is_variable.then(|| {
+            "subjects are matched from left to right, so put first one that reveals this type".to_owned()
+        }))
     }
 
     pub(super) fn describe_gap(

@@ -17,10 +17,20 @@ impl Inferrer<'_> {
     ) -> Inferred<Typed> {
         self.has_equations = true;
         let (result, sort) = self.as_type(environment, result, Purpose::Wildcard)?;
-        let (left, of) = self.call(environment, left, Some(Term::HOLE))?;
-        let (right, terms) = (self.check(environment, right, of)?, &mut *self.unifier.checker.terms);
-        let equation = terms.make(Node::With(left, right));
+        let (equation, terms) =
+            (self.equation(environment, [left, right])?, &mut *self.unifier.checker.terms);
+        let equation = terms.make(equation);
         Ok((terms.make(Node::With(equation, result)), sort))
+    }
+
+    /// Two terms of one type, as a pair.
+    pub(super) fn equation(
+        &mut self,
+        environment: Environment,
+        [left, right]: [Surface; 2],
+    ) -> Inferred<Node> {
+        let (left, of) = self.call(environment, left, Some(Term::HOLE))?;
+        Ok(Node::With(left, self.check(environment, right, of)?))
     }
 
     pub(super) fn solve_equations(&mut self, mut result: Term, written: Surface) -> Inferred<Term> {

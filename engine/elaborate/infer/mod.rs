@@ -12,14 +12,14 @@ mod terms;
 
 use std::collections::VecDeque;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sortal_rules::typing::{Checker, Demand};
-use sortal_rules::{Context, Halt, Name, Node, Outcome, Term};
+use sortal_rules::{Context, Halt, Name, Node, Outcome, Term, Terms};
 
 use super::names::Setting;
 use super::unify::{Purpose, Requirement, Unifier};
 use crate::source::Diagnostic;
-use crate::syntax::{Surface, Tree, plain_name};
+use crate::syntax::{Kind, Surface, Tree, plain_name};
 
 /// The ways to choose sorts that are tried, each by a run of the checker.
 const MOST_CHOICES: usize = 256;
@@ -70,6 +70,10 @@ pub struct Inferrer<'a> {
     goals: Vec<Requirement>,
     /// The first term that is applied though it is no function.
     not_a_function: Option<Requirement>,
+    /// Each node that stands for a `case` with its dead branches, and the one without them.
+    dead_code: Vec<(Surface, Surface)>,
+    /// The metavariables that a message has numbered.
+    shown: Vec<Term>,
     has_equations: bool,
     /// It mentions a name whose declaration was rejected.
     rests_on_failure: bool,
@@ -82,7 +86,7 @@ impl<'a> Inferrer<'a> {
         setting: Setting<'a>,
         warnings: &'a mut Vec<Diagnostic>,
     ) -> Self {
-        let (names, ever_bound, annotation, waiting, sorts, goals) = Default::default();
+        let (names, ever_bound, annotation, waiting, sorts, goals, dead_code, shown) = Default::default();
         let (unifier, not_a_function, has_equations, rests_on_failure) =
             (Unifier::new(checker), None, false, false);
         Inferrer {
@@ -96,6 +100,8 @@ impl<'a> Inferrer<'a> {
             waiting,
             sorts,
             goals,
+            dead_code,
+            shown,
             not_a_function,
             has_equations,
             rests_on_failure,
@@ -122,7 +128,20 @@ impl<'a> Inferrer<'a> {
         if self.unifier.is_incomplete(term) {
             return Err(self.describe_unknown(term).into());
         }
-        if self.has_equations { self.solve_equations(term, written) } else { Ok(term) }
+        if self.has_equations {
+            return self.solve_equations(term, written);
+        }
+        // If a dead branch is at fault, it stays for the checker to say so.
+        let is_pair = matches!(self.tree.kind(written), Kind::Comma(..));
+        if self.dead_code.is_empty()
+            || !is_pair && self.unifier.checker.derive_one(context, term, demand)?.answers(0).is_empty()
+        {
+            return Ok(term);
+        }
+        for (whole, live) in std::mem::take(&mut self.dead_code) {
+            self.tree.set_explicit(whole, self.tree.explicit(live));
+        }
+        Ok(without_dead_code(self.unifier.checker.terms, term, &mut FxHashMap::default()))
     }
 
     /// Gives the unknown sorts their values, if only one choice fits.
@@ -227,4 +246,24 @@ impl<'a> Inferrer<'a> {
     fn reject(&self, place: Surface, message: impl Into<String>) -> Diagnostic {
         Diagnostic::rejected(message).at(self.tree.span(place))
     }
+}
+
+fn without_dead_code(terms: &mut Terms, term: Term, done: &mut FxHashMap<Term, Term>) -> Term {
+    let Some((first, second)) = terms.node(term).children() else { return term };
+    if let Some(&pruned) = done.get(&term) {
+        return pruned;
+    }
+    let pruned = sortal_rules::recurse(|| match terms.node(term) {
+        Node::Let(name, ..) if terms.text(name) == cases::LIVE => {
+            let live = if let Node::Ascribe(live, _) = terms.node(first) { live } else { first };
+            without_dead_code(terms, live, done)
+        }
+        _ => {
+            let (first, second) =
+                (without_dead_code(terms, first, done), without_dead_code(terms, second, done));
+            terms.rebuild(term, first, second)
+        }
+    });
+    done.insert(term, pruned);
+    pruned
 }

@@ -1,12 +1,13 @@
 //! Reading patterns.
 
+use std::collections::VecDeque;
 use std::rc::Rc;
 
 use sortal_rules::{Context, Global, Meaning, Name, Node, Term, recurse};
 
 use super::{Inferred, Inferrer};
-use crate::elaborate::names::{Reading, flat_reading};
-use crate::syntax::{Kind, Surface, is_implicit};
+use crate::elaborate::names::{Reading, flat_reading, is_misspelt};
+use crate::syntax::{Kind, Surface, is_implicit, plain_name};
 
 #[derive(Clone)]
 pub(super) enum Pattern {
@@ -50,6 +51,14 @@ impl Inferrer<'_> {
                     .collect::<Inferred<_>>()?,
                 _ => vec![self.constructor_pattern(first, first, fields)?],
             };
+            if let [Pattern::Variable(name)] = patterns[..]
+                && is_misspelt(self.tree, self.unifier.checker.terms, first, body)
+            {
+                if reading == Reading::Flat {
+                    self.constructor_pattern(first, first, Vec::new())?;
+                }
+                self.warn_of_variable(first, name);
+            }
             if patterns.len() != subjects {
                 let message = format!(
                     "this `case` has {subjects} subjects, and this branch has patterns for {}",
@@ -69,6 +78,14 @@ impl Inferrer<'_> {
             chain = rest;
         }
         Ok(arms)
+    }
+
+    fn warn_of_variable(&mut self, place: Surface, name: Name) {
+        let message = format!(
+            "this `{}` is a new variable, which matches anything",
+            self.unifier.checker.terms.text(name)
+        );
+        self.warnings.push(self.reject(place, message).note("no constructor of that name is in scope"));
     }
 
     fn repeated_variable(&self, patterns: &[Pattern]) -> Option<Name> {
@@ -93,6 +110,14 @@ impl Inferrer<'_> {
         match self.tree.kind(node) {
             Kind::Unknown(name) => return Ok(Pattern::Variable(name)),
             Kind::Name(name, 0) if !self.setting.is_pattern(terms, name) => {
+                if self
+                    .setting
+                    .scope
+                    .history(name)
+                    .any(|hidden| matches!(terms.meaning(hidden), Some(Meaning::Constructor { .. })))
+                {
+                    self.warn_of_variable(node, name);
+                }
                 return Ok(Pattern::Variable(name));
             }
             Kind::Name(..) | Kind::Text(_) => {
@@ -137,16 +162,20 @@ impl Inferrer<'_> {
             (self.unifier.checker.reducer().telescope(Context::EMPTY, of)?.0, &*self.unifier.checker.terms);
         let implicit: Vec<_> =
             fields.iter().map(|&field| is_implicit(terms, terms.binding(field).0)).collect();
-        let (found, mut written) =
-            (written.iter().filter(|field| !field.0).count(), written.into_iter().peekable());
+        let names: Vec<_> = fields.iter().map(|&field| plain_name(terms, terms.binding(field).0)).collect();
+        let (found, mut written) = (written.iter().filter(|field| !field.0).count(), VecDeque::from(written));
         let skipped = (true, Pattern::Variable(terms.unnamed));
-        let take = |&is_implicit: &bool| {
+        let take = |position: usize| {
+            // A variable that is named like a later implicit field waits for it, unless each of them is written.
+            let run = implicit[position..].iter().take_while(|&&is_implicit| is_implicit).count();
+            let waits = matches!(written.front(), Some(&(true, Pattern::Variable(name))) if names[position] != terms.text(name) && names[position..position + run].contains(&terms.text(name)))
+                && written.iter().take_while(|field| field.0).count() < run;
             written
-                .next_if(|field| field.0 == is_implicit)
-                .or(is_implicit.then(|| skipped.clone()))
+                .pop_front_if(|field| field.0 == implicit[position] && !waits)
+                .or(implicit[position].then(|| skipped.clone()))
                 .map(|field| field.1)
         };
-        match implicit.iter().map(take).collect::<Option<Rc<[_]>>>().filter(|_| written.peek().is_none()) {
+        match (0..fields.len()).map(take).collect::<Option<Rc<[_]>>>().filter(|_| written.is_empty()) {
             Some(fields) => Ok(Pattern::Constructor(constructor, fields, place)),
             None => {
                 let (name, wanted) = (

@@ -81,13 +81,8 @@ impl Inferrer<'_> {
         node: Surface,
         product: Term,
     ) -> Inferred<Option<Term>> {
-        if self
-            .unifier
-            .checker
-            .terms
-            .node(product)
-            .children()
-            .is_none_or(|parts| self.unifier.checker.terms.loose(parts.1) == 0)
+        let terms = &*self.unifier.checker.terms;
+        if matches!(terms.node(product), Node::Product(name, .., codomain) if terms.loose(codomain) == 0 && !is_implicit(terms, name))
         {
             return Ok(None);
         }
@@ -165,6 +160,7 @@ impl Inferrer<'_> {
                 self.infer(environment, inner).map(|(inner, of)| (Node::Normal(inner), of))?
             }
             Kind::Quote(inner) => return self.quotation(environment, node, inner),
+            Kind::Comma(left, right) => (self.equation(environment, [left, right])?, Term::HOLE),
             Kind::Where(result, left, right) => return self.qualified(environment, result, [left, right]),
             _ => return Err(self.reject(node, "this cannot stand for a term").into()),
         };

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use sortal_rules::{Context, Entry, Node, Outcome, Term, Work, recurse};
 
 use super::{Equation, Meta, Purpose, Refinements, Unifier};
-use crate::syntax::estimated_type;
+use crate::syntax::{estimated_type, plain_name};
 
 const STEPS_TO_NORMALISE: u64 = 1_000_000;
 
@@ -70,6 +70,9 @@ impl Unifier<'_> {
             || meta.solution.is_some()
             || arguments.len() < meta.arity
             || !self.is_pattern(&arguments)
+            || arguments[meta.arity..]
+                .iter()
+                .any(|&argument| known.value(self.checker.terms, argument).is_some())
         {
             return Ok(Err(Obstacle::NotYet));
         }
@@ -86,9 +89,10 @@ impl Unifier<'_> {
             }
             value = self.translate(&mut translation, normal);
         }
-        let domains = |terms: &sortal_rules::Terms, variable| terms.binding(terms.scope(variable));
+
         for &variable in arguments[meta.arity..].iter().rev() {
-            let (name, domain) = domains(self.checker.terms, variable);
+            let (name, domain) = self.checker.terms.binding(self.checker.terms.scope(variable));
+            let name = self.checker.terms.find_name(plain_name(self.checker.terms, name)).unwrap_or(name);
             value = value.and_then(|body| {
                 let domain = self.fill(domain);
                 let (domain, body) =
