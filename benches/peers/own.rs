@@ -36,6 +36,28 @@ pub fn workloads() -> Vec<Own> {
         "system \"stlc\"; assume A : *; assume f : A -> A; assume a : A; decl main = {};",
         nest("f", 1_000_000, "a")
     );
+    let identities = format!(
+        "system \"star\"; decl id {{a : *}} (x : a) : a = x; decl test {{a : *}} : a -> a = {};",
+        "id ".repeat(40)
+    );
+    let doublings: String =
+        (0..30).map(|number| format!("let x{} = double x{number} in ", number + 1)).collect();
+    let pairs = format!(
+        r#"system "star";
+        decl Pair (a b : *) : * = forall p:*. (a -> b -> p) -> p;
+        decl double {{a : *}} (x : a) : Pair a a = \p k. k x x;
+        decl test {{a : *}} (x0 : a) = {doublings}x30;"#
+    );
+    let vector = format!(
+        r#"system "henk";
+        data Nat : * = {{ Z : Nat; S : Nat -> Nat }};
+        data Vec (a : *) : Nat -> * = {{ Nil : Vec a Z; Cons : forall {{n : Nat}}. a -> Vec a n -> Vec a (S n) }};
+        decl test = {};"#,
+        nest("Cons 1", 1000, "Nil")
+    );
+    let calculus = include_str!("calculus.txt");
+    let copies = (0..10_000_usize.div_ceil(calculus.lines().count()))
+        .map(|copy| calculus.replace('#', &format!("_{copy}")));
     vec![
         own(
             "1,000 chained hypotheses, solved and explained",
@@ -44,6 +66,14 @@ pub fn workloads() -> Vec<Own> {
         ),
         own("equi-recursive types with cycles of 101 and 103 arrows", equirecursive, &[check]),
         own("typed substitution on a GADT, 100 copies", gadts, &[check]),
+        own("inference: `id id … id`, 40 terms", identities, &[check]),
+        own("inference: 30 nested `let`s that each double a type", pairs, &[check]),
+        own("inference: a length-indexed vector of 1,000 elements", vector, &[check]),
+        own(
+            "inference: a Church-encoded simply typed calculus, 10,000 lines",
+            format!("system \"star\";\n{}", copies.collect::<String>()),
+            &[check],
+        ),
         own(
             "the first three Futamura projections",
             include_str!("../../tests/programs/self/futamura.sortal").to_owned(),

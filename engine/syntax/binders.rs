@@ -5,6 +5,10 @@ use sortal_rules::Name;
 use super::lexer::Token;
 use super::parser::Parsed;
 use super::{Kind, Parser, Surface, implicit_name};
+use crate::source::Diagnostic;
+
+/// Each more name doubles the size of the term.
+const LARGEST_GROUP: usize = 12;
 
 /// Where it starts, its name and its annotation.
 pub(super) type Binder = (u32, Name, Surface);
@@ -114,6 +118,9 @@ impl Parser<'_> {
 
     fn let_term(&mut self, start: u32) -> Parsed<Surface> {
         let is_recursive = self.eat(Token::Rec);
+        if is_recursive && self.token == Token::OpenBrace {
+            return self.let_group(start);
+        }
         let name = self.name()?;
         let value = self.definition(name, is_recursive)?;
         self.expect(Token::In, "`in`")?;
@@ -124,6 +131,35 @@ impl Parser<'_> {
         } else {
             self.add(Kind::Let(name, value, body), start)
         })
+    }
+
+    fn let_group(&mut self, start: u32) -> Parsed<Surface> {
+        let mut names = Vec::new();
+        let group = self.braced(|parser| {
+            let (span, name) = (parser.here(), parser.name()?);
+            if names.contains(&name) || names.len() == LARGEST_GROUP {
+                let message = format!("a `let rec` binds up to {LARGEST_GROUP} names, each once");
+                return Err(Diagnostic::unusable(message).at(span));
+            }
+            names.push(name);
+            parser.definition(name, true)
+        })?;
+        self.expect(Token::In, "`in`")?;
+        let body = self.term()?;
+        Ok(self.one_by_one(start, &group, body))
+    }
+
+    /// Bekić's lemma: the first function defines the others for itself, and they are defined again after it.
+    fn one_by_one(&mut self, start: u32, group: &[Surface], body: Surface) -> Surface {
+        let Some(Kind::Fix(name, stated, value)) = group.first().map(|&first| self.tree.kind(first)) else {
+            return body;
+        };
+        let value = self.one_by_one(start, &group[1..], value);
+        let (first, rest) = (
+            self.tree.add_at(Kind::Fix(name, stated, value), group[0]),
+            self.one_by_one(start, &group[1..], body),
+        );
+        self.add(Kind::Let(name, first, rest), start)
     }
 
     /// `PARAMETERS : A = e` as one term, where only a recursive definition must state `A`.

@@ -157,8 +157,11 @@ fn compare(given: Given, expected: Answer) {
             left = pick(&changed, choice).ok_or(TestCaseError::reject("there is no leaf"))?.clone();
         }
         prop_assume!(left != right);
-        judge.expect(&Question::new([left, right].map(|side| language.text(&side)), hypotheses), &[expected])
-    });
+        // A given state may have a quantifier, and so say something of every type.
+        let allowed = if given == Given::State { &[expected, Answer::Unknown][..] } else { &[expected] };
+        judge.expect(&Question::new([left, right].map(|side| language.text(&side)), hypotheses), allowed)
+    })
+    .assert_few_unknown();
 }
 
 #[test]

@@ -193,6 +193,7 @@ impl Inferrer<'_> {
         let mut tests = Vec::new();
         for (&subject, pattern) in subjects.iter().zip(patterns) {
             match *pattern {
+                Pattern::Variable(name) if name == self.unifier.checker.terms.unnamed => {}
                 Pattern::Variable(name) => row.environment = self.bind(row.environment, name, subject.term),
                 _ => tests.push((subject, pattern.clone())),
             }
