@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 use sortal_rules::typing::Rule;
-use sortal_rules::{Context, Node, Sort, Term};
+use sortal_rules::{Context, Name, Node, Sort, Term, Terms};
 
 use super::derivation::{rule_used, sorts_used};
 use super::matching::Matcher;
@@ -11,7 +11,7 @@ use super::parse_argument;
 use crate::elaborate::Unknowns;
 use crate::session::Session;
 use crate::source::{Checked, Diagnostic, Verdict, suggestion};
-use crate::syntax::{Kind, Spelling, Surface, is_implicit};
+use crate::syntax::{Kind, Spelling, Surface, Tree, is_implicit};
 
 const MOST_ENTRIES: usize = 30;
 
@@ -174,7 +174,12 @@ fn with_wildcards(session: &mut Session, node: Surface) -> Surface {
         return node;
     }
     let (head, arguments) = session.tree.spine(node);
-    let mut inner = |part| sortal_rules::recurse(|| with_wildcards(session, part));
+    let mut inner = |part| {
+        let pattern = sortal_rules::recurse(|| with_wildcards(session, part));
+        let Kind::Name(name, 0) = session.tree.kind(pattern) else { return pattern };
+        let (mut of, tree, terms) = (declared_type(session, name), &mut session.tree, &session.terms);
+        add_wildcards(tree, terms, pattern, &mut of)
+    };
     let arguments: Vec<_> = arguments.into_iter().map(|argument| inner(argument.1)).collect();
     let (kind, mut of) = match session.tree.kind(head) {
         Kind::Ascribe(term, of) => {
@@ -186,28 +191,36 @@ fn with_wildcards(session: &mut Session, node: Surface) -> Surface {
         Kind::Lambda(name, domain, body) => {
             (Kind::Lambda(name, with_wildcards(session, domain), with_wildcards(session, body)), Term::HOLE)
         }
-        kind @ Kind::Name(name, 0) if !arguments.is_empty() => (
-            kind,
-            session
-                .scope
-                .get(name)
-                .and_then(|term| session.terms.declared_types(term).first().copied())
-                .unwrap_or_default(),
-        ),
+        kind @ Kind::Name(name, 0) => (kind, declared_type(session, name)),
         kind => (kind, Term::HOLE),
     };
     let (tree, terms) = (&mut session.tree, &session.terms);
     let mut call = tree.add_at(kind, head);
     for argument in arguments {
-        while let Node::Product(name, .., rest) = terms.node(of) {
-            of = rest;
-            if !is_implicit(terms, name) || matches!(tree.kind(argument), Kind::Braced(_)) {
-                break;
-            }
-            let wildcard = tree.add_at(Kind::Unknown(terms.unnamed), head);
-            call = tree.add_at(Kind::Apply(call, wildcard), head);
+        if !matches!(tree.kind(argument), Kind::Braced(_)) {
+            call = add_wildcards(tree, terms, call, &mut of);
         }
+        of = if let Node::Product(.., rest) = terms.node(of) { rest } else { Term::HOLE };
         call = tree.add_at(Kind::Apply(call, argument), node);
+    }
+    call
+}
+
+fn declared_type(session: &Session, name: Name) -> Term {
+    session
+        .scope
+        .get(name)
+        .and_then(|term| session.terms.declared_types(term).first().copied())
+        .unwrap_or_default()
+}
+
+/// One for each implicit binder that `of` starts with.
+fn add_wildcards(tree: &mut Tree, terms: &Terms, mut call: Surface, of: &mut Term) -> Surface {
+    while let Node::Product(name, .., rest) = terms.node(*of)
+        && is_implicit(terms, name)
+    {
+        let wildcard = tree.add_at(Kind::Unknown(terms.unnamed), call);
+        (call, *of) = (tree.add_at(Kind::Apply(call, wildcard), call), rest);
     }
     call
 }

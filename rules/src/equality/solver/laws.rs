@@ -77,6 +77,13 @@ impl Solver<'_> {
             // A closed side is in the graph, where the other side has joined it.
             if self.is_open(left) && !self.judge.terms.identical(left, right) {
                 self.check_pattern(left, &variables);
+                // A result with a variable of its own is not the simplest of its class, so a binder around it may stay apart.
+                let (own, result) = (self.variables_of(&[left]), self.variables_of(&[right]));
+                if result.iter().any(|variable| own.contains(variable))
+                    && result.iter().any(|variable| !own.contains(variable))
+                {
+                    self.doubt(Doubt::Pattern);
+                }
                 let variables = variables.clone();
                 self.laws.all.push(Rc::new(Law {
                     variables,
