@@ -58,6 +58,9 @@ pub struct Rewrite {
     pub to: Text,
     #[serde(default)]
     pub when: BTreeMap<Text, Text>,
+    /// Its patterns for types are promised to match in every closed program, so erasure may drop them.
+    #[serde(default)]
+    pub refines: bool,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq, PartialOrd, Ord)]

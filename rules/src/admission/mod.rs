@@ -3,6 +3,7 @@
 mod data;
 mod forced;
 mod overlap;
+mod pairing;
 mod patterns;
 mod preservation;
 mod reading;

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Refusal;
 use super::forced::put;
+use super::pairing::is_product;
 use crate::system::{Pattern, Reading, Rewrite};
 use crate::typing::Checker;
 use crate::{Context, Entry, Name, Node, Origin, Outcome, Term, Terms, Work};
@@ -14,8 +15,14 @@ use crate::{Context, Entry, Name, Node, Origin, Outcome, Term, Terms, Work};
 /// Checks the rewrite at this position against itself and each one before it.
 pub fn check_overlaps(checker: &mut Checker, position: usize) -> Outcome<Result<(), Refusal>> {
     let rule = checker.system.rewrites[position].clone();
+    if let Some(variable) = rule.repeated_variable() {
+        return Ok(if is_product(checker, &rule)? { Ok(()) } else { Err(Refusal::NotLinear(variable)) });
+    }
     for earlier in 0..=position {
         let other = checker.system.rewrites[earlier].clone();
+        if other.repeated_variable().is_some() {
+            continue;
+        }
         for (outer, inner) in [(&rule, &other), (&other, &rule)] {
             let whole = Pattern::Rigid(checker.terms.declaration(outer.head).term, outer.arguments.clone());
             let mut places = Vec::new();

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use super::pairing::projected_variable;
 use super::{Proposal, Refusal};
 use crate::system::Pattern;
 use crate::typing::Checker;
-use crate::{Context, Global, Meaning, Node, Term};
+use crate::{Context, Global, Meaning, Node, Term, Terms};
 
 /// The head and the arguments. No product is marked yet.
 pub fn read_left_side(checker: &Checker, proposal: &Proposal) -> Result<(Global, Arc<[Pattern]>), Refusal> {
@@ -15,8 +16,9 @@ pub fn read_left_side(checker: &Checker, proposal: &Proposal) -> Result<(Global,
     else {
         return Err(Refusal::BadHead(head));
     };
+    let projected = projected_variable(checker.terms, proposal);
     let mut reader =
-        Reader { checker, variables: &proposal.variables, seen: Vec::new(), domains: Vec::new() };
+        Reader { checker, projected, variables: &proposal.variables, seen: Vec::new(), domains: Vec::new() };
     let patterns = reader.read_all(&arguments)?;
     match proposal.when.iter().find(|condition| !reader.domains.contains(&condition.0)) {
         Some(condition) => Err(Refusal::NotADomain(condition.0)),
@@ -24,9 +26,21 @@ pub fn read_left_side(checker: &Checker, proposal: &Proposal) -> Result<(Global,
     }
 }
 
+/// Whether the type of `constant` leaves room for a function as its result for `count` arguments.
+fn may_be_function(terms: &Terms, constant: Term, count: usize) -> bool {
+    let codomain = |of, _| match terms.node(of) {
+        Node::Product(.., codomain) => Some(codomain),
+        _ => None,
+    };
+    let result = terms.declared_types(constant).first().and_then(|&of| (0..count).try_fold(of, codomain));
+    result.is_none_or(|result| terms.is_product(result) || !terms.is_rigid(result))
+}
+
 struct Reader<'a> {
     checker: &'a Checker<'a>,
     variables: &'a [Context],
+    /// The variable that η for pairs repeats.
+    projected: Option<Context>,
     seen: Vec<Context>,
     domains: Vec<Context>,
 }
@@ -54,7 +68,7 @@ impl Reader<'_> {
         let (head, arguments) = terms.spine(term);
         Ok(match terms.node(head) {
             Node::Local(variable) => {
-                if self.seen.contains(&variable) {
+                if self.seen.contains(&variable) && self.projected != Some(variable) {
                     return Err(Refusal::NotLinear(variable));
                 }
                 self.seen.push(variable);
@@ -85,7 +99,9 @@ impl Reader<'_> {
             Node::Lambda(..) if self.checker.system.eta => return Err(Refusal::UnstableUnderEta(term)),
             Node::Global(_)
                 if self.checker.system.eta
-                    && matches!(terms.meaning(head), Some(Meaning::Computing { .. })) =>
+                    && matches!(terms.meaning(head), Some(Meaning::Computing { .. }))
+                    && self.projected.is_none()
+                    && may_be_function(terms, head, arguments.len()) =>
             {
                 return Err(Refusal::UnstableUnderEta(term));
             }

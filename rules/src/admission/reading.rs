@@ -242,6 +242,14 @@ impl<'a, 'b> Reader<'a, 'b> {
     /// `expected` may be a hole, except for a variable.
     fn check(&mut self, pattern: &mut Pattern, written: Term, expected: Term) -> Typed {
         let (head, arguments) = match pattern {
+            // The second time, in η for pairs.
+            &mut Pattern::Variable { number, .. }
+                if self.reading.variables[number] != self.proposal.variables[number] =>
+            {
+                let variable = self.reading.variables[number];
+                self.require(self.checker.terms.binding(variable).1, expected)?;
+                return Ok(Ok((self.checker.terms.variable(variable), expected)));
+            }
             Pattern::Variable { number, bound } => {
                 let parameters = self.binders(bound);
                 let Some(of) = self.variable_type(&parameters, expected)? else { return Ok(Err(written)) };

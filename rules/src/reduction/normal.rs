@@ -41,7 +41,7 @@ impl Reducer<'_> {
         Ok(normal)
     }
 
-    fn normalise_parts(&mut self, term: Term, done: &mut FxHashMap<Term, Term>) -> Outcome<Term> {
+    pub(super) fn normalise_parts(&mut self, term: Term, done: &mut FxHashMap<Term, Term>) -> Outcome<Term> {
         let node = self.terms.node(term);
         let Some(opened) = self.terms.open_pair(term, term, Context::EMPTY) else { return Ok(term) };
         let [(first, _), (second, _)] = opened.pairs;

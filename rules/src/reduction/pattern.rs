@@ -42,6 +42,9 @@ impl Reducer<'_> {
         values: &mut [Term],
     ) -> Outcome<bool> {
         Ok(match pattern {
+            &Pattern::Variable { number, .. } if values[number] != Term::HOLE => {
+                self.terms.identical(values[number], term)
+            }
             Pattern::Variable { number, bound } => {
                 let allowed: Vec<_> = bound.iter().map(|&index| from_end(scope, index)).collect();
                 values[*number] = self.terms.lambda(&allowed, term);

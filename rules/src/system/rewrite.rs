@@ -63,6 +63,19 @@ pub struct Rewrite {
     pub readings: Arc<[Reading]>,
 }
 
+impl Rewrite {
+    /// The variable that ends the last two arguments, if this is η for pairs. No other rule repeats one.
+    pub fn repeated_variable(&self) -> Option<Context> {
+        let [.., Pattern::Rigid(_, first), Pattern::Rigid(_, second)] = &*self.arguments else { return None };
+        match first.last()? {
+            last @ Pattern::Variable { number, .. } if Some(last) == second.last() => {
+                Some(self.variables[*number])
+            }
+            _ => None,
+        }
+    }
+}
+
 /// One way to type a rewrite.
 #[derive(Clone, Debug, Default)]
 pub struct Reading {

@@ -8,6 +8,7 @@ use sortal_rules::typing::Demand;
 use sortal_rules::{Context, Global, Node, Term, Terms, Work};
 
 use super::{Eraser, refusal};
+use crate::session::Session;
 use crate::source::{Checked, Diagnostic, Verdict};
 
 pub(super) struct ErasedRule {
@@ -112,6 +113,16 @@ impl Eraser<'_> {
         }
     }
 
+    /// Whether the spec says that the rule `refines`, and its head has no other to choose from.
+    fn only_refines(&self, rule: &Rewrite) -> bool {
+        let Session { terms, spec, .. } = &*self.session;
+        terms.declaration(rule.head).rewrites.len() == 1
+            && spec
+                .rewrites
+                .iter()
+                .any(|written| written.refines && written.name.value == terms.text(rule.name))
+    }
+
     /// `None` if the rule is not about programs.
     fn sides(&mut self, rule: &Rewrite, reading: &Reading) -> Checked<Option<Sides>> {
         self.dropped.clear();
@@ -120,9 +131,10 @@ impl Eraser<'_> {
         // A pattern builds no term.
         self.mentioned.truncate(earlier);
         let inspected = rule.arguments.iter().any(Pattern::has_path)
-            || self.dropped.iter().any(|&argument| {
-                !matches!(self.session.terms.node(self.session.terms.head(argument)), Node::Local(_))
-            });
+            || !self.only_refines(rule)
+                && self.dropped.iter().any(|&argument| {
+                    !matches!(self.session.terms.node(self.session.terms.head(argument)), Node::Local(_))
+                });
         let drops_last =
             self.session.terms.spine(reading.left).1.last().is_some_and(|last| self.dropped.contains(last));
         let proposal = Proposal {

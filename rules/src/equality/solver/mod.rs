@@ -34,6 +34,7 @@ use view::View;
 use super::Cause;
 use super::graph::Graph;
 use crate::equality::{Detail, Judge};
+use crate::system::Pattern;
 use crate::{Context, Cycle, Doubt, Limits, Node, Origin, Outcome, Term, Terms};
 
 /// How often an equation between functions, or a lemma, may be used at the default step limit.
@@ -255,7 +256,25 @@ impl<'a> Solver<'a> {
         Ok(())
     }
 
+    /// η for pairs makes two terms equal if their projections are, which no stage looks for.
+    fn sees_pairs(&self) -> bool {
+        let (terms, rules) = (&*self.judge.terms, self.judge.system.rewrites.iter());
+        rules.filter(|rule| rule.repeated_variable().is_some()).any(|rule| {
+            let is_about = |head| {
+                head == terms.declaration(rule.head).term
+                    || rule
+                        .arguments
+                        .iter()
+                        .any(|part| matches!(part, Pattern::Rigid(name, _) if *name == head))
+            };
+            self.forms.all.iter().any(|form| is_about(terms.head(form.term)))
+        })
+    }
+
     fn ending(&mut self) -> Ending {
+        if self.sees_pairs() {
+            self.doubt(Doubt::Pattern);
+        }
         match (self.forms.cycle.take(), self.doubt) {
             (Some(cycle), _) => Ending::Looped(cycle),
             (None, Some(doubt)) => Ending::Stopped(doubt),

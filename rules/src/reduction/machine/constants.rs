@@ -149,10 +149,12 @@ impl Machine {
             let rule = reducer.system.rewrites[number].clone();
             let mut values = SmallVec::<[Address; 8]>::from_elem(Address::EMPTY, rule.variables.len());
             match self.match_all(reducer, &rule.arguments, arguments, &mut values) {
-                Match::Yes => return Ok(Some(Cell::Thunk(rule.right, self.bind(Address::EMPTY, &values)))),
+                Match::Yes if rule.repeated_variable().is_none() => {
+                    return Ok(Some(Cell::Thunk(rule.right, self.bind(Address::EMPTY, &values))));
+                }
                 Match::No => {}
                 Match::Needs(subject) => return Ok(Some(self.evaluate_subject(application, subject))),
-                Match::NeedsTerms => {
+                Match::Yes | Match::NeedsTerms => {
                     let redex = self.suspended_term(reducer, application);
                     let (head, arguments) = reducer.terms.spine(redex);
                     let Some((used, result)) = reducer.step_constant(head, &arguments)? else {
