@@ -157,7 +157,7 @@ show "a\"b";
 }
 
 /// A constructor of kind `Mono` over `variables`. Unless `iterative`, its branches may use the parts.
-fn constructor(random: &mut fastrand::Rng, variables: &[&str], depth: u32, iterative: bool) -> String {
+pub fn constructor(random: &mut fastrand::Rng, variables: &[&str], depth: u32, iterative: bool) -> String {
     let form = random.u8(..6);
     let leaf = random.choice([&["int", "void"], variables, variables].concat()).unwrap_or("int");
     let mut under = |bound: &[&str]| constructor(random, &[variables, bound].concat(), depth - 1, iterative);

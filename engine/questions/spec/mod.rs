@@ -207,8 +207,9 @@ fn signature(session: &mut Session) -> (Vec<String>, Vec<String>) {
             .iter()
             .map(|(variable, sort)| format!(", when {} : {}", variable.value, sort.value))
             .collect();
+        let refines = if rewrite.refines { ", which only refines" } else { "" };
         format!(
-            "{}: {} ~> {}{when}",
+            "{}: {} ~> {}{when}{refines}",
             rewrite.name.value,
             one_line(&rewrite.from.value),
             one_line(&rewrite.to.value)

@@ -3,6 +3,9 @@
 //! Each statement is checked under the target as soon as it is written, so the output always checks.
 
 mod iteration;
+mod kinds;
+mod li_codes;
+mod lir_codes;
 mod representation;
 mod translator;
 
@@ -32,14 +35,20 @@ struct Translation {
     companion: fn(&mut Translator, Global) -> Checked<()>,
 }
 
-const TRANSLATIONS: [&Translation; 2] = [&representation::LI_TO_LIR, &iteration::LIR_TO_LU];
+const TRANSLATIONS: &[&Translation] = &[
+    &representation::LI_TO_LIR,
+    &iteration::LIR_TO_LU,
+    &li_codes::LI_TO_LX_KINDS,
+    &kinds::LX_KINDS_TO_LXR_KINDS,
+    &lir_codes::LIR_TO_LXR_KINDS,
+];
 
 /// The accepted statements of `source`, imports included, as a program under the system `to`.
 pub fn translate(source: &mut Session, to: &str) -> Checked<String> {
     let from = source.spec.name.clone();
-    let Some(translation) = TRANSLATIONS.into_iter().find(|known| (known.from, known.to) == (&from, to))
-    else {
-        let known = TRANSLATIONS.map(|known| format!("from `{}` to `{}`", known.from, known.to));
+    let Some(translation) = TRANSLATIONS.iter().find(|known| (known.from, known.to) == (&from, to)) else {
+        let known: Vec<_> =
+            TRANSLATIONS.iter().map(|known| format!("from `{}` to `{}`", known.from, known.to)).collect();
         return Err(Diagnostic::unusable(format!("there is no translation from `{from}` to `{to}`"))
             .note(format!("there is one {}", known.join(", and one "))));
     };

@@ -168,6 +168,16 @@ impl Translator<'_> {
         if !can_be_mentioned || self.level(declaration.term)? != Level::Constructor {
             return Ok(());
         }
+        let name = self.representation_name(global);
+        let of = self.representation_type(declaration.term, declaration.types[0])?;
+        let value = self.value(global).map(|value| self.represent(value)).transpose()?;
+        let representation = self.declare(&name, of, value)?;
+        self.name(global, Role::Representation, representation);
+        Ok(())
+    }
+
+    /// A name for the representation of `global` that neither program has.
+    pub(super) fn representation_name(&mut self, global: Global) -> String {
         let stem = self.source.terms.global_name(global);
         let mut name = format!("R{}", if stem.starts_with(char::is_alphabetic) { stem } else { "" });
         while self.taken.avoid(&self.source.terms, &name) != name
@@ -175,11 +185,7 @@ impl Translator<'_> {
         {
             name.push('\'');
         }
-        let of = self.representation_type(declaration.term, declaration.types[0])?;
-        let value = self.value(global).map(|value| self.represent(value)).transpose()?;
-        let representation = self.declare(&name, of, value)?;
-        self.name(global, Role::Representation, representation);
-        Ok(())
+        name
     }
 
     fn representation_type(&mut self, constructor: Term, kind: Term) -> Checked<Term> {
