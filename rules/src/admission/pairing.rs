@@ -57,7 +57,7 @@ pub(super) fn is_product(checker: &mut Checker, rule: &Rewrite) -> Outcome<bool>
     }
     let sorts = checker.sorts_of(variables.last().copied().unwrap_or(Context::EMPTY), of)?;
     let may_recurse = system.has_data() || sorts.iter().any(|&sort| system.is_lowest(sort));
-    Ok(!system.has_equirecursion && !(system.recursion && may_recurse))
+    Ok(!(system.has_equirecursion || system.recursion && may_recurse))
 }
 
 /// Whether the only rule of `head` takes the argument at `position` out of what `eta` is about.
