@@ -58,6 +58,9 @@ pub struct Rewrite {
     pub to: Text,
     #[serde(default)]
     pub when: BTreeMap<Text, Text>,
+    /// It cancels two coercions, which erasure drops.
+    #[serde(default)]
+    pub erased: bool,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq, PartialOrd, Ord)]

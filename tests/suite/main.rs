@@ -3,6 +3,7 @@
 mod certificates;
 mod editor;
 mod equality;
+mod erasure;
 mod evaluation;
 mod explanations;
 mod files;

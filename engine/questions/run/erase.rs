@@ -1,11 +1,18 @@
 //! Erasure: keeping only programs, the terms whose types have a lowest sort.
 
+mod coercions;
 mod rewrites;
+mod sweep;
+
+use std::sync::Arc;
 
 use rewrites::ErasedRule;
 use rustc_hash::FxHashMap;
+use sortal_rules::system::Rewrite;
 use sortal_rules::typing::{Demand, Derivation, Judgment, Question, Rule};
-use sortal_rules::{Budget, Context, Global, Meaning, Node, Primitive, System, Term, recurse};
+use sortal_rules::{Budget, Context, Global, Meaning, Node, Primitive, System, Term, Terms, recurse};
+pub(super) use sweep::Sweeper;
+use sweep::{DELAY, FORCE};
 
 use super::Program;
 use crate::session::Session;
@@ -15,8 +22,17 @@ fn refusal(reason: String) -> Diagnostic {
     Diagnostic::unusable(format!("cannot erase types: {reason}"))
 }
 
+/// What becomes of abstraction over a type.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Erasure {
+    /// It goes, and so do coercions.
+    Full,
+    /// It stays as a function of a dummy, and coercions stay too. Then nothing runs earlier than it did.
+    Delaying,
+}
+
 /// The erased term, with the erased values of the names that it mentions.
-pub(super) fn erase(session: &mut Session, term: Term) -> Checked<Program> {
+pub(super) fn erase(session: &mut Session, term: Term, erasure: Erasure) -> Checked<Program> {
     let system = session.spec.system.clone();
     if let Some(&(data, result)) =
         system.cases.iter().find(|case| !system.is_lowest(case.0) && system.is_lowest(case.1))
@@ -28,6 +44,8 @@ pub(super) fn erase(session: &mut Session, term: Term) -> Checked<Program> {
     let mut eraser = Eraser {
         budget: session.budget(),
         session,
+        erasure,
+        runs_early: false,
         programs: FxHashMap::default(),
         mentioned: Vec::new(),
         dropped: Vec::new(),
@@ -47,9 +65,30 @@ pub(super) fn erase(session: &mut Session, term: Term) -> Checked<Program> {
             entry.insert(eraser.meaning(global, &rules)?);
         }
     }
-    let rewrites = rules.into_iter().map(|erased| erased.rule).collect();
+    let coercions = if erasure == Erasure::Full { eraser.coercions(&rules)? } else { Vec::new() };
+    let terms = &mut eraser.session.terms;
+    let has_coercions = meanings.keys().any(|&global| coercions.contains(&terms.declaration(global).term));
+    let mut sweeper = Sweeper::new(coercions.clone());
+    let mut sweep = |terms: &mut Terms, term| if has_coercions { sweeper.sweep(terms, term) } else { term };
+    for meaning in meanings.values_mut() {
+        match meaning {
+            Meaning::Defined(value) => *value = sweep(terms, *value),
+            Meaning::Recursive { body, arity } => {
+                *body = sweep(terms, *body);
+                *arity = terms.leading_lambdas(*body);
+            }
+            _ => {}
+        }
+    }
+    let rewrites = rules.iter().map(|ErasedRule { rule, is_on_programs, .. }| match is_on_programs {
+        true => Arc::new(Rewrite { right: sweep(terms, rule.right), ..Rewrite::clone(rule) }),
+        false => rule.clone(),
+    });
+    let rewrites = rewrites.collect();
     Ok(Program {
-        term: erased,
+        term: sweep(terms, erased),
+        runs_early: eraser.runs_early || has_coercions,
+        coercions,
         erased: Some((System { rewrites, ..session.system.clone() }, meanings.into_iter().collect())),
     })
 }
@@ -60,6 +99,9 @@ type Applied = (Judgment, usize);
 struct Eraser<'a> {
     session: &'a mut Session,
     budget: Budget,
+    erasure: Erasure,
+    /// Some abstraction over a type has a body that is no value.
+    runs_early: bool,
     /// For each type met, whether its terms are programs.
     programs: FxHashMap<Term, bool>,
     /// Each name met, with the number of arguments that it was given there.
@@ -103,7 +145,14 @@ impl Eraser<'_> {
         let body = |term| terms.node(term).children().unwrap_or_default().1;
         let (yes, no) = (body(choice), body(body(choice)));
         let inner = terms.rebuild(no, Term::HOLE, body(no));
-        terms.rebuild(yes, Term::HOLE, inner)
+        let erased = terms.rebuild(yes, Term::HOLE, inner);
+        match self.erasure {
+            Erasure::Full => erased,
+            Erasure::Delaying => {
+                let name = terms.intern(DELAY);
+                terms.make(Node::Lambda(name, Term::HOLE, erased))
+            }
+        }
     }
 
     /// The value of a name. Its parameters need no product rule, so they are taken one by one.
@@ -194,7 +243,7 @@ impl Eraser<'_> {
         Ok(())
     }
 
-    /// Binds `variable` in `body`, if it is a program.
+    /// Binds `variable` in `body`, if it is a program. Otherwise at most a delay is left.
     fn bind(
         &mut self,
         variable: Context,
@@ -202,9 +251,12 @@ impl Eraser<'_> {
         binder: impl FnOnce(sortal_rules::Name, Term) -> Node,
     ) -> Term {
         let terms = &mut self.session.terms;
-        let (name, of) = terms.binding(variable);
+        let (mut name, of) = terms.binding(variable);
         if self.programs.get(&of) == Some(&false) {
-            return body;
+            match self.erasure {
+                Erasure::Full => return body,
+                Erasure::Delaying => name = terms.intern(DELAY),
+            }
         }
         let body = terms.abstract_over(&[variable], body);
         terms.make(binder(name, body))
@@ -242,7 +294,9 @@ impl Eraser<'_> {
         match conclusion.rule {
             Rule::Conversion | Rule::Ascription => premise(self, 0),
             Rule::Abstraction => {
-                let body = premise(self, 0);
+                let (body, terms) = (premise(self, 0), &self.session.terms);
+                self.runs_early |= !self.programs[&terms.binding(conclusion.binds).1]
+                    && !matches!(terms.node(body), Node::Lambda(..));
                 self.bind(conclusion.binds, body, |name, body| Node::Lambda(name, Term::HOLE, body))
             }
             Rule::Application if self.programs[&domain(&self.session.terms, derivation[premises[0]].of)] => {
@@ -251,14 +305,16 @@ impl Eraser<'_> {
             }
             Rule::Application => {
                 self.dropped.push(derivation[premises[1]].term);
-                premise(self, 0)
+                let function = premise(self, 0);
+                match self.erasure {
+                    Erasure::Full => function,
+                    Erasure::Delaying => self.session.terms.make(Node::Apply(function, FORCE)),
+                }
             }
+            Rule::Let if !self.programs[&derivation[premises[0]].of] => premise(self, 1),
             Rule::Let => {
-                let (value, body) =
-                    (self.programs[&derivation[premises[0]].of].then(|| premise(self, 0)), premise(self, 1));
-                self.bind(conclusion.binds, body, |name, body| {
-                    Node::Let(name, value.unwrap_or_default(), body)
-                })
+                let (value, body) = (premise(self, 0), premise(self, 1));
+                self.bind(conclusion.binds, body, |name, body| Node::Let(name, value, body))
             }
             Rule::Recursion => {
                 let body = premise(self, 1);
@@ -292,6 +348,6 @@ impl Eraser<'_> {
     }
 }
 
-fn domain(terms: &sortal_rules::Terms, product: Term) -> Term {
+fn domain(terms: &Terms, product: Term) -> Term {
     terms.node(product).children().unwrap_or_default().0
 }

@@ -4,7 +4,7 @@ mod church;
 mod erase;
 mod residual;
 
-use erase::erase;
+use erase::{Erasure, Sweeper, erase};
 use sortal_rules::reduction::machine::{self, Machine};
 use sortal_rules::reduction::{HeadForms, Laps, Reducer, Reduction};
 use sortal_rules::typing::Demand;
@@ -17,6 +17,10 @@ use crate::syntax::{Implicits, Printer, Scope};
 
 /// Substitution gets this long to find a normal form that is small only because it is shared.
 const STEPS_BY_SUBSTITUTION: u64 = 300_000;
+/// A fully erased program gets this long before it is suspected of running what the typed one would not.
+const STEPS_BEFORE_DELAYING: u64 = 20_000_000;
+/// The first try with delays gets this long.
+const STEPS_WITH_DELAYS: u64 = 1_000_000;
 /// A printed step costs about as much as this many silent ones.
 const STEPS_PER_TRACED: u64 = 2_000;
 
@@ -65,8 +69,13 @@ pub struct Value {
 pub type Tracer<'a> = &'a mut dyn FnMut(&str, &str);
 
 /// A term to run, and what its names mean while it does, if that is not what they were declared to.
+#[derive(Clone)]
 struct Program {
     term: Term,
+    /// Erasure has exposed something that the typed program might never run.
+    runs_early: bool,
+    /// The constants that erasure drops.
+    coercions: Vec<Term>,
     erased: Option<(System, Vec<(Global, Meaning)>)>,
 }
 
@@ -108,7 +117,10 @@ pub fn run(
 
 impl Program {
     fn of(session: &mut Session, term: Term, evaluation: &Evaluation) -> Checked<Program> {
-        if evaluation.erase { erase(session, term) } else { Ok(Program { term, erased: None }) }
+        match evaluation.erase {
+            true => erase(session, term, Erasure::Full),
+            false => Ok(Program { term, runs_early: false, coercions: Vec::new(), erased: None }),
+        }
     }
 
     fn run<T>(
@@ -128,14 +140,60 @@ impl Program {
 
 /// The value of a checked term, and the β steps that it took.
 fn value_of(session: &mut Session, term: Term, evaluation: &Evaluation) -> Checked<(Term, u64)> {
-    Program::of(session, term, evaluation)?
-        .run(session, |reducer, _, term| evaluate(reducer, term, evaluation))
+    let program = Program::of(session, term, evaluation)?;
+    if !program.runs_early {
+        return program.run(session, |reducer, _, term| evaluate(reducer, term, evaluation));
+    }
+    let (_, value, steps) = first_to_end(session, term, &program, evaluation)?;
+    let mut sweeper = Sweeper::new(program.coercions);
+    sweeper.eta = session.system.eta && !evaluation.weak;
+    Ok((sweeper.sweep(&mut session.terms, value), steps))
+}
+
+/// The erasure of `term` that ends, with its value and steps. The one with delays ends if `term` does,
+/// but `full` goes first: it shares more work, and its steps are the ones that the literature counts.
+fn first_to_end(
+    session: &mut Session,
+    term: Term,
+    full: &Program,
+    evaluation: &Evaluation,
+) -> Checked<(Program, Term, u64)> {
+    let attempt = |session: &mut Session, program: &Program, turn| {
+        let work = |reducer: &mut Reducer, _: &Scope, term| {
+            reducer.turn(turn, |reducer| evaluate(reducer, term, evaluation))
+        };
+        let ended = program.clone().run(session, work)?;
+        Checked::Ok(ended.map(|(value, steps)| (program.clone(), value, steps)))
+    };
+    let is_still_running = match attempt(session, full, STEPS_BEFORE_DELAYING) {
+        Ok(Some(ended)) => return Ok(ended),
+        other => other.is_ok(),
+    };
+    let delaying = erase(session, term, Erasure::Delaying)?;
+    if is_still_running {
+        for (program, turn) in [(&delaying, STEPS_WITH_DELAYS), (full, u64::MAX)] {
+            if let Ok(Some(ended)) = attempt(session, program, turn) {
+                return Ok(ended);
+            }
+        }
+    }
+    let (value, steps) =
+        delaying.clone().run(session, |reducer, _, term| evaluate(reducer, term, evaluation))?;
+    Ok((delaying, value, steps))
 }
 
 fn trace(session: &mut Session, term: Term, evaluation: &Evaluation, tracer: Tracer) -> Checked<()> {
     let (spelling, implicits) =
         (session.options.spelling, if evaluation.erase { Implicits::Plain } else { session.implicits() });
-    Program::of(session, term, evaluation)?.run(session, |reducer, scope, mut term| {
+    let mut program = Program::of(session, term, evaluation)?;
+    // A trace is leftmost-outermost, whatever the strategy.
+    let lazily = Evaluation { strategy: Strategy::Need, ..evaluation.clone() };
+    if program.runs_early
+        && let Ok((ending, ..)) = first_to_end(session, term, &program, &lazily)
+    {
+        program = ending;
+    }
+    program.run(session, |reducer, scope, mut term| {
         let (mut rule, mut laps) = ("start".to_owned(), Laps::default());
         loop {
             if let Some(cycle) = laps.visit([term, Term::HOLE]) {

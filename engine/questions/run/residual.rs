@@ -4,6 +4,7 @@
 use sortal_rules::typing::{Checker, Demand};
 use sortal_rules::{Context, Node, Outcome, Term, Terms, recurse};
 
+use super::erase::{Erasure, Sweeper};
 use super::{Evaluation, Program, erase, evaluate, value_of};
 use crate::session::{Session, Typed};
 use crate::source::{Checked, Diagnostic};
@@ -35,6 +36,8 @@ pub fn residual(session: &mut Session, representation: &Typed, evaluation: &Eval
     let (value, steps) = value_of(session, representation.term, &evaluation)?;
     let mut decoder = Decoder { terms: &mut session.terms, fold, unfold };
     let program = decoder.representation(value).ok_or_else(refusal)?;
+    let coercions = erase(session, fold, Erasure::Full)?.coercions;
+    let program = Sweeper::new(coercions).sweep(&mut session.terms, program);
     Ok(Residual { program, of, steps })
 }
 
@@ -62,7 +65,7 @@ pub fn run_residual(
     let (name, place) = (terms.intern("program"), terms.make(Node::Bound(0)));
     let call = terms.apply(place, &arguments);
     let caller = terms.make(Node::Lambda(name, residual.of, call));
-    let caller = erase(session, caller)?;
+    let caller = erase(session, caller, Erasure::Full)?;
     let (_, call) = session.terms.node(caller.term).children().unwrap_or_default();
     let call = Program { term: session.terms.instantiate(call, &[residual.program]), ..caller };
     call.run(session, |reducer, _, call| evaluate(reducer, call, evaluation))

@@ -7,11 +7,12 @@ use sortal_rules::system::{Pattern, Reading, Rewrite};
 use sortal_rules::typing::Demand;
 use sortal_rules::{Context, Global, Node, Term, Terms, Work};
 
-use super::{Eraser, refusal};
+use super::{Eraser, Erasure, refusal};
 use crate::source::{Checked, Diagnostic, Verdict};
 
 pub(super) struct ErasedRule {
     pub rule: Arc<Rewrite>,
+    pub is_on_programs: bool,
     /// The names in its right side, as in [`Eraser::mentioned`].
     pub mentioned: Vec<(Global, usize)>,
     /// Why a program that uses its head cannot be erased.
@@ -53,11 +54,11 @@ impl Eraser<'_> {
         };
         let mentioned = std::mem::take(&mut self.mentioned);
         let Some(Sides { arguments, right, drops_last }) = sides else {
-            return Ok(ErasedRule { rule, mentioned, obstacle, awaited: 0 });
+            return Ok(ErasedRule { rule, is_on_programs: false, mentioned, obstacle, awaited: 0 });
         };
         let awaited = if drops_last { rule.arguments.len() } else { 0 };
         let rule = Arc::new(Rewrite { arguments, right, ..Rewrite::clone(&rule) });
-        Ok(ErasedRule { rule, mentioned, obstacle, awaited })
+        Ok(ErasedRule { rule, is_on_programs: true, mentioned, obstacle, awaited })
     }
 
     /// Checks that every reading erases as the first does, and matches nothing new.
@@ -132,12 +133,16 @@ impl Eraser<'_> {
             variables: reading.variables.clone(),
             when: Vec::new(),
         };
-        let Some((_, arguments)) = self
-            .session
-            .with_checker(&mut self.budget, |checker| read_left_side(checker, &proposal))
-            .ok()
-            .filter(|_| !inspected)
-        else {
+        let arguments = match self.erasure {
+            Erasure::Full => self
+                .session
+                .with_checker(&mut self.budget, |checker| read_left_side(checker, &proposal))
+                .ok()
+                .map(|read| read.1),
+            // The variables for types match the dummies.
+            Erasure::Delaying => Some(rule.arguments.clone()),
+        };
+        let Some(arguments) = arguments.filter(|_| !inspected) else {
             return Err(refusal(format!(
                 "`{}` lets terms inspect types, by the rewrite `{}`",
                 self.session.spec.name,
