@@ -16,6 +16,7 @@ mod library;
 mod limits;
 mod messages;
 mod partial_evaluation;
+mod phase_splitting;
 mod polykinded;
 mod programs;
 mod representation;

@@ -3,6 +3,7 @@
 //! Each statement is checked under the target as soon as it is written, so the output always checks.
 
 mod iteration;
+mod phase_splitting;
 mod representation;
 mod translator;
 
@@ -32,7 +33,8 @@ struct Translation {
     companion: fn(&mut Translator, Global) -> Checked<()>,
 }
 
-const TRANSLATIONS: [&Translation; 2] = [&representation::LI_TO_LIR, &iteration::LIR_TO_LU];
+const TRANSLATIONS: [&Translation; 3] =
+    [&representation::LI_TO_LIR, &iteration::LIR_TO_LU, &phase_splitting::LK_TO_LKR];
 
 /// The accepted statements of `source`, imports included, as a program under the system `to`.
 pub fn translate(source: &mut Session, to: &str) -> Checked<String> {

@@ -168,15 +168,26 @@ impl Translator<'_> {
         if !can_be_mentioned || self.level(declaration.term)? != Level::Constructor {
             return Ok(());
         }
+        let of = self.representation_type(declaration.term, declaration.types[0])?;
+        let value = self.value(global).map(|value| self.represent(value)).transpose()?;
+        self.declare_companion(global, "R", of, value)
+    }
+
+    /// Declares the representation of `global`, under a new name that starts with `prefix`.
+    pub(super) fn declare_companion(
+        &mut self,
+        global: Global,
+        prefix: &str,
+        of: Term,
+        value: Option<Term>,
+    ) -> Checked<()> {
         let stem = self.source.terms.global_name(global);
-        let mut name = format!("R{}", if stem.starts_with(char::is_alphabetic) { stem } else { "" });
+        let mut name = format!("{prefix}{}", if stem.starts_with(char::is_alphabetic) { stem } else { "" });
         while self.taken.avoid(&self.source.terms, &name) != name
             || self.source.look_up(&name).or(self.target.look_up(&name)).is_some()
         {
             name.push('\'');
         }
-        let of = self.representation_type(declaration.term, declaration.types[0])?;
-        let value = self.value(global).map(|value| self.represent(value)).transpose()?;
         let representation = self.declare(&name, of, value)?;
         self.name(global, Role::Representation, representation);
         Ok(())

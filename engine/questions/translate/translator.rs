@@ -101,6 +101,10 @@ impl<'a> Translator<'a> {
         self.names.insert((self.source.terms.declaration(global).term, role), image);
     }
 
+    pub fn known(&self, term: Term, role: Role) -> Option<Term> {
+        self.names.get(&(term, role)).or(self.recent.get(&(term, role))).copied()
+    }
+
     /// Calls `work` only the first time that it is asked about `term`.
     pub fn once(
         &mut self,
@@ -108,7 +112,7 @@ impl<'a> Translator<'a> {
         role: Role,
         work: impl FnOnce(&mut Self) -> Checked<Term>,
     ) -> Checked<Term> {
-        if let Some(&known) = self.names.get(&(term, role)).or(self.recent.get(&(term, role))) {
+        if let Some(known) = self.known(term, role) {
             return Ok(known);
         }
         self.spend()?;
