@@ -61,6 +61,9 @@ pub struct Rewrite {
     /// Its patterns for types are promised to match in every closed program, so erasure may drop them.
     #[serde(default)]
     pub refines: bool,
+    /// It cancels two coercions, which erasure drops.
+    #[serde(default)]
+    pub erased: bool,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq, PartialOrd, Ord)]

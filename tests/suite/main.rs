@@ -3,6 +3,7 @@
 mod certificates;
 mod editor;
 mod equality;
+mod erasure;
 mod evaluation;
 mod explanations;
 mod files;
@@ -16,6 +17,7 @@ mod library;
 mod limits;
 mod messages;
 mod partial_evaluation;
+mod phase_splitting;
 mod polykinded;
 mod programs;
 mod representation;

@@ -6,6 +6,7 @@ mod iteration;
 mod kinds;
 mod li_codes;
 mod lir_codes;
+mod phase_splitting;
 mod representation;
 mod translator;
 
@@ -41,6 +42,7 @@ const TRANSLATIONS: &[&Translation] = &[
     &li_codes::LI_TO_LX_KINDS,
     &kinds::LX_KINDS_TO_LXR_KINDS,
     &lir_codes::LIR_TO_LXR_KINDS,
+    &phase_splitting::LK_TO_LKR,
 ];
 
 /// The accepted statements of `source`, imports included, as a program under the system `to`.
