@@ -58,6 +58,11 @@ pub struct Rewrite {
     pub to: Text,
     #[serde(default)]
     pub when: BTreeMap<Text, Text>,
+    /// The features that the final spec must have, and must lack, for the rewrite to be part of it.
+    #[serde(default)]
+    pub with: Vec<Feature>,
+    #[serde(default)]
+    pub without: Vec<Feature>,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq, PartialOrd, Ord)]

@@ -69,6 +69,8 @@ impl Spec {
         }
         let mut spec = Spec { warnings: repeats::check(&files, sources)?, ..Spec::default() };
         files.into_iter().rev().try_for_each(|file| spec.extend(file, sources))?;
+        let has = |feature: &Feature| spec.features.contains(feature);
+        spec.rewrites.retain(|rewrite| rewrite.with.iter().all(has) && !rewrite.without.iter().any(has));
         spec.system.eta = spec.features.contains(&Feature::Eta);
         spec.system.recursion = spec.features.contains(&Feature::Recursion);
         spec.system.functional = spec.system.has_no_choices();

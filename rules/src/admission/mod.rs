@@ -2,6 +2,7 @@
 
 mod data;
 mod forced;
+mod functions;
 mod overlap;
 mod patterns;
 mod preservation;
@@ -15,6 +16,7 @@ pub use data::{BadConstructor, check_constructor, data_sort, group_sort, headles
 pub use overlap::check_overlaps;
 pub use patterns::read_left_side;
 
+use crate::admission::functions::stays_long;
 use crate::admission::preservation::typed_instances;
 use crate::equality::{Clash, Memory};
 use crate::system::Rewrite;
@@ -93,6 +95,11 @@ pub fn check_rewrite(checker: &mut Checker, proposal: &Proposal) -> Outcome<Resu
         let mut functions = Vec::new();
         rule.arguments.iter().for_each(|argument| argument.find_functions(&mut functions));
         for reading in rule.readings.iter() {
+            for argument in rule.arguments.iter() {
+                if checker.system.eta && !stays_long(checker, reading, argument)? {
+                    return Ok(Err(Refusal::UnstableUnderEta(left)));
+                }
+            }
             for &number in &functions {
                 let of = checker.terms.binding(reading.variables[number]).1;
                 has_untypable_redexes =

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Refusal;
 use super::forced::put;
+use super::functions::may_meet_by_eta;
 use crate::system::{Pattern, Reading, Rewrite};
 use crate::typing::Checker;
 use crate::{Context, Entry, Name, Node, Origin, Outcome, Term, Terms, Work};
@@ -92,6 +93,7 @@ fn disagreement(
 fn plainly_clash(checker: &Checker, firsts: &[Pattern], seconds: &[Pattern]) -> bool {
     firsts.iter().zip(seconds).any(|pair| match pair {
         (Pattern::Variable { .. }, _) | (_, Pattern::Variable { .. }) => false,
+        (first, second) if checker.system.eta && may_meet_by_eta(first, second) => false,
         (Pattern::Path(first), Pattern::Path(second)) => plainly_clash(checker, &first[..], &second[..]),
         (Pattern::Path(_), other) | (other, Pattern::Path(_)) => !may_be_path(checker, other),
         (first, second) => {
@@ -200,6 +202,10 @@ impl<'a, 'b> Overlay<'a, 'b> {
             outer.map_or(&[][..], Pattern::parts),
             if is_place { &self.inner.arguments } else { inner.map_or(&[][..], Pattern::parts) },
         );
+        if self.checker.system.eta && may_meet_by_eta(model, inner.unwrap_or(model)) {
+            self.met_path = true;
+            return Some((Term::HOLE, Term::HOLE));
+        }
         if let (path @ Pattern::Path(_), other) | (other, path @ Pattern::Path(_)) =
             (model, inner.unwrap_or(model))
         {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::functions::{Shortening, shortening};
 use super::{Proposal, Refusal};
 use crate::system::Pattern;
 use crate::typing::Checker;
@@ -73,6 +74,14 @@ impl Reader<'_> {
                 Pattern::Variable { number, bound }
             }
             Node::Bound(index) => Pattern::Bound(index, self.read_all(&arguments)?),
+            // It unfolds only when it has an argument, which η could give it.
+            Node::Global(_)
+                if terms.meaning(term) == Some(Meaning::Equirecursive)
+                    && head == term
+                    && !self.checker.system.eta =>
+            {
+                Pattern::Rigid(head, Arc::new([]))
+            }
             // These compute by themselves, so what fits the pattern now might not after a step.
             Node::Global(_)
                 if matches!(
@@ -82,7 +91,6 @@ impl Reader<'_> {
             {
                 return Err(Refusal::NotAPattern(head));
             }
-            Node::Lambda(..) if self.checker.system.eta => return Err(Refusal::UnstableUnderEta(term)),
             Node::Global(_)
                 if self.checker.system.eta
                     && matches!(terms.meaning(head), Some(Meaning::Computing { .. })) =>
@@ -99,7 +107,11 @@ impl Reader<'_> {
                 Pattern::Product(0, Box::new([self.read(domain)?, self.read(body)?]))
             }
             Node::Lambda(_, domain, body) if head == term && domain != Term::HOLE => {
-                Pattern::Lambda(Box::new([self.read(domain)?, self.read(body)?]))
+                let parts = [self.read(domain)?, self.read(body)?];
+                if self.checker.system.eta && shortening(&parts[1]) == Shortening::Possible {
+                    return Err(Refusal::UnstableUnderEta(term));
+                }
+                Pattern::Lambda(Box::new(parts))
             }
             _ => return Err(Refusal::NotAPattern(term)),
         })

@@ -39,12 +39,15 @@ impl Reducer<'_> {
         Ok(self.parameter(call)?.map(|(name, domain)| self.terms.eta_expand(call, name, domain)))
     }
 
+    /// A head form, as a λ if it is a call that lacks arguments and the spec has η.
+    pub(super) fn eta_lengthen(&mut self, term: Term) -> Outcome<Term> {
+        let long = self.eta_expand_call(term)?;
+        Ok(long.inspect(|&long| self.trace(long, term, Reduction::Eta)).unwrap_or(term))
+    }
+
     /// What η shortens a head form to, once the calls in it have their arguments. It may be that form itself.
     pub(super) fn eta_shorten(&mut self, term: Term) -> Outcome<Term> {
-        let long = self
-            .eta_expand_call(term)?
-            .inspect(|&long| self.trace(long, term, Reduction::Eta))
-            .unwrap_or(term);
+        let long = self.eta_lengthen(term)?;
         let (true, Node::Lambda(..)) = (self.system.eta, self.terms.node(long)) else { return Ok(term) };
         let Some(opened) = self.terms.open_pair(long, long, Context::EMPTY) else { return Ok(term) };
         let (Some(variable), [(domain, _), (body, _)]) = (opened.variable, opened.pairs) else {

@@ -114,7 +114,10 @@ impl Reducer<'_> {
                 self.expose_arguments(patterns, term, scope)
             }
             Pattern::Product(_, parts) | Pattern::Lambda(parts) => {
-                let term = self.head_form(term)?;
+                let mut term = self.head_form(term)?;
+                if matches!(pattern, Pattern::Lambda(_)) {
+                    term = self.eta_lengthen(term)?;
+                }
                 let Some((variable, domain, body)) = self.enter_binder(pattern, term, scope) else {
                     return Ok(None);
                 };
