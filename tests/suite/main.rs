@@ -10,6 +10,7 @@ mod forgeries;
 mod fuzz;
 mod generator;
 mod groups;
+mod higher_order;
 mod layers;
 mod library;
 mod limits;

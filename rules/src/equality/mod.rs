@@ -274,7 +274,8 @@ impl Judge<'_> {
 
     fn decide_outright(&mut self, left: Term, right: Term, detail: Detail) -> Decision {
         match self.inquire(detail, |judge| judge.decide_by_reduction(left, right)) {
-            Ok(None) | Err(Halt::Undecided(_)) if self.system.has_equirecursion => {
+            // Reduction loops where a rewrite follows a recursive type down.
+            Ok(None) | Err(Halt::Undecided(_) | Halt::Loop) if self.system.has_equirecursion => {
                 self.inquire(detail, |judge| judge.decide_by_coinduction(left, right))
             }
             verdict => verdict,
