@@ -64,6 +64,11 @@ pub struct Rewrite {
     /// It cancels two coercions, which erasure drops.
     #[serde(default)]
     pub erased: bool,
+    /// The features that the final spec must have, and must lack, for the rewrite to be part of it.
+    #[serde(default)]
+    pub with: Vec<Feature>,
+    #[serde(default)]
+    pub without: Vec<Feature>,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq, PartialOrd, Ord)]

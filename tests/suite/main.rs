@@ -11,6 +11,7 @@ mod forgeries;
 mod fuzz;
 mod generator;
 mod groups;
+mod higher_order;
 mod kinds;
 mod layers;
 mod library;
