@@ -157,8 +157,8 @@ fn compare(given: Given, expected: Answer) {
             left = pick(&changed, choice).ok_or(TestCaseError::reject("there is no leaf"))?.clone();
         }
         prop_assume!(left != right);
-        // A given state may have a quantifier, and so say something of every type.
-        let allowed = if given == Given::State { &[expected, Answer::Unknown][..] } else { &[expected] };
+        // Under hypotheses, a quantifier inside a recursion may keep the search from ending.
+        let allowed = if given == Given::Nothing { &[expected][..] } else { &[expected, Answer::Unknown] };
         judge.expect(&Question::new([left, right].map(|side| language.text(&side)), hypotheses), allowed)
     })
     .assert_few_unknown();

@@ -120,3 +120,10 @@ fn a_lemma_at_a_bound_variable_is_an_assumption_of_its_certificate() {
     let certificate = ask(GROUP, &arguments).with_status(0).json();
     assert!(certificate["assumptions"].to_string().contains(" : Void\""), "{}", certificate["assumptions"]);
 }
+
+#[test]
+fn a_law_with_a_variable_of_its_own_earns_no_false_no() {
+    let program = r#"system "fomega"; assume A B : *; assume P : * -> * -> *;
+        assert B != (forall y:*. P A y) given (\x:*. forall y:*. P x y) == (\x:*. B);"#;
+    check(program).with_status(3).saying("not complete");
+}
