@@ -124,6 +124,7 @@ pub(super) fn vary(
 pub struct Taken {
     context: Context,
     inside: FxHashSet<Name>,
+    spared: FxHashSet<Term>,
 }
 
 impl Taken {
@@ -133,12 +134,22 @@ impl Taken {
             node => node.binder(),
         };
         let parts = around.into_iter().flat_map(|term| terms.subterms(term, |_| true));
-        Taken { context, inside: parts.filter_map(name).collect() }
+        Taken { context, inside: parts.filter_map(name).collect(), spared: FxHashSet::default() }
+    }
+
+    /// Lets a binder have the name of one of these `declarations`.
+    pub fn except(self, declarations: FxHashSet<Term>) -> Taken {
+        Taken { spared: declarations, ..self }
+    }
+
+    fn declared(&self, terms: &Terms) -> impl Iterator<Item = Name> {
+        let declarations = terms.globals().map(|global| terms.declaration(global));
+        declarations.filter(|declared| !self.spared.contains(&declared.term)).map(|declared| declared.name)
     }
 
     /// Those that are declared, and those in the terms.
     pub fn all(&self, terms: &Terms) -> impl Iterator<Item = Name> {
-        terms.globals().map(|global| terms.declaration(global).name).chain(self.inside.iter().copied())
+        self.declared(terms).chain(self.inside.iter().copied())
     }
 
     /// `wanted`, with as many primes as it needs.
@@ -147,7 +158,7 @@ impl Taken {
             let binds = |entry| matches!(terms.last_entry(entry), Entry::Variable(own, _) | Entry::Definition(own, ..) if own == name);
             self.inside.contains(&name)
                 || terms.ancestors(self.context).any(binds)
-                || terms.globals().any(|global| terms.declaration(global).name == name)
+                || self.declared(terms).any(|declared| declared == name)
         };
         let mut text = wanted.to_owned();
         while terms.find_name(&text).is_some_and(is_taken) {

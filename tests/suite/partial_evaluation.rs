@@ -72,12 +72,21 @@ fn specialised_ackermann_takes_the_published_steps() {
 
 #[test]
 fn opt_adds_no_step_to_a_generated_term() {
+    adds_no_step("self/final", "opt");
+}
+
+#[test]
+fn opt_fully_adds_no_step_to_a_generated_term() {
+    adds_no_step("self/thorough", "optFully");
+}
+
+fn adds_no_step(library: &str, optimiser: &str) {
     let mut saved = 0;
-    for (declarations, samples) in batches("self/final", 6) {
+    for (declarations, samples) in batches(library, 6) {
         for (sample, strategy) in samples.iter().zip(STRATEGIES.into_iter().cycle()) {
             let quoted = format!("[\\now:Unit. {}]", sample.program);
-            let [before, after] =
-                [quoted.clone(), format!("opt (Unit -> {}) {quoted}", sample.of)].map(|term| {
+            let [before, after] = [quoted.clone(), format!("{optimiser} (Unit -> {}) {quoted}", sample.of)]
+                .map(|term| {
                     let options =
                         ["--residual", "--input", "unit", "--strategy", strategy, "--format", "json"];
                     let ran =
@@ -88,7 +97,7 @@ fn opt_adds_no_step_to_a_generated_term() {
             saved += before - after;
         }
     }
-    assert!(saved > 20, "opt saved only {saved} steps");
+    assert!(saved > 20, "{optimiser} saved only {saved} steps");
 }
 
 #[test]

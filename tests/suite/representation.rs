@@ -1,4 +1,4 @@
-//! Properties of `self/shallow`, `self/fomega` and `self/u`, on generated terms.
+//! Properties of `self/shallow`, `self/fomega`, `self/u` and `self/u-coercions`, on generated terms.
 
 use crate::generator::{Calculus, Generator, Sample};
 use crate::support::check;
@@ -49,6 +49,39 @@ fn fomega_quotations_have_their_type_and_unquote() {
 #[test]
 fn system_u_quotations_have_their_type_and_unquote() {
     for_samples("u", Calculus::U, "self/u", deep_properties);
+}
+
+#[test]
+fn quotations_with_coercions_have_their_type_and_unquote() {
+    for_samples("u", Calculus::U, "self/u-coercions", |sample @ Sample { of, .. }| {
+        format!("{} assert UId [{of}] == {of};", deep_properties(sample))
+    });
+}
+
+#[test]
+fn invented_binders_leave_the_names_of_the_user_alone() {
+    let schemes = [
+        ("f", "shallow", "id"),
+        ("fomega", "fomega", "F"),
+        ("u", "u", "kabs"),
+        ("u", "u-coercions", "R"),
+        ("fomega-mu-i", "scott", "V"),
+        ("fomega-mu-i", "final", "app"),
+    ];
+    for (system, scheme, name) in schemes {
+        let shown = |statements: &str| {
+            check(format!("system \"{system}\"; import \"self/{scheme}\"; {statements}"))
+                .with_status(0)
+                .stdout
+        };
+        let (term, primed) = (format!("\\({name} : *) (own : {name}). own"), format!("λ{name}'"));
+        for statements in [format!("show [{term}];"), format!("decl named = {term}; show [named];")] {
+            let text = shown(&statements);
+            assert!(text.contains(&primed) && text.contains(&format!("λ{name}:*")), "{text}");
+        }
+        let text = shown("show [\\(any : *) (own : any). own];");
+        assert!(text.contains(&format!("λ{name}:")) && !text.contains(&primed), "{text}");
+    }
 }
 
 #[test]

@@ -54,7 +54,9 @@ fn the_folds_agree_with_the_syntax_tree_and_the_engine() {
 
 #[test]
 fn the_normalisers_agree_with_the_engine() {
-    for (library, normaliser) in [("self/scott", "norm"), ("self/final", "nbe")] {
+    for (library, normaliser) in
+        [("self/scott", "norm"), ("self/normal-forms", "norm"), ("self/final", "nbe")]
+    {
         assert_of_each(library, |_, Sample { program, of }| {
             format!("assert {normaliser} {of} [{program}] == [<{program}>];\n")
         });
@@ -109,5 +111,14 @@ fn opt_keeps_the_meaning_and_compiling_removes_the_interpreter() {
             "assert unquote {of} (opt {of} [{program}]) == {program};
              assert mix (Exp {of}) {of} [unquote {of}] [[<{program}>]] == [<{program}>];\n"
         )
+    });
+}
+
+/// `opt` changes any term that has a safe redex in it.
+#[test]
+fn opt_fully_keeps_the_meaning_and_leaves_no_safe_redex() {
+    assert_of_each("self/thorough", |_, Sample { program, of }| {
+        let optimised = format!("(optFully {of} [{program}])");
+        format!("assert unquote {of} {optimised} == {program}; assert opt {of} {optimised} == {optimised};\n")
     });
 }

@@ -1,10 +1,11 @@
 //! The means by which a scheme builds terms. Variables are free until a binder is put around them.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sortal_rules::typing::Checker;
-use sortal_rules::{Context, Node, Term, recurse};
+use sortal_rules::{Context, Name, Node, Term, Terms, recurse};
 
 use super::scheme::{Quantifier, Quoted, refuse};
+use crate::syntax::Taken;
 
 /// The scope at the end of a scheme's library.
 pub type Names = FxHashMap<String, Term>;
@@ -15,17 +16,31 @@ pub struct Builder<'a> {
     pub star: Term,
     names: &'a Names,
     inhabitants: FxHashMap<Term, Term>,
+    /// The names that the user wrote.
+    taken: Taken,
+    /// What each invented binder is called, by the name that was wanted.
+    binders: FxHashMap<&'static str, Name>,
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(checker: Checker<'a>, names: &'a Names) -> Quoted<Self> {
+    pub fn new(checker: Checker<'a>, names: &'a Names, context: Context, subject: Term) -> Quoted<Self> {
         // Every library is written with `*`, so it could not have been imported without it.
         let Some(star) = checker.system.all_sorts().find(|&sort| checker.system.sort_name(sort) == "*")
         else {
             return refuse("quotation needs a sort named `*`");
         };
         let star = checker.terms.make(Node::Sort(star));
-        Ok(Builder { checker, star, names, inhabitants: FxHashMap::default() })
+        let library = names.values().copied().collect();
+        let written = with_definitions(checker.terms, subject, &library);
+        let taken = Taken::new(checker.terms, context, written).except(library);
+        Ok(Builder {
+            checker,
+            star,
+            names,
+            inhabitants: FxHashMap::default(),
+            taken,
+            binders: FxHashMap::default(),
+        })
     }
 
     /// What `name` meant to the scheme's library.
@@ -36,8 +51,18 @@ impl<'a> Builder<'a> {
         }
     }
 
-    pub fn variable(&mut self, name: &str, of: Term) -> Context {
-        let name = self.checker.terms.intern(name);
+    /// The library's `name`, applied.
+    pub fn call(&mut self, name: &str, arguments: &[Term]) -> Quoted<Term> {
+        Ok(self.apply(self.name(name)?, arguments))
+    }
+
+    /// `wanted`, primed if the user wrote it.
+    pub fn binder(&mut self, wanted: &'static str) -> Name {
+        *self.binders.entry(wanted).or_insert_with(|| self.taken.name(self.checker.terms, wanted))
+    }
+
+    pub fn variable(&mut self, name: &'static str, of: Term) -> Context {
+        let name = self.binder(name);
         let parent = self.checker.terms.scope(of);
         self.checker.terms.fresh_variable(parent, name, of)
     }
@@ -96,4 +121,15 @@ impl<'a> Builder<'a> {
         self.inhabitants.insert(kind, inhabitant);
         Ok(inhabitant)
     }
+}
+
+/// `subject`, and the values of the definitions that it reaches, those of the `library` aside.
+fn with_definitions(terms: &Terms, subject: Term, library: &FxHashSet<Term>) -> Vec<Term> {
+    let (mut found, mut seen, mut next) = (vec![subject], FxHashSet::default(), 0);
+    while let Some(&term) = found.get(next) {
+        let parts = terms.subterms(term, |_| true).filter(|part| !library.contains(part));
+        found.extend(parts.filter_map(|name| terms.definition(name)).filter(|&value| seen.insert(value)));
+        next += 1;
+    }
+    found
 }

@@ -74,15 +74,9 @@ impl Cases {
 }
 
 /// A variable of kind `* -> *`.
-pub fn operator_variable(builder: &mut Builder, name: &str) -> Context {
+pub fn operator_variable(builder: &mut Builder, name: &'static str) -> Context {
     let kind = builder.arrow(builder.star, builder.star);
     builder.variable(name, kind)
-}
-
-/// The library's `name`, applied.
-pub fn call(builder: &mut Builder, name: &str, arguments: &[Term]) -> Quoted<Term> {
-    let function = builder.name(name)?;
-    Ok(builder.apply(function, arguments))
 }
 
 /// `λvariables. refl of`, in normal form.
@@ -102,12 +96,12 @@ fn is_all(builder: &mut Builder, whole: Term) -> Quoted<Term> {
     let handlers = [("Arr", binary), ("Out", unary), ("In", unary), ("Mu", on_mu)];
     let handlers @ [_, outside, inside, _] = handlers.map(|(name, kind)| builder.variable(name, kind));
 
-    let analysed = call(builder, "All", &[builder.term(outside), builder.term(inside), whole])?;
+    let analysed = builder.call("All", &[builder.term(outside), builder.term(inside), whole])?;
     let wrapped = builder.apply(builder.term(outside), &[whole]);
     let equations = [reflexivity(builder, &handlers, analysed), reflexivity(builder, &[outside], wrapped)];
 
     let result = builder.variable("R", star);
-    let (first, second) = (call(builder, "TcAll", &[whole])?, call(builder, "UnAll", &[whole])?);
+    let (first, second) = (builder.call("TcAll", &[whole])?, builder.call("UnAll", &[whole])?);
     let rest = builder.arrow(second, builder.term(result));
     let consumer = builder.arrow(first, rest);
     let both = builder.variable("both", consumer);
@@ -118,7 +112,7 @@ fn is_all(builder: &mut Builder, whole: Term) -> Quoted<Term> {
 /// A variable of type `forall X:K. inside T`, where the quantifier is `forall X:K. T`.
 fn polymorphic(builder: &mut Builder, quantifier: &Quantifier, inside: Term) -> Quoted<Context> {
     let identity = builder.name("Id")?;
-    let of = call(builder, "All", &[identity, inside, quantifier.whole])?;
+    let of = builder.call("All", &[identity, inside, quantifier.whole])?;
     Ok(builder.variable("e", of))
 }
 

@@ -134,7 +134,8 @@ impl<S: Scheme> Fold<'_, S> {
         let terms = &self.builder.checker.terms;
         let Node::Global(global) = terms.node(name) else {
             let stand_in = self.stand_in(terms.scope(name))?;
-            return Ok(self.builder.term(stand_in));
+            let variable = self.builder.term(stand_in);
+            return self.scheme.occurrence(&mut self.builder, variable, of);
         };
         let text = terms.global_name(global);
         match terms.declaration(global).meaning {
@@ -246,6 +247,7 @@ impl<S: Scheme> Fold<'_, S> {
             return Ok(None);
         }
         let Some((operator, count, arguments)) = self.as_operator(conclusion.term) else { return Ok(None) };
+        let name = self.builder.binder("x");
         let terms = &mut *self.builder.checker.terms;
         match walk.derivation.premises(judgment) {
             &[_, operand] if arguments.len() == count + 1 => {
@@ -255,7 +257,7 @@ impl<S: Scheme> Fold<'_, S> {
                 self.scheme.represent(&mut self.builder, form).map(Some)
             }
             _ if arguments.len() <= count => {
-                let (name, index) = (terms.intern("x"), terms.make(Node::Bound(0)));
+                let index = terms.make(Node::Bound(0));
                 let function = walk.derivation.subject(terms, judgment);
                 let body = terms.apply(function, &[index]);
                 let expanded = terms.make(Node::Lambda(name, Term::HOLE, body));

@@ -39,7 +39,7 @@ pub struct Index {
 
 impl Index {
     /// A new variable for a case function, whose type is the library's `of` applied to `F`.
-    pub fn case(&mut self, builder: &mut Builder, name: &str, of: &str) -> Quoted<Term> {
+    pub fn case(&mut self, builder: &mut Builder, name: &'static str, of: &str) -> Quoted<Term> {
         let of = builder.apply(builder.name(of)?, &[builder.term(self.variables[0])]);
         let variable = builder.variable(name, of);
         self.variables.push(variable);

@@ -3,6 +3,7 @@
 
 mod builder;
 mod cases;
+mod coercions;
 mod fold;
 mod fomega;
 mod indexed;
@@ -28,6 +29,7 @@ pub fn quoter(import: &str, names: Names) -> Option<Quoter> {
         "self/shallow" => fold::quote::<shallow::Shallow>,
         "self/fomega" => fold::quote::<Indexed<fomega::Extensional>>,
         "self/u" => fold::quote::<Indexed<u::Intensional>>,
+        "self/u-coercions" => fold::quote::<coercions::Coerced>,
         "self/scott" => fold::quote::<scott::Scott>,
         "self/final" => fold::quote::<tagless::Tagless>,
         _ => return None,
@@ -48,7 +50,7 @@ impl Quoter {
         context: Context,
         term: Term,
     ) -> Outcome<Result<Term, String>> {
-        match Builder::new(checker.reborrow(), &self.names)
+        match Builder::new(checker.reborrow(), &self.names, context, term)
             .and_then(|builder| (self.fold)(builder, context, term))
         {
             Ok(quotation) => Ok(Ok(quotation)),

@@ -82,6 +82,11 @@ pub trait Scheme: Sized {
     /// The type of the variable that stands for one of type `of`.
     fn variable_type(&mut self, builder: &mut Builder, of: Term) -> Quoted<Term>;
 
+    /// A use of `variable`, which stands for one of type `of`.
+    fn occurrence(&mut self, _: &mut Builder, variable: Term, _of: Term) -> Quoted<Term> {
+        Ok(variable)
+    }
+
     fn represent(&mut self, builder: &mut Builder, form: Form) -> Quoted<Term>;
 
     fn finish(&mut self, builder: &mut Builder, body: Term) -> Quoted<Term>;

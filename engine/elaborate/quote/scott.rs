@@ -3,7 +3,7 @@
 use sortal_rules::{Context, Term};
 
 use super::builder::Builder;
-use super::cases::{CASES, Cases, call, operator_variable};
+use super::cases::{CASES, Cases, operator_variable};
 use super::scheme::{Form, Quoted, Scheme};
 
 pub struct Scott {
@@ -15,13 +15,13 @@ pub struct Scott {
 impl Scheme for Scott {
     fn start(builder: &mut Builder) -> Quoted<Self> {
         let contents = operator_variable(builder, "V");
-        let constructors = CASES.iter().map(|(name, _)| call(builder, name, &[builder.term(contents)]));
+        let constructors = CASES.iter().map(|(name, _)| builder.call(name, &[builder.term(contents)]));
         let constructors = constructors.collect::<Quoted<_>>()?;
         Ok(Scott { contents, constructors: Cases::new(builder, constructors)? })
     }
 
     fn variable_type(&mut self, builder: &mut Builder, of: Term) -> Quoted<Term> {
-        call(builder, "PExp", &[builder.term(self.contents), of])
+        builder.call("PExp", &[builder.term(self.contents), of])
     }
 
     fn represent(&mut self, builder: &mut Builder, form: Form) -> Quoted<Term> {

@@ -3,7 +3,7 @@
 use sortal_rules::{Context, Term};
 
 use super::builder::Builder;
-use super::cases::{CASES, Cases, call, operator_variable};
+use super::cases::{CASES, Cases, operator_variable};
 use super::scheme::{Form, Quoted, Scheme};
 
 pub struct Tagless {
@@ -17,7 +17,7 @@ impl Scheme for Tagless {
         let result = operator_variable(builder, "V");
         let mut variables = vec![result];
         for (name, signature) in CASES {
-            let of = call(builder, signature, &[builder.term(result)])?;
+            let of = builder.call(signature, &[builder.term(result)])?;
             variables.push(builder.variable(name, of));
         }
         let cases = variables[1..].iter().map(|&case| builder.term(case)).collect();
