@@ -184,7 +184,7 @@ fn declare_representation(this: &mut Translator, global: Global) -> Checked<()> 
     if !is_represented || declaration.name == this.source.terms.unnamed {
         return Ok(());
     }
-    let (name, of) = (this.representation_name(global), representation_type(this, term, of)?);
+    let (name, of) = (this.companion_name(global, "R"), representation_type(this, term, of)?);
     let value = this.value(global).map(|value| represent(this, value)).transpose()?;
     let representation = this.declare(&name, of, value)?;
     this.name(global, Role::Representation, representation);
