@@ -1,7 +1,7 @@
 //! Running a file, statement by statement.
 
 use super::Session;
-use crate::source::{Checked, FileId, Span, Verdict};
+use crate::source::{Checked, FileId, Span, Verdict, printable};
 use crate::syntax::{Parser, Statement, StatementKind};
 
 /// The statements of a file up to an import, or to the end.
@@ -62,15 +62,7 @@ impl Session {
         log::info!(
             "{}: {}",
             self.sources.get(statement.span.file).name,
-            self.sources
-                .text(statement.span)
-                .lines()
-                .next()
-                .unwrap_or_default()
-                .chars()
-                .take(60)
-                .collect::<String>()
-                .escape_debug()
+            first_words(self.sources.text(statement.span))
         );
         let result = match &statement.kind {
             StatementKind::System => Ok(()),
@@ -102,4 +94,8 @@ impl Session {
                 .map(|problem| problem.at(span)),
         );
     }
+}
+
+fn first_words(statement: &str) -> String {
+    printable(&statement.lines().next().unwrap_or_default().chars().take(60).collect::<String>())
 }

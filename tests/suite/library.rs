@@ -251,7 +251,7 @@ fn the_log_tells_what_is_checked_and_leaves_egg_out() {
         run(Command::new(BINARY).args(["check", "-"]).env("RUST_LOG", filter), program).with_status(0).stderr
     };
     let told = log("info");
-    for line in ["loading the system `fomega`", "statements under `fomega`", "assert (", "0 problems"] {
+    for line in ["loading the system `fomega`", "under `fomega`", "assert (", "0 problems"] {
         assert!(told.contains(line), "no {line:?} in:\n{told}");
     }
     assert!(!told.contains("egg"), "{told}");

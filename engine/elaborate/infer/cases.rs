@@ -2,26 +2,26 @@
 //!
 //! A body is elaborated once for each leaf that it serves, since each has its own equations.
 
-use sortal_rules::{Context, Entry, Global, Meaning, Node, Origin, Primitive, Term, Terms, Work, recurse};
+use sortal_rules::{Context, Global, Node, Term, Work, recurse};
 
-use super::patterns::Pattern;
+use super::patterns::{Arm, Pattern};
 use super::{Environment, Inferred, Inferrer, Typed};
 use crate::elaborate::unify::Purpose;
-use crate::syntax::{Kind, Surface, estimated_type, is_implicit};
+use crate::syntax::{Kind, Surface};
 
 /// A `case` whose subjects are elaborated.
 pub(super) struct Case {
-    environment: Environment,
-    node: Surface,
-    subjects: Vec<Subject>,
-    expected: Term,
+    pub environment: Environment,
+    pub node: Surface,
+    pub subjects: Vec<Subject>,
+    pub expected: Term,
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Subject {
     pub term: Term,
-    of: Term,
-    place: Surface,
+    pub of: Term,
+    pub place: Surface,
 }
 
 /// What is known of a subject on the way to a leaf.
@@ -34,34 +34,30 @@ pub(super) enum Split {
 
 /// A branch that may still match.
 #[derive(Clone)]
-struct Row {
-    number: usize,
-    body: Surface,
+pub(super) struct Row {
+    pub number: usize,
+    pub body: Surface,
     /// Only its names count.
-    environment: Environment,
+    pub environment: Environment,
     /// None of these is a variable.
-    tests: Vec<(Subject, Pattern)>,
+    pub tests: Vec<(Subject, Pattern)>,
 }
 
-struct Search {
-    case: Case,
-    is_reached: Vec<bool>,
-    splits: Vec<(Term, Split)>,
+pub(super) struct Search {
+    pub case: Case,
+    pub is_reached: Vec<bool>,
+    pub splits: Vec<(Term, Split)>,
     /// The subjects and fields so far.
-    in_sight: Vec<Subject>,
+    pub in_sight: Vec<Subject>,
     /// What serves where no branch matches, while one that cannot be reached is checked by itself.
-    fallback: Option<Term>,
+    pub fallback: Option<Term>,
 }
 
 /// No text can have this name.
 pub(super) const LIVE: &str = "(live)";
 
 /// A term, and a node of the same shape that says where its parts are written.
-type Built = (Term, Surface);
-
-fn is_data(terms: &Terms, of: Term) -> bool {
-    terms.meaning(terms.head(of)) == Some(Meaning::Data)
-}
+pub(super) type Built = (Term, Surface);
 
 impl Inferrer<'_> {
     pub(super) fn case(&mut self, environment: Environment, node: Surface, expected: Term) -> Inferred<Term> {
@@ -103,7 +99,7 @@ impl Inferrer<'_> {
         &mut self,
         environment: Environment,
         search: &mut Search,
-        arms: &[super::patterns::Arm],
+        arms: &[Arm],
     ) -> Inferred<Built> {
         let Some(&subject) = search.case.subjects.get(search.in_sight.len()) else {
             let mut rows = Vec::new();
@@ -128,7 +124,7 @@ impl Inferrer<'_> {
             };
         };
         let terms = &mut *self.unifier.checker.terms;
-        let is_split = |arm: &super::patterns::Arm| matches!(arm.patterns[..], [Pattern::Constructor(..)]);
+        let is_split = |arm: &Arm| matches!(arm.patterns[..], [Pattern::Constructor(..)]);
         if terms.node(subject.term).children().is_none()
             || search.case.subjects.len() == 1 && arms.iter().all(is_split)
         {
@@ -183,13 +179,19 @@ impl Inferrer<'_> {
     }
 
     /// The checker says whether none is needed.
-    fn no_branches(&mut self, search: &Search) -> Inferred<Built> {
+    pub(super) fn no_branches(&mut self, search: &Search) -> Inferred<Built> {
         let subject = search.in_sight[0];
         let term = self.unifier.checker.terms.make(Node::Case(subject.term, Term::HOLE));
         Ok((term, self.tree.add_at(Kind::Case(subject.place, Surface::HOLE), search.case.node)))
     }
 
-    fn add_tests(&mut self, row: &mut Row, position: usize, subjects: &[Subject], patterns: &[Pattern]) {
+    pub(super) fn add_tests(
+        &mut self,
+        row: &mut Row,
+        position: usize,
+        subjects: &[Subject],
+        patterns: &[Pattern],
+    ) {
         let mut tests = Vec::new();
         for (&subject, pattern) in subjects.iter().zip(patterns) {
             match *pattern {
@@ -202,7 +204,12 @@ impl Inferrer<'_> {
     }
 
     /// `None` if the equations of `context` are contradictory.
-    fn compile(&mut self, context: Context, search: &mut Search, rows: Vec<Row>) -> Inferred<Option<Built>> {
+    pub(super) fn compile(
+        &mut self,
+        context: Context,
+        search: &mut Search,
+        rows: Vec<Row>,
+    ) -> Inferred<Option<Built>> {
         self.unifier.checker.spend(100 + 20 * rows.len() as u64)?;
         let Some(first) = rows.first() else {
             return search
@@ -231,263 +238,5 @@ impl Inferrer<'_> {
             Some((_, Pattern::Variable(_))) => unreachable!("a variable is bound, and is no test"),
         });
         built.map(Some)
-    }
-
-    /// The head form of the subject's type. If that is unknown, the constructor tells it.
-    fn data_type(
-        &mut self,
-        context: Context,
-        subject: Subject,
-        constructor: Global,
-        place: Surface,
-    ) -> Inferred<Term> {
-        let environment = Environment { context, name: None };
-        let mut of = self.unifier.force(environment.context, subject.of)?;
-        if of == Term::HOLE || self.unifier.flexible(of).is_some() {
-            let declared = self.unifier.checker.terms.declaration(constructor).types[0];
-            let result = self.unifier.checker.reducer().telescope(Context::EMPTY, declared)?.1;
-            let (mut data, count) = self.unifier.checker.terms.head_and_count(result);
-            for _ in 0..count {
-                let index = self.unifier.unknown(context, Term::HOLE, Purpose::Type, place)?;
-                data = self.unifier.checker.terms.apply(data, &[index]);
-            }
-            self.require(environment, place, data, of)?;
-            of = data;
-        }
-        self.expose_by_hypotheses(context, of, is_data)
-    }
-
-    fn constructors(&self, of: Term) -> Vec<Global> {
-        let terms = &*self.unifier.checker.terms;
-        if let Node::Global(data) = terms.node(terms.head(of)) {
-            terms.declaration(data).constructors.clone()
-        } else {
-            Vec::new()
-        }
-    }
-
-    fn split(
-        &mut self,
-        context: Context,
-        search: &mut Search,
-        subject: Subject,
-        rows: &[Row],
-    ) -> Inferred<Built> {
-        let constructors = self.constructors(subject.of);
-        let test = |row: &Row| row.tests.iter().position(|test| test.0.term == subject.term);
-        let mut by_constructor = vec![Vec::new(); constructors.len()];
-        for row in rows {
-            match test(row).map(|position| (position, &row.tests[position].1)) {
-                None => by_constructor.iter_mut().for_each(|rows| rows.push((row, None))),
-                Some((position, Pattern::Constructor(constructor, fields, _)))
-                    if let Ok(found) = constructors.binary_search(constructor) =>
-                {
-                    by_constructor[found].push((row, Some((position, fields))))
-                }
-                Some((_, pattern)) => return Err(self.describe_misfit(pattern, subject.of).into()),
-            }
-        }
-        let mut branches = Vec::new();
-        for (constructor, rows) in constructors.into_iter().zip(by_constructor) {
-            let named = rows.iter().find_map(|row| row.1).map_or(&[][..], |test| &test.1[..]);
-            let (fields, inner) = self.assume(context, subject, constructor, named)?;
-            if self.unifier.refinements(inner)?.are_absurd
-                && (search.fallback.is_none() || rows.iter().all(|row| row.1.is_none()))
-            {
-                continue;
-            }
-            let terms = &*self.unifier.checker.terms;
-            let parts: Vec<_> = fields
-                .iter()
-                .map(|&field| Subject {
-                    term: terms.variable(field),
-                    of: terms.binding(field).1,
-                    place: Surface::HOLE,
-                })
-                .collect();
-            let explicit = self.explicit_fields(constructor, &parts)?;
-            let mut remaining = Vec::new();
-            for (row, test) in rows {
-                let mut row = row.clone();
-                if let Some((position, patterns)) = test {
-                    row.tests.remove(position);
-                    self.add_tests(&mut row, position, &parts, patterns);
-                }
-                remaining.push(row);
-                // The rows after one that surely matches are never tried.
-                if remaining.last().is_some_and(|row| row.tests.is_empty()) {
-                    break;
-                }
-            }
-            let in_sight = search.in_sight.len();
-            search.in_sight.extend(parts);
-            search.splits.push((subject.term, Split::Is(constructor, explicit)));
-            branches
-                .extend(self.compile(inner, search, remaining)?.map(|built| (constructor, fields, built)));
-            search.splits.pop();
-            search.in_sight.truncate(in_sight);
-        }
-        let (mut chain, mut shape, terms) = (Term::HOLE, Surface::HOLE, &mut *self.unifier.checker.terms);
-        for (constructor, fields, (body, place)) in branches.into_iter().rev() {
-            let body = terms.branch(&fields, body);
-            chain = terms.make(Node::Branch(constructor, body, chain));
-            let name = self.tree.add_at(Kind::Label(constructor), search.case.node);
-            shape = self.tree.add_at(Kind::Branch(name, place, shape), search.case.node);
-        }
-        Ok((
-            terms.make(Node::Case(subject.term, chain)),
-            self.tree.add_at(Kind::Case(subject.place, shape), search.case.node),
-        ))
-    }
-
-    fn explicit_fields(&mut self, constructor: Global, parts: &[Subject]) -> Inferred<Vec<Term>> {
-        let of = self.unifier.checker.terms.declaration(constructor).types[0];
-        let (fields, terms) =
-            (self.unifier.checker.reducer().telescope(Context::EMPTY, of)?.0, &*self.unifier.checker.terms);
-        Ok(fields
-            .iter()
-            .zip(parts)
-            .filter(|field| !is_implicit(terms, terms.binding(*field.0).0))
-            .map(|field| field.1.term)
-            .collect())
-    }
-
-    /// The fields of a constructor, and the context of its branch, as the rule for `case` has it.
-    fn assume(
-        &mut self,
-        mut context: Context,
-        subject: Subject,
-        constructor: Global,
-        named: &[Pattern],
-    ) -> Inferred<(Vec<Context>, Context)> {
-        let (data, scrutinee) = (self.unifier.fill(subject.of), self.unifier.fill(subject.term));
-        let checker = &mut self.unifier.checker;
-        let (mut pattern, of) =
-            (checker.terms.declaration(constructor).term, checker.terms.declaration(constructor).types[0]);
-        let (mut index, mut fields) = (checker.reducer().head_form(of)?, Vec::new());
-        while let Node::Product(name, _, domain, codomain) = checker.terms.node(index) {
-            let name = match named.get(fields.len()) {
-                Some(&Pattern::Variable(written)) if written != checker.terms.unnamed => written,
-                _ => name,
-            };
-            context = checker.terms.fresh_variable(context, name, domain);
-            fields.push(context);
-            pattern = checker.terms.apply(pattern, &[checker.terms.variable(context)]);
-            let codomain = checker.terms.open(codomain, context);
-            index = checker.reducer().head_form(codomain)?;
-        }
-        if !checker.terms.identical(index, data) {
-            context = checker.terms.extend(context, Entry::Equation(Origin::Index, index, data));
-        }
-        Ok((fields, checker.terms.extend(context, Entry::Equation(Origin::Scrutinee, scrutinee, pattern))))
-    }
-
-    /// No branch is left, so no value may come here: by the equations, or because some part has none.
-    fn refute(&mut self, context: Context, search: &mut Search) -> Inferred<Option<Built>> {
-        if self.is_contradictory(context)? {
-            return Ok(None);
-        }
-        for subject in search.in_sight.clone() {
-            let of = self.unifier.force(context, subject.of)?;
-            let mut is_empty = is_data(self.unifier.checker.terms, of)
-                && search.splits.iter().all(|split| split.0 != subject.term);
-            for constructor in self.constructors(of) {
-                is_empty = is_empty
-                    && self
-                        .assume(context, Subject { of, ..subject }, constructor, &[])
-                        .and_then(|branch| self.is_contradictory(branch.1))?;
-            }
-            if is_empty {
-                let term = self.unifier.checker.terms.make(Node::Case(subject.term, Term::HOLE));
-                return Ok(Some((
-                    term,
-                    self.tree.add_at(Kind::Case(subject.place, Surface::HOLE), search.case.node),
-                )));
-            }
-        }
-        if search.is_reached.is_empty() {
-            return Ok(None);
-        }
-        let subjects: Vec<_> =
-            search.in_sight[..search.case.subjects.len()].iter().map(|subject| subject.term).collect();
-        Err(self.describe_gap(search.case.node, &subjects, &search.splits).into())
-    }
-
-    fn is_contradictory(&mut self, context: Context) -> Inferred<bool> {
-        Ok(self.unifier.refinements(context)?.are_absurd
-            || self.unifier.checker.judge().contradiction(context)?.is_some())
-    }
-
-    /// `equal subject literal (T -> R) (\_. yes) (\_. no) literal`. The functions keep a strict evaluator from running both.
-    fn compare(
-        &mut self,
-        context: Context,
-        search: &mut Search,
-        subject: Subject,
-        (literal, place): (Term, Surface),
-        rows: &[Row],
-    ) -> Inferred<Built> {
-        let of = estimated_type(&mut self.unifier.checker.reducer(), literal)?;
-        self.require(Environment { context, name: None }, place, of, subject.of)?;
-        let expected = self.unifier.fill(search.case.expected);
-        let sorts = [of, expected].map(|of| estimated_type(&mut self.unifier.checker.reducer(), of));
-        if let [Ok(literal), Ok(result)] = sorts
-            && matches!(self.unifier.checker.terms.node(result), Node::Sort(_))
-            && literal != result
-        {
-            return Err(self
-                .reject(place, "a literal pattern can choose only among programs")
-                .note("it is a call of `intEq` or `strEq`, whose result is never a type")
-                .into());
-        }
-        let (mut yes, mut no) = (Vec::new(), Vec::new());
-        for row in rows {
-            let (position, mut row) =
-                (row.tests.iter().position(|test| test.0.term == subject.term), row.clone());
-            match position.map(|position| (position, &row.tests[position].1)) {
-                None => [&mut yes, &mut no].into_iter().for_each(|rows| rows.push(row.clone())),
-                Some((position, &Pattern::Literal(other, _))) if other == literal => {
-                    row.tests.remove(position);
-                    yes.push(row);
-                }
-                Some((_, Pattern::Literal(..))) => no.push(row),
-                Some((_, pattern)) => return Err(self.describe_misfit(pattern, of).into()),
-            }
-        }
-        let terms = &mut *self.unifier.checker.terms;
-        let is_test = |&global: &Global| {
-            let declaration = terms.declaration(global);
-            let domain =
-                declaration.types.first().and_then(|&of| terms.node(of).children()).map(|parts| parts.0);
-            matches!(declaration.meaning, Meaning::Primitive(Primitive::Equal(..))) && domain == Some(of)
-        };
-        let Some(test) = terms.globals().find(is_test).map(|global| terms.declaration(global).term) else {
-            return Err(self.reject(place, "this system has no built-in test for such a literal").into());
-        };
-        let mut parts = vec![
-            (subject.term, subject.place),
-            (literal, place),
-            (terms.arrow(of, search.case.expected), Surface::HOLE),
-        ];
-        for (split, rows) in [(Split::Equals(literal), yes), (Split::Differs(literal), no)] {
-            search.splits.push((subject.term, split));
-            let (body, shape) =
-                self.compile(context, search, rows)?.map_or_else(|| self.no_branches(search), Ok)?;
-            search.splits.pop();
-            let terms = &mut *self.unifier.checker.terms;
-            parts.push((
-                terms.make(Node::Lambda(terms.unnamed, of, body)),
-                self.tree.add_at(Kind::Lambda(terms.unnamed, Surface::HOLE, shape), search.case.node),
-            ));
-        }
-        parts.push((literal, Surface::HOLE));
-        let terms = &mut *self.unifier.checker.terms;
-        let apply = |function: Built, argument: Built| {
-            (
-                terms.apply(function.0, &[argument.0]),
-                self.tree.add_at(Kind::Apply(function.1, argument.1), search.case.node),
-            )
-        };
-        Ok(parts.into_iter().fold((test, Surface::HOLE), apply))
     }
 }

@@ -8,6 +8,7 @@ mod cases;
 mod complaints;
 mod equations;
 mod patterns;
+mod splitting;
 mod terms;
 
 use std::collections::VecDeque;
