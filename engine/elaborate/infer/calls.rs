@@ -72,7 +72,7 @@ impl Inferrer<'_> {
         while self.tree.has_implicit_binders
             && let Node::Product(name, _, domain, codomain) = self
                 .unifier
-                .force(environment.context, call.of)
+                .force_if_implicit(environment.context, call.of)
                 .map(|of| self.unifier.checker.terms.node(of))?
             && is_implicit(self.unifier.checker.terms, name)
         {

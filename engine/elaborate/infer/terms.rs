@@ -1,10 +1,10 @@
 //! The two directions: a term against a type, and the type of a term.
 
-use sortal_rules::{Entry, Name, Node, Term, Work, recurse};
+use sortal_rules::{Entry, Name, Node, Term, Terms, Work, recurse};
 
 use super::{Environment, Inferred, Inferrer, Stop, Typed};
 use crate::elaborate::names::{forgotten_rec, misread_arrow};
-use crate::elaborate::unify::{Purpose, Requirement};
+use crate::elaborate::unify::{Purpose, Requirement, body};
 use crate::syntax::{Kind, Surface, estimated_type, is_implicit, product_sort};
 
 impl Inferrer<'_> {
@@ -26,18 +26,16 @@ impl Inferrer<'_> {
             Kind::Auto | Kind::With(..) => return Ok(self.infer(environment, node)?.0),
             _ => {}
         }
-        let shape = if self.tree.has_implicit_binders || matches!(kind, Kind::Lambda(..)) {
-            self.unifier.force(environment.context, expected)?
-        } else {
-            expected
+        let shape = match kind {
+            Kind::Lambda(..) => self.unifier.force(environment.context, expected)?,
+            _ if self.tree.has_implicit_binders => {
+                self.unifier.force_if_implicit(environment.context, expected)?
+            }
+            _ => expected,
         };
         let terms = &*self.unifier.checker.terms;
         match (kind, terms.node(shape)) {
-            (Kind::Name(..), Node::Product(..))
-                if let Some(name) = self.fits_as_it_is(environment, node, shape)? =>
-            {
-                Ok(name)
-            }
+            (Kind::Name(..), _) if let Some(name) = self.fits_as_it_is(environment, node, shape)? => Ok(name),
             (kind, Node::Product(name, _, domain, codomain))
                 if is_implicit(self.unifier.checker.terms, name)
                     && !matches!(kind, Kind::Lambda(written, ..) if is_implicit(self.unifier.checker.terms, written)) =>
@@ -79,16 +77,25 @@ impl Inferrer<'_> {
         &mut self,
         environment: Environment,
         node: Surface,
-        product: Term,
+        expected: Term,
     ) -> Inferred<Option<Term>> {
-        let terms = &*self.unifier.checker.terms;
-        if matches!(terms.node(product), Node::Product(name, .., codomain) if terms.loose(codomain) == 0 && !is_implicit(terms, name))
-        {
+        let first_binder = |terms: &Terms, of| match terms.node(body(terms, of).unwrap_or(of)) {
+            Node::Product(name, _, domain, _) => {
+                Some((is_implicit(terms, name), terms.nameless(domain), terms.loose(domain) > 0))
+            }
+            _ => None,
+        };
+        let Some(wanted) = first_binder(self.unifier.checker.terms, expected) else { return Ok(None) };
+        let (name, of) = self.infer(environment, node)?;
+        let found = first_binder(self.unifier.checker.terms, of);
+        if found.is_some_and(|found| !(found.0 || wanted.0) || found.1 != wanted.1 && !found.2 && !wanted.2) {
             return Ok(None);
         }
-        let (name, of) = self.infer(environment, node)?;
-        let of = self.unifier.force(environment.context, of)?;
-        Ok(self.unifier.checker.terms.identical(of, product).then_some(name))
+        let [of, expected] = [
+            self.unifier.force(environment.context, of)?,
+            self.unifier.force(environment.context, expected)?,
+        ];
+        Ok(self.unifier.checker.terms.identical(of, expected).then_some(name))
     }
 
     fn insert_function(

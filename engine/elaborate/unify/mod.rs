@@ -3,12 +3,14 @@
 //! It only looks for solutions. An equation with nothing to solve is left to the checker, and so
 //! is one that it cannot settle.
 
+mod definitions;
 mod metas;
 mod refinements;
 mod solving;
 
 use std::rc::Rc;
 
+pub use definitions::body;
 pub use metas::{Meta, Metas, Purpose};
 pub use refinements::Refinements;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -16,7 +18,7 @@ use solving::Obstacle;
 use sortal_rules::typing::Checker;
 use sortal_rules::{Context, Entry, Halt, Meaning, Node, Outcome, Role, Term, Work};
 
-use crate::syntax::Surface;
+use crate::syntax::{Surface, is_implicit};
 
 /// A type that takes longer to show its head is left as it is.
 const STEPS_TO_A_HEAD: u64 = 20_000_000;
@@ -128,6 +130,15 @@ impl<'a> Unifier<'a> {
         self.force_by(&known, term)
     }
 
+    /// As [`force`](Self::force), but it may leave a type alone that is sure to start with no implicit binder.
+    pub fn force_if_implicit(&mut self, context: Context, of: Term) -> Outcome<Term> {
+        let (of, terms) = (self.fill(of), &*self.checker.terms);
+        match definitions::body(terms, of).map(|body| terms.node(body)) {
+            Some(Node::Product(name, ..)) if !is_implicit(terms, name) => Ok(of),
+            _ => self.force(context, of),
+        }
+    }
+
     fn force_by(&mut self, known: &Refinements, term: Term) -> Outcome<Term> {
         let mut term = self.fill(term);
         loop {
@@ -207,6 +218,11 @@ impl<'a> Unifier<'a> {
         if !self.findings.seen.insert((terms.last_equation(equation.context), sides)) {
             return Ok(());
         }
+        if terms.head_and_count(sides[0]) == terms.head_and_count(sides[1])
+            && definitions::keeps_its_arguments(terms, sides[0])
+        {
+            return sortal_rules::recurse(|| self.unify_arguments(equation));
+        }
         let forced = [self.force(equation.context, sides[0])?, self.force(equation.context, sides[1])?];
         let equation = Equation { sides: forced, ..equation };
         sortal_rules::recurse(
@@ -238,17 +254,18 @@ impl<'a> Unifier<'a> {
                 self.unify(Equation { context, sides, ..equation })
             }
             _ if self.may_compute(left) || self.may_compute(right) => self.postpone(equation),
-            _ => {
-                let [left, right] = equation.sides.map(|side| self.checker.terms.spine(side));
-                if left.0 != right.0 || left.1.len() != right.1.len() {
-                    return self.fail(equation);
-                }
-                left.1
-                    .into_iter()
-                    .zip(right.1)
-                    .try_for_each(|sides| self.unify(Equation { sides: sides.into(), ..equation }))
+            _ if self.checker.terms.head_and_count(left) != self.checker.terms.head_and_count(right) => {
+                self.fail(equation)
             }
+            _ => self.unify_arguments(equation),
         }
+    }
+
+    fn unify_arguments(&mut self, equation: Equation) -> Outcome<()> {
+        let [left, right] = equation.sides.map(|side| self.checker.terms.spine(side).1);
+        left.into_iter()
+            .zip(right)
+            .try_for_each(|sides| self.unify(Equation { sides: sides.into(), ..equation }))
     }
 
     /// Such a head is not injective, so its arguments tell nothing.
