@@ -127,3 +127,10 @@ fn a_law_with_a_variable_of_its_own_earns_no_false_no() {
         assert B != (forall y:*. P A y) given (\x:*. forall y:*. P x y) == (\x:*. B);"#;
     check(program).with_status(3).saying("not complete");
 }
+
+#[test]
+fn a_function_that_calls_itself_earns_no_false_no() {
+    let program = r#"system "fomega"; assume A : *; assume F G : * -> *; assume P : * -> * -> *;
+        assert A != P (F (G A)) A given F == (\x:*. P (F x) x), F == (\x:*. A);"#;
+    check(program).with_status(3).saying("not complete");
+}

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::exploring::Status;
 use super::view::{Class, Member, View};
 use super::{Solver, Task};
-use crate::{Doubt, Node, Outcome, Role, Term};
+use crate::{Doubt, Meaning, Node, Outcome, Role, Term};
 
 impl Solver<'_> {
     /// Opens each binder again, as its simplest twin is opened.
@@ -160,6 +160,15 @@ impl Solver<'_> {
         Ok(true)
     }
 
+    fn mentions_its_name(&self, function: Term) -> bool {
+        let terms = &*self.judge.terms;
+        let is_unknown = |part| {
+            matches!(terms.node(part), Node::Local(_)) || terms.meaning(part) == Some(Meaning::Assumed)
+        };
+        terms.eta_contract(function).is_none()
+            && terms.subterms(function, |_| true).any(|part| is_unknown(part) && self.same(part, function))
+    }
+
     fn apply_both(&mut self, functions: [Term; 2]) -> Outcome<()> {
         let parameters =
             [self.judge.reducer().parameter(functions[0])?, self.judge.reducer().parameter(functions[1])?];
@@ -173,6 +182,10 @@ impl Solver<'_> {
         let calls = functions.map(|function| terms.apply(function, &[terms.variable(variable)]));
         calls.iter().for_each(|&call| self.graph.mirror(self.judge.terms, call, None));
         if functions.iter().all(|&function| self.is_lambda(function)) {
+            // A call of the function itself would join the two results, in a way that no other instance can follow.
+            if functions.iter().any(|&function| self.mentions_its_name(function)) {
+                self.doubt(Doubt::Pattern);
+            }
             self.propose(calls[0], calls[1]);
             return Ok(());
         }

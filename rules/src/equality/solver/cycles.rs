@@ -91,13 +91,28 @@ impl Solver<'_> {
                 self.add_form(recursion, Status::Spent);
                 self.unexplored.extend([constant, function]);
             } else {
-                let function = self.simplest(view, function)?;
-                let simplest = self.judge.terms.apply(constant, &[function]);
-                [recursion, simplest]
+                // A name is simpler than a λ that it equals, but only the λ shows the tree.
+                let mut functions = vec![self.simplest(view, function)?];
+                for member in self
+                    .class(view, function)
                     .into_iter()
-                    .for_each(|term| self.graph.mirror(self.judge.terms, term, None));
-                self.unexplored.extend(Some(simplest).filter(|&simplest| !self.is_explored(simplest)));
-                recursions.extend([recursion, simplest]);
+                    .flat_map(|class| view.reduced_in(class))
+                    .collect::<Vec<_>>()
+                {
+                    if let Node::Lambda(..) = self.judge.terms.node(member.form.term)
+                        && !self.is_open(member.form.term)
+                    {
+                        functions.push(member.form.term);
+                    }
+                }
+                self.graph.mirror(self.judge.terms, recursion, None);
+                recursions.push(recursion);
+                for function in functions {
+                    let variant = self.judge.terms.apply(constant, &[function]);
+                    self.graph.mirror(self.judge.terms, variant, None);
+                    self.unexplored.extend(Some(variant).filter(|&variant| !self.is_explored(variant)));
+                    recursions.push(variant);
+                }
             }
         }
         if is_enough || !self.unexplored.is_empty() {
