@@ -131,13 +131,12 @@ impl Inferrer<'_> {
                 return Ok((self.unknown(environment, node, name, of, Purpose::Wildcard)?, of));
             }
             Kind::Lambda(name, annotation, body) => {
-                let domain = self
-                    .annotation(
-                        environment,
-                        name,
-                        if annotation == Surface::HOLE { node } else { annotation },
-                    )?
-                    .0;
+                let domain = match annotation {
+                    Surface::HOLE => {
+                        self.unifier.unknown(environment.context, Term::HOLE, Purpose::Binder(name), node)?
+                    }
+                    _ => self.annotation(environment, name, annotation)?.0,
+                };
                 let inner = self.enter(environment, name, domain);
                 let ((body, result), terms) =
                     (self.call(inner, body, Some(Term::HOLE))?, &mut *self.unifier.checker.terms);
@@ -217,14 +216,9 @@ impl Inferrer<'_> {
         Ok((term, of))
     }
 
-    /// `node` is the λ itself if it has no annotation.
     fn annotation(&mut self, environment: Environment, name: Name, node: Surface) -> Inferred<Typed> {
         self.annotation = match self.tree.kind(node) {
             Kind::Again(_) => self.annotation,
-            Kind::Lambda(_, Surface::HOLE, _) => (
-                self.unifier.unknown(environment.context, Term::HOLE, Purpose::Binder(name), node)?,
-                Term::HOLE,
-            ),
             _ => self.as_type(environment, node, Purpose::Binder(name))?,
         };
         Ok(self.annotation)
