@@ -130,7 +130,22 @@ fn a_law_with_a_variable_of_its_own_earns_no_false_no() {
 
 #[test]
 fn a_function_that_calls_itself_earns_no_false_no() {
-    let program = r#"system "fomega"; assume A : *; assume F G : * -> *; assume P : * -> * -> *;
-        assert A != P (F (G A)) A given F == (\x:*. P (F x) x), F == (\x:*. A);"#;
-    check(program).with_status(3).saying("not complete");
+    let names = r#"system "fomega"; assume A : *; assume F G H : * -> *; assume P : * -> * -> *;"#;
+    for question in [
+        r"A != P (F (G A)) A given F == (\x:*. P (F x) x), F == (\x:*. A)",
+        r"A != P (G A) A given F == (\x:*. P (H x) x), H == (\x:*. G (F x)), F == (\x:*. A)",
+    ] {
+        check(format!("{names} assert {question};")).with_status(3).saying("not complete");
+    }
+}
+
+#[test]
+fn a_yes_by_contradiction_is_certified_though_the_sides_grow_without_end() {
+    let program = r#"system "henk"; data Nat : * = { Z : Nat; S : Nat -> Nat }; assume m n : Nat;
+        decl rec double : Nat -> Nat = \n. case n of { Z => Z; S m => S (S (double m)) };"#;
+    let sides = ["S n", r"S ((\x:Nat. x) (S n))"]
+        .map(|part| format!(r"case m of {{ Z => Z; S k => (\x:Nat. double x) ({part}) }}"));
+    let given = r"(\x:Nat. S x) == (\x:Nat. x), (\x:Nat. double x) == (\x:Nat. S x)";
+    let arguments = ["explain", &sides[0], &sides[1], "--given", given, "--format", "json"];
+    verify(&ask(program, &arguments).with_status(0).json()).with_status(0);
 }

@@ -34,6 +34,8 @@ pub use solver::{Injectivity, decompose};
 use crate::reduction::{HeadForms, Reducer, Reduction, Trace};
 use crate::{Budget, Context, Doubt, Halt, Node, Outcome, Sort, System, Term, Terms, Work};
 
+const STEPS_BEFORE_CLASH: u64 = 10_000_000;
+
 /// What equality keeps from one question to the next.
 #[derive(Default)]
 pub struct Memory {
@@ -172,8 +174,27 @@ impl Judge<'_> {
         if !self.equal(context, left, right)? {
             return Ok(None);
         }
-        let graph = self.decide(self.terms.last_equation(context), left, right, Detail::Steps)?;
+        let graph = self.record(self.terms.last_equation(context), left, right)?;
         Explanation::read(self, graph.ok_or(Halt::Disagreement)?, left, right, length).map(Some)
+    }
+
+    /// Contradictory hypotheses can lead a search about the terms on for ever, and the clash alone does not.
+    fn record(&mut self, hypotheses: Context, left: Term, right: Term) -> Decision {
+        if hypotheses != Context::EMPTY {
+            let about_terms = |judge: &mut Self| judge.decide(hypotheses, left, right, Detail::Steps);
+            if let Some(graph) = self.within(STEPS_BEFORE_CLASH, about_terms)? {
+                return Ok(graph);
+            }
+            let about_clash =
+                |judge: &mut Self| solve(judge, hypotheses, Aim::Contradiction, None, Detail::Steps);
+            if let Some(mut graph) = self.within(STEPS_BEFORE_CLASH, about_clash)?.flatten()
+                && let Some(clash) = graph.clash
+            {
+                graph.union(self.terms, left, right, Cause::Contradiction(clash));
+                return Ok(Some(graph));
+            }
+        }
+        self.decide(hypotheses, left, right, Detail::Steps)
     }
 
     /// The shortest explanation that uses only the injectivity that is allowed, if one is found.

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::exploring::Status;
 use super::view::{Class, Member, View};
 use super::{Solver, Task};
-use crate::{Doubt, Meaning, Node, Outcome, Role, Term};
+use crate::{Doubt, Node, Outcome, Role, Term};
 
 impl Solver<'_> {
     /// Opens each binder again, as its simplest twin is opened.
@@ -160,13 +160,28 @@ impl Solver<'_> {
         Ok(true)
     }
 
-    fn mentions_its_name(&self, function: Term) -> bool {
+    /// Whether the function's body leads back to it, by any way through equal terms and definitions.
+    fn calls_itself(&self, function: Term) -> bool {
         let terms = &*self.judge.terms;
-        let is_unknown = |part| {
-            matches!(terms.node(part), Node::Local(_)) || terms.meaning(part) == Some(Meaning::Assumed)
-        };
-        terms.eta_contract(function).is_none()
-            && terms.subterms(function, |_| true).any(|part| is_unknown(part) && self.same(part, function))
+        if terms.eta_contract(function).is_some() {
+            return false;
+        }
+        let (mut pending, mut seen) = (vec![function], FxHashSet::default());
+        while let Some(part) = pending.pop() {
+            if !seen.insert(part) {
+                continue;
+            }
+            let is_lambda = self.is_lambda(part);
+            if !is_lambda && self.same(part, function) {
+                return true;
+            }
+            pending.extend(terms.node(part).children().into_iter().flat_map(<[Term; 2]>::from));
+            pending.extend(terms.definition(part));
+            if !is_lambda {
+                pending.extend(self.graph.members(terms, part).filter(|&member| self.is_lambda(member)));
+            }
+        }
+        false
     }
 
     fn apply_both(&mut self, functions: [Term; 2]) -> Outcome<()> {
@@ -183,7 +198,7 @@ impl Solver<'_> {
         calls.iter().for_each(|&call| self.graph.mirror(self.judge.terms, call, None));
         if functions.iter().all(|&function| self.is_lambda(function)) {
             // A call of the function itself would join the two results, in a way that no other instance can follow.
-            if functions.iter().any(|&function| self.mentions_its_name(function)) {
+            if functions.iter().any(|&function| self.calls_itself(function)) {
                 self.doubt(Doubt::Pattern);
             }
             self.propose(calls[0], calls[1]);
