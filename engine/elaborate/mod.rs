@@ -13,7 +13,7 @@ mod resolve;
 pub mod steps;
 mod unify;
 
-pub use infer::{Inferrer, Stop};
+pub use infer::{Inferrer, Lifted, Stop};
 pub use mentions::Mentions;
 pub use names::{Setting, forgotten_rec};
 use quote::Quoter;

@@ -186,7 +186,12 @@ impl<'a, Used: FnMut(Term)> Resolver<'a, Used> {
                 Node::Quote(self.setting.scheme().map_err(|problem| problem.at(span))?, self.term(inner)?)
             }
             Kind::Normal(inner) => Node::Normal(self.term(inner)?),
-            Kind::Unknown(_) | Kind::Braced(_) | Kind::Comma(..) | Kind::Arm(..) | Kind::Where(..) => {
+            Kind::Unknown(_)
+            | Kind::Braced(_)
+            | Kind::Comma(..)
+            | Kind::Arm(..)
+            | Kind::Where(..)
+            | Kind::Data(..) => {
                 return Err(self.leave_to_inference(node));
             }
             Kind::Label(_) | Kind::Hole | Kind::Apply(..) | Kind::Lambda(..) | Kind::Product(..) => {

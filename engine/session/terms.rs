@@ -105,19 +105,33 @@ impl Session {
         if let Some(term) = self.explicit(written, demand)? {
             return Ok(term);
         }
-        let elaborator = Elaborator { scope: &self.scope, quoters: &self.quoters };
-        let setting = setting!(self);
-        let checker =
-            Checker::new(&mut self.terms, &self.system, budget, &mut self.memory, Some(&elaborator));
-        Inferrer::new(checker, &mut self.tree, setting, &mut self.warnings)
-            .elaborate(context, written, demand)
-            .map_err(|stop| {
-                match stop {
-                    Stop::Problem(problem) => problem,
-                    Stop::Halt(halt) => self.wording().describe_halt(budget, halt),
-                }
-                .at(self.tree.span(written))
-            })
+        let mark = self.scope.mark();
+        let term = self.infer(budget, context, written, demand);
+        self.scope.restore(mark);
+        term.map_err(|problem| problem.at(self.tree.span(written)))
+    }
+
+    /// It leaves the keys of local data types in scope.
+    fn infer(
+        &mut self,
+        budget: &mut Budget,
+        context: Context,
+        written: Surface,
+        demand: Demand,
+    ) -> Checked<Term> {
+        loop {
+            let (elaborator, setting) =
+                (Elaborator { scope: &self.scope, quoters: &self.quoters }, setting!(self));
+            let checker =
+                Checker::new(&mut self.terms, &self.system, budget, &mut self.memory, Some(&elaborator));
+            let inferrer = Inferrer::new(checker, &mut self.tree, setting, &mut self.warnings);
+            match inferrer.elaborate(context, written, demand) {
+                Ok(term) => return Ok(term),
+                Err(Stop::Problem(problem)) => return Err(problem),
+                Err(Stop::Halt(halt)) => return Err(self.wording().describe_halt(budget, halt)),
+                Err(Stop::Declare(lifted)) => self.declare_lifted(budget, &lifted)?,
+            }
+        }
     }
 
     /// Parses all of a text that is not a program, such as an argument.

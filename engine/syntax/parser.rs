@@ -26,6 +26,8 @@ pub struct Parser<'a> {
     pub(super) operators: Vec<Operator>,
     /// Where a `where` stands that ends a constructor's type. Elsewhere it is a name.
     pub(super) qualifier: Option<u32>,
+    /// The constructors of the `data … in`s around this place, each with its key.
+    pub(super) local_constructors: Vec<(Name, Name)>,
 }
 
 impl<'a> Parser<'a> {
@@ -61,6 +63,7 @@ impl<'a> Parser<'a> {
             binders: Vec::new(),
             operators,
             qualifier: None,
+            local_constructors: Vec::new(),
         };
         parser.lexer.bump(read.end as usize);
         parser.advance();
@@ -273,6 +276,7 @@ impl<'a> Parser<'a> {
         let start = self.start();
         let mut term = match self.token {
             Token::Lambda | Token::Forall | Token::Let => return self.binding_term(),
+            Token::Name if self.text() == "data" && self.starts_local_data() => return self.local_data(),
             _ => self.atom()?,
         };
         // `auto` is never a function, so `with` can still be a name everywhere else.

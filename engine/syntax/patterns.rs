@@ -39,6 +39,7 @@ impl Parser<'_> {
             matches!(token, Token::Name | Token::Ordinal) && !text.starts_with(['*', '-'])
         };
         self.token == Token::Name
+            && self.local_constructors.is_empty()
             && self.text() != "_"
             && self.ahead().find(|next| !is_plain(next)).is_some_and(|next| next.0 == Token::Gives)
     }
@@ -83,8 +84,18 @@ impl Parser<'_> {
         }
     }
 
+    fn local_constructor(&self) -> Option<sortal_rules::Name> {
+        let name = self.terms.find_name(&super::canonical_name(self.text()))?;
+        self.local_constructors.iter().rfind(|local| local.0 == name).map(|local| local.1)
+    }
+
     fn simple_pattern(&mut self) -> Parsed<Surface> {
         match self.token {
+            Token::Name if let Some(key) = self.local_constructor() => {
+                let start = self.start();
+                self.advance();
+                Ok(self.add(Kind::Name(key, 0), start))
+            }
             Token::Name | Token::Text => self.atom(),
             Token::Open => {
                 self.advance();

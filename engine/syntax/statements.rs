@@ -147,11 +147,18 @@ impl Parser<'_> {
             "assume" => self.assumption()?,
             "decl" if !self.eat(Token::Rec) => StatementKind::Define(self.declaration(false)?),
             "decl" if self.token == Token::OpenBrace => {
-                StatementKind::DefineRecursive(self.braced(|parser| parser.declaration(true))?)
+                let member = |parser: &mut Self| parser.without_local_data(|parser| parser.declaration(true));
+                StatementKind::DefineRecursive(self.braced(member)?)
             }
-            "decl" => StatementKind::DefineRecursive(vec![self.declaration(true)?]),
-            "data" if self.token == Token::OpenBrace => StatementKind::Data(self.braced(Self::data)?),
-            "data" => StatementKind::Data(vec![self.data()?]),
+            "decl" => match (self.tree.local_data.len(), self.declaration(true)?) {
+                // As a `let rec`, it is a variable to the data type, and not a name that is yet to be accepted.
+                (earlier, named) if earlier < self.tree.local_data.len() => StatementKind::Define(named),
+                (_, named) => StatementKind::DefineRecursive(vec![named]),
+            },
+            "data" if self.token == Token::OpenBrace => {
+                StatementKind::Data(self.without_local_data(|parser| parser.braced(Self::data))?)
+            }
+            "data" => StatementKind::Data(vec![self.without_local_data(Self::data)?]),
             "infixl" => self.infix(Grouping::Left, fails)?,
             "infixr" => self.infix(Grouping::Right, fails)?,
             "infix" => self.infix(Grouping::Neither, fails)?,
@@ -192,7 +199,7 @@ impl Parser<'_> {
     }
 
     /// Each constructor takes the parameters implicitly.
-    fn data(&mut self) -> Parsed<(Named, Vec<Named>)> {
+    pub(super) fn data(&mut self) -> Parsed<(Named, Vec<Named>)> {
         let (span, name, mut parameters) = (self.here(), self.name()?, self.declared_parameters()?);
         self.expect(Token::Colon, "`:`")?;
         let kind = self.term()?;

@@ -49,6 +49,8 @@ pub enum Kind {
     Arm(Surface, Surface, Surface),
     /// A constructor's type, and the two sides of an equation that it holds under.
     Where(Surface, Surface, Surface),
+    /// A position in [`Tree::local_data`], and the term in which that is in scope.
+    Data(u32, Surface),
 }
 
 pub struct Tree {
@@ -58,6 +60,7 @@ pub struct Tree {
     /// For a node whose term has another shape after inference: a node of that shape.
     explicit: FxHashMap<Surface, Surface>,
     pub has_implicit_binders: bool,
+    pub local_data: Vec<super::LocalData>,
 }
 
 impl Default for Tree {
@@ -67,6 +70,7 @@ impl Default for Tree {
             files: Vec::new(),
             explicit: FxHashMap::default(),
             has_implicit_binders: false,
+            local_data: Vec::new(),
         }
     }
 }

@@ -7,12 +7,14 @@ mod calls;
 mod cases;
 mod complaints;
 mod equations;
+mod local_data;
 mod patterns;
 mod splitting;
 mod terms;
 
 use std::collections::VecDeque;
 
+pub use local_data::Lifted;
 use rustc_hash::{FxHashMap, FxHashSet};
 use sortal_rules::typing::{Checker, Demand};
 use sortal_rules::{Context, Halt, Name, Node, Outcome, Term, Terms};
@@ -28,6 +30,8 @@ const MOST_CHOICES: usize = 256;
 pub enum Stop {
     Halt(Halt),
     Problem(Diagnostic),
+    /// It can go on only once this is declared.
+    Declare(Box<Lifted>),
 }
 
 impl From<Halt> for Stop {

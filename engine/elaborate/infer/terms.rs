@@ -24,6 +24,12 @@ impl Inferrer<'_> {
         match kind {
             Kind::Unknown(name) => return self.unknown(environment, node, name, expected, Purpose::Wildcard),
             Kind::Auto | Kind::With(..) => return Ok(self.infer(environment, node)?.0),
+            Kind::Data(number, body) => {
+                let inner = self.with_data(environment, number)?;
+                let term = self.check(inner, body, expected)?;
+                self.tree.set_explicit(node, self.tree.explicit(body));
+                return Ok(term);
+            }
             _ => {}
         }
         let shape = match kind {
@@ -149,6 +155,12 @@ impl Inferrer<'_> {
             Kind::Let(name, value, body) => {
                 return self.definition(environment, name, value, |this, inner| this.infer(inner, body));
             }
+            Kind::Data(number, body) => {
+                let inner = self.with_data(environment, number)?;
+                let typed = self.infer(inner, body)?;
+                self.tree.set_explicit(node, self.tree.explicit(body));
+                return Ok(typed);
+            }
             Kind::Fix(name, stated, body) => return self.recursion(environment, node, name, [stated, body]),
             Kind::Ascribe(term, stated) => {
                 let stated = self.as_type(environment, stated, Purpose::Wildcard)?.0;
@@ -224,7 +236,7 @@ impl Inferrer<'_> {
         Ok(self.annotation)
     }
 
-    fn enter(&mut self, environment: Environment, name: Name, domain: Term) -> Environment {
+    pub(super) fn enter(&mut self, environment: Environment, name: Name, domain: Term) -> Environment {
         let context = self.unifier.checker.terms.fresh_variable(environment.context, name, domain);
         self.bind(Environment { context, ..environment }, name, self.unifier.checker.terms.variable(context))
     }

@@ -200,7 +200,7 @@ impl Installer<'_> {
         let (first, positions) = (self.session.tree.next(), text.positions(&self.session.sources));
         let parsed =
             Parser::new(&text.value, span.file, &mut self.session.tree, &mut self.session.terms, Vec::new())
-                .whole(part);
+                .whole(|parser| parser.without_local_data(part));
         self.session.tree.relocate(first, |offset| positions[offset as usize]);
         parsed.map_err(|mut problem| {
             problem.span.iter_mut().for_each(|span| {
