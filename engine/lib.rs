@@ -40,7 +40,8 @@ mod workbench;
 
 #[doc(hidden)]
 pub use launch::command_line;
-pub use questions::derivation::{Inference, ProofTree};
+pub use questions::datalog::{Answers, Cell, Relation};
+pub use questions::derivation::{Inference, ProofTree, View};
 pub use questions::derive::{Goal, Underivable};
 pub use questions::explain::{Citation, Difference, Explanation, Step};
 pub use questions::query::Match;

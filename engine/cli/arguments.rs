@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
 use crate::questions::run::Strategy;
 use crate::reports::Format;
@@ -26,7 +26,7 @@ pub struct Common {
     /// A bundled system or a spec file, in place of the program's own
     #[arg(long, global = true, value_name = "S")]
     pub system: Option<String>,
-    /// How to report; latex, dot and html go with `derive` and `explain`
+    /// How to report; all but text and json go with `derive`, `explain` or `spec`
     #[arg(long, global = true, value_enum, default_value_t)]
     pub format: Format,
     /// Print ASCII spellings
@@ -69,8 +69,14 @@ pub enum Command {
         /// Show premises only this deep (a certificate is always whole)
         #[arg(long, value_name = "N")]
         depth: Option<usize>,
+        /// Leave out these premises
+        #[arg(long, value_enum, value_name = "WHAT")]
+        hide: Option<Hidden>,
+        /// How much of each context to show
+        #[arg(long, value_enum, default_value_t)]
+        context: Contexts,
     },
-    /// Search the judgments derived for a file
+    /// Search the judgments derived for a file, by a pattern or in Datalog
     Query(Query),
     /// Tell what a term needs, and the weakest bundled systems that accept it
     Which(Subject),
@@ -112,6 +118,21 @@ pub enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Hidden {
+    /// Those that only show a type to be well formed
+    Kinding,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub enum Contexts {
+    /// The newest entries of what the term needs
+    #[default]
+    Needed,
+    /// All, as a textbook does
+    Full,
+}
+
 impl Command {
     /// The program that a question is asked of.
     pub fn file(&self) -> Option<&std::path::Path> {
@@ -140,12 +161,13 @@ pub struct InFile {
 pub struct Subject {
     #[command(flatten)]
     pub scope: InFile,
-    /// A term, or - to read it from standard input
+    /// A term, perhaps after a context as in `a : * |- a`, or - to read it from standard input
     #[arg(allow_negative_numbers = true)]
     pub term: String,
 }
 
 #[derive(Args)]
+#[command(group = ArgGroup::new("relations").multiple(true))]
 pub struct Query {
     #[command(flatten)]
     pub scope: InFile,
@@ -155,6 +177,15 @@ pub struct Query {
     /// Only judgments by this rule: a name such as `application`, or one of the spec's, such as `(BOX, *)`
     #[arg(long, value_name = "NAME")]
     pub rule: Option<String>,
+    /// Datalog goals, such as `mentions(?d, ?n), declaration(?n, "assume")`
+    #[arg(long, value_name = "GOALS", group = "relations", conflicts_with_all = ["pattern", "rule"])]
+    pub ask: Option<String>,
+    /// A file of Datalog rules, which define more relations
+    #[arg(long, value_name = "RULES.dl", requires = "relations")]
+    pub datalog: Option<PathBuf>,
+    /// Write each relation to FOLDER/NAME.facts, with tabs between its columns
+    #[arg(long, value_name = "FOLDER", group = "relations", conflicts_with_all = ["pattern", "rule"])]
+    pub facts: Option<PathBuf>,
 }
 
 #[derive(Args)]

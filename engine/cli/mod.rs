@@ -3,13 +3,15 @@
 pub mod arguments;
 mod check;
 pub mod output;
+mod query;
 mod run;
 
 use std::sync::OnceLock;
 
-use arguments::{Arguments, Command, Common};
+use arguments::{Arguments, Command, Common, Contexts, Hidden};
 use clap::CommandFactory;
 
+use crate::questions::derivation::View;
 use crate::questions::explain::Equation;
 use crate::reports::{Format, Output, answers, problems, systems};
 use crate::source::{Diagnostic, Verdict};
@@ -38,9 +40,13 @@ pub fn execute(command: &Command, common: &Common) -> Verdict {
 
 fn answer(command: &Command, common: &Common) -> Result<Output, Error> {
     let (mut settings, format) = (common.applied_to(Settings::default()), common.format);
-    if !common.has_plain_format() && !matches!(command, Command::Derive { .. } | Command::Explain(_)) {
+    let is_document = match command {
+        Command::Spec { name, source } => !source && (name.is_some() || settings.names_a_system()),
+        _ => matches!(command, Command::Derive { .. } | Command::Explain(_)),
+    };
+    if !common.has_plain_format() && !is_document {
         return Err(unusable(
-            "only `derive` and `explain` have that format; the others have `text` and `json`",
+            "only `derive`, `explain` and `spec S` have that format; the others have `text` and `json`",
         ));
     }
     match command {
@@ -91,7 +97,14 @@ pub fn ask(workbench: &mut Workbench, command: &Command, format: Format) -> Outp
         Command::Translate { to, .. } => {
             workbench.translate(to).map(|program| answers::translation(to, program, format))
         }
-        Command::Derive { subject, depth } => workbench.write_derivation(&subject.term, *depth, format),
+        &Command::Derive { ref subject, depth, hide, context } => {
+            let view = View {
+                depth,
+                hides_kinding: hide == Some(Hidden::Kinding),
+                full_contexts: context == Contexts::Full,
+            };
+            workbench.write_derivation(&subject.term, view, format)
+        }
         Command::Explain(arguments) => {
             let given: Vec<_> = arguments.given.iter().map(String::as_str).collect();
             let equation = Equation { left: &arguments.left, right: &arguments.right, given: &given };
@@ -101,11 +114,9 @@ pub fn ask(workbench: &mut Workbench, command: &Command, format: Format) -> Outp
                 workbench.write_explanation(equation, format)
             }
         }
-        Command::Query(query) => workbench
-            .query(&query.pattern, query.rule.as_deref())
-            .map(|found| answers::matches(&found, format)),
+        Command::Query(arguments) => query::query(workbench, arguments, format),
         Command::Which(subject) => workbench.which(&subject.term).map(|needs| answers::needs(needs, format)),
-        Command::Spec { .. } => Ok(systems::description(&workbench.describe(), format)),
+        Command::Spec { .. } => workbench.write_rules(format),
         _ => Err(unusable("that command asks nothing of a program")),
     };
     let output = answer.unwrap_or_else(|error| Output::failure(&error.problems, format));

@@ -2,17 +2,19 @@
 
 use rustc_hash::FxHashMap;
 use sortal_rules::equality::Length;
-use sortal_rules::typing::{Checker, Derivation, Judgment, Rule};
-use sortal_rules::{Budget, Context, Halt, Limits, Node, Sort, Term};
+use sortal_rules::typing::{Checker, Conclusion, Derivation, Judgment, Rule};
+use sortal_rules::{Budget, Context, Halt, Limits, Node, Sort, Term, Terms, Work};
 
 use super::explain::account::Account;
 use super::explain::narration::account;
+use super::sequent::Sequent;
 use crate::session::Session;
 use crate::source::Checked;
 use crate::syntax::Spelling;
 
 /// Of a longer context only the newest entries are shown.
 const MOST_ENTRIES: usize = 12;
+const BYTES_PER_ENTRY: usize = 400;
 const STEPS_PER_EXPLANATION: u64 = 3_000_000;
 /// Wording an explanation of huge shared terms may take long, and still come out short.
 const STEPS_PER_ACCOUNT: u64 = 30_000_000;
@@ -36,6 +38,7 @@ pub struct Inference {
     pub is_trimmed: bool,
     /// Why a conversion holds, or why a constructor needs no branch. `None` is too long to show.
     pub(crate) accounts: Vec<(String, Option<Account>)>,
+    pub(crate) sequent: Sequent,
     uses: usize,
 }
 
@@ -55,12 +58,7 @@ pub struct ProofTree {
 impl ProofTree {
     /// The judgment at this position, in one line.
     pub fn judgment(&self, inference: usize) -> String {
-        let Inference { context, term, of, .. } = &self.inferences[inference];
-        format!(
-            "{context}{}{} {term} : {of}",
-            if context.is_empty() { "" } else { " " },
-            self.spelling.choose("⊢", "|-")
-        )
+        self.inferences[inference].sequent.text.clone()
     }
 
     pub(crate) fn is_repeated(&self, inference: usize) -> bool {
@@ -68,40 +66,77 @@ impl ProofTree {
     }
 }
 
-/// The judgments at most `depth` premises away from a root.
+/// How much of a derivation is shown. The default is all of it, with each context cut down to what its term needs.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct View {
+    /// Premises that are deeper are left out.
+    pub depth: Option<usize>,
+    /// The premises that only show a type to be well formed are left out.
+    pub hides_kinding: bool,
+    /// Each context is whole, as in a textbook.
+    pub full_contexts: bool,
+}
+
+/// A judgment, with the entries of the context that it is shown in, if that is not its own.
+type Shown = (Judgment, Option<Vec<Context>>);
+
+/// `context` is the one that was asked about.
 pub fn proof_tree(
     session: &mut Session,
     derivation: &Derivation,
-    roots: &[Judgment],
-    depth: Option<usize>,
+    (context, roots): (Context, &[Judgment]),
+    view: View,
 ) -> Checked<ProofTree> {
-    let mut order: Vec<_> = roots.iter().map(|&root| (root, 0)).collect();
-    let mut numbers: FxHashMap<_, _> = roots.iter().copied().zip(0..).collect();
-    let mut inferences = Vec::new();
-    while let Some(&(judgment, distance)) = order.get(inferences.len()) {
-        let is_trimmed = depth == Some(distance) && !derivation.premises(judgment).is_empty();
-        let number = |&premise: &Judgment| {
-            *numbers.entry(premise).or_insert_with(|| {
-                order.push((premise, distance + 1));
+    let asked = (view.full_contexts || context != Context::EMPTY)
+        .then(|| entries(&session.terms, context, Context::EMPTY));
+    let mut order: Vec<(Shown, _)> = roots.iter().map(|&root| ((root, asked.clone()), 0)).collect();
+    let (mut numbers, mut inferences, budget) = (FxHashMap::default(), Vec::new(), &mut session.budget());
+    while let Some((shown, distance)) = order.get(inferences.len()).cloned() {
+        let mut premises = premises(&session.terms, derivation, &shown, view);
+        let is_trimmed = view.depth == Some(distance) && !std::mem::take(&mut premises).is_empty();
+        let number = |premise: Shown| {
+            *numbers.entry(premise).or_insert_with_key(|premise| {
+                order.push((premise.clone(), distance + 1));
                 order.len() - 1
             })
         };
-        let premises = derivation.premises(judgment).iter().filter(|_| !is_trimmed).map(number).collect();
+        let premises = premises.into_iter().map(number).collect();
         let (rule, accounts) =
-            (rule_used(session, derivation, judgment), accounts(session, derivation, judgment)?);
-        let [context, term, of] = Default::default();
-        inferences.push(Inference { context, term, of, rule, premises, is_trimmed, accounts, uses: 0 });
+            (rule_used(session, derivation, shown.0), accounts(session, derivation, shown.0)?);
+        let (context, term, of, sequent) = Default::default();
+        inferences.push(Inference {
+            context,
+            term,
+            of,
+            rule,
+            premises,
+            is_trimmed,
+            accounts,
+            sequent,
+            uses: 0,
+        });
+        // Whole contexts share nothing, so they can be far larger than the derivation.
+        budget.held += shown.1.map_or(0, |entries| BYTES_PER_ENTRY * (entries.len() + 4));
+        session.attempt(budget, |checker| checker.spend(1000 * u64::from(view.full_contexts)))?;
     }
     let (mut printer, mut contexts) = (session.printer(), FxHashMap::default());
-    for (number, (judgment, _)) in order.into_iter().enumerate() {
-        let conclusion = derivation[judgment];
-        inferences[number].context = contexts
-            .entry(conclusion.context)
-            .or_insert_with(|| printer.context(conclusion.context, MOST_ENTRIES))
-            .clone();
-        (inferences[number].term, inferences[number].of) =
-            (printer.brief_in(conclusion.context, conclusion.term), printer.brief(conclusion.of));
-        inferences[number].premises.clone().into_iter().for_each(|premise| inferences[premise].uses += 1);
+    let turnstile = printer.spelling.choose(" ⊢ ", " |- ");
+    for (number, ((judgment, entries), _)) in order.into_iter().enumerate() {
+        let (Conclusion { context, term, of, .. }, inference) =
+            (derivation[judgment], &mut inferences[number]);
+        let sequent = contexts.entry((context, entries)).or_insert_with_key(|(_, entries)| {
+            let mut own: Vec<_> = printer.terms.ancestors(context).take(MOST_ENTRIES + 1).collect();
+            let is_cut = own.len() > MOST_ENTRIES && entries.is_none();
+            own.truncate(MOST_ENTRIES);
+            own.reverse();
+            Sequent::context(&mut printer, entries.as_ref().unwrap_or(&own), is_cut)
+        });
+        (inference.context, inference.sequent) = (sequent.text.clone(), sequent.clone());
+        let turnstile = if inference.context.is_empty() { &turnstile[1..] } else { turnstile };
+        inference.term = inference.sequent.term(&mut printer, turnstile, context, term);
+        inference.of = inference.sequent.term(&mut printer, " : ", Context::EMPTY, of);
+        inference.premises.clone().into_iter().for_each(|premise| inferences[premise].uses += 1);
     }
     Ok(ProofTree {
         system: session.spec.name.clone(),
@@ -109,6 +144,36 @@ pub fn proof_tree(
         roots: (0..roots.len()).collect(),
         spelling: session.options.spelling,
     })
+}
+
+/// Those that `context` has beyond `outer`, oldest first.
+fn entries(terms: &Terms, context: Context, outer: Context) -> Vec<Context> {
+    let mut entries: Vec<_> = terms.ancestors(context).take_while(|&entry| entry > outer).collect();
+    entries.reverse();
+    entries
+}
+
+fn premises(terms: &Terms, derivation: &Derivation, (judgment, shown): &Shown, view: View) -> Vec<Shown> {
+    let Conclusion { rule, binds, context, .. } = derivation[*judgment];
+    let premise = |(position, &premise): (usize, &Judgment)| {
+        let added = match (rule, position) {
+            (Rule::Abstraction | Rule::Ascription, 1) | (Rule::Recursion, 0) | (Rule::Case, 1 | 2)
+                if view.hides_kinding =>
+            {
+                return None;
+            }
+            _ if !view.full_contexts => return Some((premise, None)),
+            (Rule::Abstraction, 0) | (Rule::Product | Rule::Let | Rule::Recursion, 1)
+                if binds != Context::EMPTY =>
+            {
+                vec![binds]
+            }
+            (Rule::Case, 3..) => entries(terms, derivation[premise].context, context),
+            _ => Vec::new(),
+        };
+        Some((premise, shown.as_ref().map(|shown| [&shown[..], &added].concat())))
+    };
+    derivation.premises(*judgment).iter().enumerate().filter_map(premise).collect()
 }
 
 /// The spec's axiom, product rule or case that a judgment uses. Empty for the other rules.

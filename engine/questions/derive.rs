@@ -3,13 +3,13 @@
 use sortal_rules::typing::{Blame, Demand, Derivation, Fault, Judgment, Place, Rule};
 use sortal_rules::{Context, Node};
 
-use super::derivation::{ProofTree, proof_tree};
+use super::derivation::{ProofTree, View, proof_tree};
 use super::occurrences::derivations;
-use super::{Finding, Problem, certificate, parse_argument, which};
-use crate::session::{ItemKind, Session};
+use super::{Finding, Problem, argument, certificate, parse_sequent, which};
+use crate::session::{ItemKind, Naming, Session};
 use crate::source::bundled::Shelf;
 use crate::source::{Checked, Diagnostic};
-use crate::syntax::{Spelling, Surface};
+use crate::syntax::{Sequent, Spelling, Surface};
 
 /// Of a longer path, this many goals are shown at each end.
 pub const PATH_ENDS: usize = 15;
@@ -46,22 +46,38 @@ pub struct Goal {
 pub fn derivation(
     session: &mut Session,
     subject: &str,
-    depth: Option<usize>,
+    view: View,
 ) -> Checked<Finding<ProofTree, Underivable>> {
-    derive(session, subject, |session, derivation, roots| proof_tree(session, derivation, roots, depth))
+    let tell = |session: &mut Session, derivation: &_, asked: (_, &[_])| {
+        proof_tree(session, derivation, asked, view)
+    };
+    derive(session, subject, Naming::Variables, tell)
 }
 
 pub fn certificate(session: &mut Session, subject: &str) -> Checked<Finding<String, Underivable>> {
-    derive(session, subject, certificate::of_derivation)
+    derive(session, subject, Naming::Declarations, |session, derivation, (_, roots)| {
+        certificate::of_derivation(session, derivation, roots)
+    })
 }
 
 fn derive<T>(
     session: &mut Session,
     subject: &str,
-    tell: impl FnOnce(&mut Session, &Derivation, &[Judgment]) -> Checked<T>,
+    naming: Naming,
+    tell: impl FnOnce(&mut Session, &Derivation, (Context, &[Judgment])) -> Checked<T>,
 ) -> Checked<Finding<T, Underivable>> {
-    let argument = parse_argument(session, subject)?;
-    let (derivation, written) = derivation_of(session, argument)?;
+    let sequent = parse_sequent(session, argument(session, subject)?)?;
+    session
+        .in_context(&sequent.context, naming, |session, context| derive_in(session, context, &sequent, tell))
+}
+
+fn derive_in<T>(
+    session: &mut Session,
+    context: Context,
+    sequent: &Sequent,
+    tell: impl FnOnce(&mut Session, &Derivation, (Context, &[Judgment])) -> Checked<T>,
+) -> Checked<Finding<T, Underivable>> {
+    let (argument, (derivation, written)) = (sequent.subject, derivation_of(session, context, sequent)?);
     if derivation.answers(0).is_empty() {
         let blame = derivation.blame(&session.terms, 0);
         return Ok(Finding::No(why_not(session, &blame, [argument, written])));
@@ -77,20 +93,25 @@ fn derive<T>(
         if derivation[root].rule == Rule::Ascription { derivation.premises(root)[0] } else { root }
     };
     let roots: Vec<_> = derivation.answers(0).iter().map(unstated).collect();
-    tell(session, &derivation, &roots).map(Finding::Yes)
+    tell(session, &derivation, (context, &roots)).map(Finding::Yes)
 }
 
 /// The name of a definition stands for its value, at its stated type.
-fn derivation_of(session: &mut Session, argument: Surface) -> Checked<(Derivation, Surface)> {
-    let term = session.elaborate(&mut session.budget(), Context::EMPTY, argument, Demand::Typed)?;
-    if let Node::Global(global) = session.terms.node(term)
+fn derivation_of(
+    session: &mut Session,
+    context: Context,
+    sequent: &Sequent,
+) -> Checked<(Derivation, Surface)> {
+    let term = session.elaborate(&mut session.budget(), context, sequent.subject, Demand::Typed)?;
+    if sequent.context.is_empty()
+        && let Node::Global(global) = session.terms.node(term)
         && let Some(item) = session.items.iter().find(|item| item.kind == ItemKind::Defined(global)).cloned()
         && let Some(derived) = derivations(session, &item)?.pop()
     {
         return Ok(derived);
     }
-    let (term, written) = session.rejected_values.get(&term).copied().unwrap_or((term, argument));
-    Ok((session.derive(&mut session.budget(), Context::EMPTY, term, Demand::Typed)?, written))
+    let (term, written) = session.rejected_values.get(&term).copied().unwrap_or((term, sequent.subject));
+    Ok((session.derive(&mut session.budget(), context, term, Demand::Typed)?, written))
 }
 
 fn why_not(session: &mut Session, blame: &Blame, [argument, written]: [Surface; 2]) -> Underivable {

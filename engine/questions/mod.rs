@@ -1,6 +1,7 @@
 //! What can be asked of a session: typed requests in, data out. Each question starts its own budget.
 
 mod certificate;
+pub mod datalog;
 pub mod derivation;
 pub mod derive;
 pub mod elaboration;
@@ -8,9 +9,11 @@ pub mod explain;
 mod matching;
 pub mod navigation;
 mod occurrences;
+mod patterns;
 mod problem;
 pub mod query;
 pub mod run;
+pub mod sequent;
 pub mod spec;
 pub mod statements;
 pub mod translate;
@@ -25,7 +28,7 @@ pub use statements::Outcome;
 
 use crate::session::Session;
 use crate::source::{Checked, Source};
-use crate::syntax::Surface;
+use crate::syntax::{Sequent, Surface};
 
 /// The answer to a question that may be answered no.
 #[derive(Clone, Debug)]
@@ -57,12 +60,20 @@ impl<Yes, No> Finding<Yes, No> {
     }
 }
 
-/// A term or a judgment, where `-` is standard input.
-fn parse_argument(session: &mut Session, text: &str) -> Checked<Surface> {
-    let source = if text == "-" {
-        session.options.files.read(Path::new(text))?
+/// `-` is standard input.
+fn argument(session: &Session, text: &str) -> Checked<Source> {
+    if text == "-" {
+        session.options.files.read(Path::new(text))
     } else {
-        Source::unsaved("<argument>", text)
-    };
-    session.parse_source(source, |parser| parser.judgment())
+        Ok(Source::unsaved("<argument>", text))
+    }
+}
+
+fn parse_argument(session: &mut Session, text: &str) -> Checked<Surface> {
+    session.parse_source(argument(session, text)?, |parser| parser.judgment())
+}
+
+/// A term or a judgment, perhaps after a context.
+fn parse_sequent(session: &mut Session, source: Source) -> Checked<Sequent> {
+    session.parse_source(source, |parser| parser.sequent())
 }

@@ -1,6 +1,6 @@
 //! The judgments of a program, each at the text that it is about.
 
-use sortal_rules::typing::{Demand, Derivation, Judgment, Place, Rule};
+use sortal_rules::typing::{Demand, Derivation, Judgment, Place, Question, Rule};
 use sortal_rules::{Context, recurse};
 
 use crate::session::wording::Cursor;
@@ -20,29 +20,49 @@ pub struct Occurrence<'a> {
 
 type Visitor<'a> = dyn FnMut(&mut Session, &Occurrence) -> Checked<()> + 'a;
 
-/// Derives each term of an accepted statement again.
-pub fn derivations(session: &mut Session, item: &Item) -> Checked<Vec<(Derivation, Surface)>> {
+/// What was asked of each term of an accepted statement.
+pub fn questions(item: &Item) -> impl Iterator<Item = Question> {
     let demand = |position| match item.kind {
         ItemKind::Defined(_) if position == 1 => Demand::Against(item.terms[0].0),
         _ => Demand::Typed,
     };
+    let terms = item.terms.iter().enumerate();
+    terms.map(move |(position, &(term, _))| Question {
+        context: item.context,
+        term,
+        demand: demand(position),
+    })
+}
+
+/// Derives each of them again.
+pub fn derivations(session: &mut Session, item: &Item) -> Checked<Vec<(Derivation, Surface)>> {
     let budget = &mut session.budget();
-    let derive = |(position, &(term, written))| {
-        Ok((session.derive(budget, item.context, term, demand(position))?, written))
+    let derive = |(asked, &(_, written)): (Question, _)| {
+        Ok((session.derive(budget, asked.context, asked.term, asked.demand)?, written))
     };
-    item.terms.iter().enumerate().map(derive).collect()
+    questions(item).zip(&item.terms).map(derive).collect()
 }
 
 /// Visits the judgments of a statement, each after its premises.
 pub fn visit_occurrences(session: &mut Session, item: &Item, visitor: &mut Visitor) -> Checked<()> {
-    let mut entries: Vec<_> = session.terms.ancestors(item.context).collect();
+    derivations(session, item)?.iter().try_for_each(|(derivation, written)| {
+        visit_derivation(session, derivation, derivation.answers(0), (item.context, *written), visitor)
+    })
+}
+
+/// The same for one of its terms, which was written in this context.
+pub fn visit_derivation(
+    session: &mut Session,
+    derivation: &Derivation,
+    roots: &[Judgment],
+    (context, written): (Context, Surface),
+    visitor: &mut Visitor,
+) -> Checked<()> {
+    let mut entries: Vec<_> = session.terms.ancestors(context).collect();
     entries.reverse();
-    for (derivation, written) in derivations(session, item)? {
-        for &root in derivation.answers(0) {
-            visit(session, &derivation, root, Cursor::At(written), &mut entries, visitor)?;
-        }
-    }
-    Ok(())
+    roots
+        .iter()
+        .try_for_each(|&root| visit(session, derivation, root, Cursor::At(written), &mut entries, visitor))
 }
 
 fn visit(

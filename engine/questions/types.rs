@@ -3,10 +3,10 @@
 use sortal_rules::typing::Demand;
 use sortal_rules::{Budget, Context, Node, Term};
 
-use super::parse_argument;
 use super::spec::properties;
-use crate::session::Session;
-use crate::source::Checked;
+use super::{argument, parse_sequent};
+use crate::session::{Naming, Session};
+use crate::source::{Checked, Source};
 
 /// What the rules say of a term.
 #[derive(Clone, Debug)]
@@ -19,25 +19,34 @@ pub struct Typing {
 }
 
 pub fn types(session: &mut Session, term: &str) -> Checked<Vec<String>> {
-    let written = session.parse_term("<argument>", term)?;
-    let types = session.check(&mut session.budget(), Context::EMPTY, written, Demand::Typed)?.types;
-    Ok(session.wording().print_types(&types))
+    Ok(typing_of(session, Source::unsaved("<argument>", term), false)?.types)
 }
 
 pub fn typing(session: &mut Session, term: &str) -> Checked<Typing> {
-    let (written, budget) = (parse_argument(session, term)?, &mut session.budget());
-    let types = session.check(budget, Context::EMPTY, written, Demand::Typed)?.types;
     let is_injective = properties::not_injective(&session.spec.system).is_none();
-    let class = if is_injective { class(session, budget, types[0])? } else { None };
-    Ok(Typing { types: session.wording().print_types(&types), class })
+    typing_of(session, argument(session, term)?, is_injective)
+}
+
+fn typing_of(session: &mut Session, source: Source, has_class: bool) -> Checked<Typing> {
+    let (sequent, budget) = (parse_sequent(session, source)?, &mut session.budget());
+    session.in_context(&sequent.context, Naming::Variables, |session, context| {
+        let types = session.check(budget, context, sequent.subject, Demand::Typed)?.types;
+        let class = if has_class { class(session, budget, context, types[0])? } else { None };
+        Ok(Typing { types: session.wording().print_types(&types), class })
+    })
 }
 
 /// Barthe's classification: in an injective system, the sort of a term's type tells what it is.
-fn class(session: &mut Session, budget: &mut Budget, of: Term) -> Checked<Option<&'static str>> {
+fn class(
+    session: &mut Session,
+    budget: &mut Budget,
+    context: Context,
+    of: Term,
+) -> Checked<Option<&'static str>> {
     let head = session.attempt(budget, |checker| checker.reducer().head_form(of))?;
     let (sort, above) = match session.terms.node(head) {
         Node::Sort(sort) => (Some(sort), 1),
-        _ => (session.attempt(budget, |checker| checker.sorts_of(Context::EMPTY, of))?.first().copied(), 0),
+        _ => (session.attempt(budget, |checker| checker.sorts_of(context, of))?.first().copied(), 0),
     };
     let axioms = &session.spec.system.axioms;
     let below =

@@ -4,17 +4,17 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use sortal_rules::typing::{Demand, Derivation, Rule};
-use sortal_rules::{Context, Limits};
+use sortal_rules::{Entry, Global, Limits, Meaning};
 
 use super::derivation::sorts_used;
 use super::occurrences::derivations;
-use super::parse_argument;
 use super::spec::properties;
-use crate::session::{Options, Session};
+use super::{argument, parse_sequent};
+use crate::session::{Naming, Options, Session};
 use crate::source::bundled::Shelf;
-use crate::source::{Checked, Diagnostic, Verdict};
+use crate::source::{Checked, Diagnostic, Source, Verdict};
 use crate::spec::Spec;
-use crate::syntax::Surface;
+use crate::syntax::{Sequent, Surface};
 
 /// The whole file is checked once for each system, so none may take long.
 const STEPS_PER_SYSTEM: u64 = 100_000_000;
@@ -27,14 +27,14 @@ pub struct Survey {
     unknown: Vec<String>,
 }
 
-/// The axioms, rules and cases, each as the sorts that it is made of, and the spec's constants.
-type Used = [Vec<String>; 4];
+/// The axioms, rules and cases, each as the sorts that it is made of, the spec's constants, and the assumptions.
+type Used = [Vec<String>; 5];
 
 /// What a term needs of a system, and which bundled systems have it.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Needs {
-    /// The system under which the next four were found.
+    /// The system under which the next five were found.
     pub system: String,
     /// Each as a tuple of sorts, such as `(*, □)`.
     pub axioms: Vec<String>,
@@ -44,6 +44,8 @@ pub struct Needs {
     pub cases: Vec<String>,
     /// The spec's constants.
     pub constants: Vec<String>,
+    /// The names from `assume` that it rests on.
+    pub assumptions: Vec<String>,
     /// Of the bundled systems that accept it, those that no other lies within.
     pub weakest: Vec<String>,
     /// The bundled systems that accept it.
@@ -53,15 +55,21 @@ pub struct Needs {
 }
 
 pub fn which(session: &mut Session, term: &str) -> Checked<Needs> {
-    let written = parse_argument(session, term)?;
+    let sequent = parse_sequent(session, argument(session, term)?)?;
+    let (written, own) = (sequent.subject, needs(session, &sequent));
+    // No system can make up for that.
+    if let Err(problem) = &own
+        && problem.lacks_annotation
+    {
+        return Err(problem.clone());
+    }
     let survey = survey(session, written);
-    let own = needs(session, written);
     let is_own = session.main_file.is_some() || session.options.system.is_some();
     let weakest = survey.weakest.first().filter(|_| !(is_own && own.is_ok()));
     let elsewhere = weakest.and_then(|system| under(session, system, written).ok());
     let (system, needs) = match (own, elsewhere) {
         (Ok(needs), None) => (session.spec.name.clone(), needs),
-        (_, Some((mut other, written))) => (other.spec.name.clone(), needs(&mut other, written)?),
+        (_, Some((mut other, sequent))) => (other.spec.name.clone(), needs(&mut other, &sequent)?),
         (_, None) if !survey.unknown.is_empty() => {
             return Err(Diagnostic::new(
                 Verdict::Unknown,
@@ -70,13 +78,14 @@ pub fn which(session: &mut Session, term: &str) -> Checked<Needs> {
         }
         (Err(problem), None) => return Err(problem.note("no bundled system accepts it")),
     };
-    let [axioms, rules, cases, constants] = needs;
+    let [axioms, rules, cases, constants, assumptions] = needs;
     Ok(Needs {
         system,
         axioms,
         rules,
         cases,
         constants,
+        assumptions,
         weakest: survey.weakest,
         accepted_by: survey.accepting,
         unknown: survey.unknown,
@@ -88,7 +97,7 @@ pub fn survey(session: &Session, written: Surface) -> Survey {
     let (mut survey, mut specs) = (Survey::default(), Vec::<Arc<Spec>>::new());
     for system in Shelf::Specs.names() {
         match under(session, &system, written)
-            .and_then(|(mut other, written)| checked(&mut other, written).map(|_| other.spec))
+            .and_then(|(mut other, sequent)| checked(&mut other, &sequent).map(|_| other.spec))
         {
             Ok(spec) => specs.push(spec),
             Err(problem) if problem.verdict == Verdict::Unknown => survey.unknown.push(system),
@@ -119,7 +128,7 @@ fn is_within(weaker: &Spec, stronger: &Spec) -> bool {
 }
 
 /// The session's file and the term, read again under another system.
-fn under(session: &Session, system: &str, written: Surface) -> Checked<(Session, Surface)> {
+fn under(session: &Session, system: &str, written: Surface) -> Checked<(Session, Sequent)> {
     let limits = Limits {
         steps: session.options.limits.steps.min(STEPS_PER_SYSTEM),
         ..session.options.limits.clone()
@@ -141,28 +150,37 @@ fn under(session: &Session, system: &str, written: Surface) -> Checked<(Session,
         .span(written)
         .map(|span| session.sources.get(span.file).text.clone())
         .unwrap_or_default();
-    let written = other.parse_term("<argument>", &text)?;
-    Ok((other, written))
+    let sequent = parse_sequent(&mut other, Source::unsaved("<argument>", &text))?;
+    Ok((other, sequent))
 }
 
-fn checked(session: &mut Session, written: Surface) -> Checked<(Derivation, Vec<sortal_rules::Global>)> {
+/// The derivations of the term and of its context, and the names that they rest on.
+fn checked(session: &mut Session, sequent: &Sequent) -> Checked<(Vec<Derivation>, Vec<Global>)> {
     let budget = &mut session.budget();
     let gave_up = session.problems.iter().find(|problem| problem.verdict == Verdict::Unknown).cloned();
-    let term = session
-        .check(budget, Context::EMPTY, written, Demand::Typed)
-        .map_err(|problem| gave_up.clone().unwrap_or(problem))?
-        .term;
-    if session.rests_on_failure(&[term]) {
+    let checked = session.in_context(&sequent.context, Naming::Variables, |session, context| {
+        Ok((context, session.check(budget, context, sequent.subject, Demand::Typed)?.term))
+    });
+    let mut asked = vec![checked.map_err(|problem| gave_up.clone().unwrap_or(problem))?];
+    for entry in session.terms.ancestors(asked[0].0) {
+        let parts = match session.terms.last_entry(entry) {
+            Entry::Variable(_, of) => vec![of],
+            Entry::Definition(_, first, second) | Entry::Equation(_, first, second) => vec![first, second],
+        };
+        asked.extend(parts.into_iter().map(|part| (session.terms.parent(entry), part)));
+    }
+    let terms: Vec<_> = asked.iter().map(|asked| asked.1).collect();
+    if session.rests_on_failure(&terms) {
         return Err(
             gave_up.unwrap_or_else(|| Diagnostic::rejected("it rests on a declaration that is rejected"))
         );
     }
-    Ok((session.derive(budget, Context::EMPTY, term, Demand::Typed)?, session.dependencies(&[term])))
+    let derive = |(context, term)| session.derive(budget, context, term, Demand::Typed);
+    Ok((asked.into_iter().map(derive).collect::<Checked<_>>()?, session.dependencies(&terms)))
 }
 
-fn needs(session: &mut Session, written: Surface) -> Checked<Used> {
-    let (derivation, mut globals) = checked(session, written)?;
-    let (mut all, mut declared) = (vec![derivation], BTreeSet::new());
+fn needs(session: &mut Session, sequent: &Sequent) -> Checked<Used> {
+    let ((mut all, globals), mut declared) = (checked(session, sequent)?, BTreeSet::new());
     for item in session.items.clone() {
         if let Some(global) = item.kind.global()
             && globals.binary_search(&global).is_ok()
@@ -181,11 +199,10 @@ fn needs(session: &mut Session, written: Surface) -> Checked<Used> {
     }
     let [axioms, rules, cases] =
         used.map(|kind| kind.1.iter().map(|sorts| session.wording().sort_tuple(sorts)).collect());
-    globals.retain(|global| !declared.contains(global));
-    Ok([
-        axioms,
-        rules,
-        cases,
-        globals.into_iter().map(|global| session.terms.global_name(global).to_owned()).collect(),
-    ])
+    let names = |is_wanted: &dyn Fn(Global) -> bool| {
+        let wanted = globals.iter().filter(|&&global| is_wanted(global));
+        wanted.map(|&global| session.terms.global_name(global).to_owned()).collect()
+    };
+    let is_assumed = |global| session.terms.declaration(global).meaning == Meaning::Assumed;
+    Ok([axioms, rules, cases, names(&|global| !declared.contains(&global)), names(&is_assumed)])
 }

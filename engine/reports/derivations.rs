@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::text::Page;
-use super::{Format, Output, dot, html, latex, problems};
+use super::{Format, Output, dot, html, latex, problems, svg};
 use crate::questions::derivation::ProofTree;
 use crate::questions::derive::{Goal, PATH_ENDS, Underivable};
 use crate::source::Verdict;
@@ -14,7 +14,8 @@ pub fn derivation(tree: &ProofTree, format: Format) -> Output {
         Format::Latex => latex::derivation(&title, tree),
         Format::Dot => dot::derivation(&title, tree),
         Format::Html => html::derivation(&title, tree),
-        Format::Text | Format::Json => {
+        Format::Svg => svg::derivation(&title, tree),
+        Format::Text | Format::Json | Format::Ascent => {
             let mut page = Page::default();
             page.derivation(tree);
             page.finish()
@@ -29,7 +30,8 @@ pub fn underivable(why: &Underivable, format: Format) -> Output {
         Format::Latex => latex::notes(title, &notes),
         Format::Html => html::notes(title, &notes),
         Format::Dot => dot::notes(&notes),
-        Format::Text => {
+        Format::Svg => svg::notes(title, &notes.concat()),
+        Format::Text | Format::Ascent => {
             return Output::text(
                 Verdict::Rejected,
                 format!("{}\n{}\n", notes[0], problems::render(&why.problem)),

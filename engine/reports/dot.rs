@@ -1,11 +1,15 @@
 //! Graphviz drawings: a derivation as a graph, and the e-graph behind an equation.
 
+use std::collections::VecDeque;
+
+use super::layout::{Repeats, layout};
 use super::text::TOO_LONG;
 use crate::questions::derivation::ProofTree;
 use crate::questions::explain::account::{Account, Block, Chain};
 use crate::questions::explain::picture::Class;
 
 const LONGEST_LINE: usize = 70;
+const DEEPEST: usize = 100;
 /// Graphviz cannot read a much longer string.
 const LONGEST_LABEL: usize = 3000;
 const ABBREVIATIONS_PER_NOTE: usize = 10;
@@ -66,22 +70,38 @@ pub fn notes(notes: &[String]) -> String {
     format!("digraph notes {{\n{NODES}  notes [label={}];\n}}\n", label(&notes.join("\n")))
 }
 
+/// A tree, since Graphviz can keep premises in order only if each has one conclusion. A repeat is cited by its label.
 pub fn derivation(title: &str, tree: &ProofTree) -> String {
-    let mut dot =
-        format!("digraph derivation {{\n  label={};\n  fontname=\"DejaVu Sans\";\n{NODES}", label(title));
-    for (number, inference) in tree.inferences.iter().enumerate() {
-        let text = format!(
-            "{}\n{}{}",
-            tree.judgment(number),
-            inference.rule,
-            if inference.is_trimmed { " …" } else { "" }
-        );
+    let mut dot = format!(
+        "digraph derivation {{\n  label={};\n  fontname=\"DejaVu Sans\";\n  ordering=in;\n{NODES}",
+        label(title)
+    );
+    let layout = layout(tree, Repeats::Cited, &|_, depth| depth >= DEEPEST);
+    let mut pending: VecDeque<_> = layout.sections.iter().zip(0..).collect();
+    let mut count = pending.len();
+    while let Some((placed, number)) = pending.pop_front() {
+        let (inference, name) = (&tree.inferences[placed.inference], layout.labels.get(&placed.inference));
+        let (name, judgment) =
+            (name.map_or(String::new(), |name| format!("[{name}] ")), &inference.sequent.text);
+        if placed.is_reference {
+            dot += &format!(
+                "  j{number} [label={}, style=dashed];\n",
+                label(&format!("{judgment}\nsee {name}"))
+            );
+            continue;
+        }
+        let text =
+            format!("{name}{judgment}\n{}{}", inference.rule, if inference.is_trimmed { " …" } else { "" });
         dot += &format!(
             "  j{number} [label={}{}];\n",
             label(&text),
-            if tree.roots.contains(&number) { ", penwidth=2" } else { "" }
+            if number < tree.roots.len() { ", penwidth=2" } else { "" }
         );
-        dot.extend(inference.premises.iter().map(|premise| format!("  j{premise} -> j{number};\n")));
+        for premise in &placed.premises {
+            dot += &format!("  j{count} -> j{number};\n");
+            pending.push_back((premise, count));
+            count += 1;
+        }
         for (position, (heading, account)) in inference.accounts.iter().enumerate() {
             let name = format!("e{number}_{position}");
             let text = account.as_ref().map_or(TOO_LONG.to_owned(), |account| steps(&account.chain));

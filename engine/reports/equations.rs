@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::text::{Page, TOO_LONG};
-use super::{Format, Output, dot, html, latex};
+use super::{Format, Output, dot, html, latex, svg};
 use crate::questions::Problem;
 use crate::questions::explain::{Difference, Explanation};
 use crate::source::{Verdict, printable};
@@ -19,14 +19,14 @@ pub fn explanation(explanation: &Explanation, format: Format) -> Result<Output, 
         Format::Latex => latex::explanation(&title, account),
         Format::Html => html::explanation(&title, account),
         Format::Dot => dot::egraph(&title, explanation.picture.as_deref().unwrap_or_default(), Some(account)),
-        Format::Text | Format::Json => {
+        Format::Text | Format::Json | Format::Svg | Format::Ascent => {
             let mut page = Page::default();
             page.paragraph(
                 "",
                 if account.chain.lines.is_empty() { "equal, being the same term" } else { "equal" },
             );
             page.account("", account);
-            page.finish()
+            if format == Format::Svg { svg::notes(&title, &page.finish()) } else { page.finish() }
         }
     }))
 }
@@ -42,7 +42,8 @@ pub fn difference(difference: &Difference, format: Format) -> Output {
     let Difference { system, sides, parts, reason, notes, picture } = difference;
     let title = format!("Different under {system}");
     let text = match format {
-        Format::Text => format!("different\n{}\n", printable(&notes.join("\n"))),
+        Format::Svg => svg::notes(&title, &notes.join("\n")),
+        Format::Text | Format::Ascent => format!("different\n{}\n", printable(&notes.join("\n"))),
         Format::Latex => latex::notes(&title, notes),
         Format::Html => html::notes(&title, notes),
         Format::Dot => {

@@ -1,48 +1,91 @@
 //! One self-contained page. It folds with `<details>`, so it needs no script.
 
-use super::layout::{Layout, Placed, layout};
+use unicode_width::UnicodeWidthStr;
+
+use super::geometry::{Paper, fit};
+use super::layout::{Layout, Placed, Repeats, layout};
 use super::text::TOO_LONG;
 use crate::questions::derivation::ProofTree;
 use crate::questions::explain::account::{Account, Block, Chain, Phrase, Piece};
+use crate::questions::sequent::Sequent;
+use crate::questions::spec::{Description, InferenceRule};
 
-const DEEPEST: usize = 24;
-/// Premises deeper than this start folded.
-const DEEPEST_OPEN: usize = 4;
+/// In characters. A wider tree starts with its deep premises folded, and one that is far wider is cut into several.
+const WIDEST_OPEN: f64 = 160.0;
+const WIDEST: f64 = 500.0;
+const DEEPEST_OPEN: usize = 3;
+const TALLEST: usize = 24;
+/// The variables of a judgment that can light up.
+const MOST_VARIABLES: usize = 64;
 
-const STYLE: &str = "\
-:root { color-scheme: light dark; --soft: #8884; --rule: light-dark(#0b6e85, #6cd0e6); }
-body { font: 15px/1.6 system-ui, sans-serif; margin: 2rem; }
-h1 { font-size: 1.2rem; }
-code, pre { font-family: 'DejaVu Sans Mono', ui-monospace, monospace; font-size: 14px; overflow-wrap: anywhere; }
-summary { cursor: pointer; }
-summary:hover, :target { background: var(--soft); }
-section { margin-bottom: 1.5rem; }
-.premises { margin-left: .3em; padding-left: 1.2em; border-left: 1px solid var(--soft); }
-.leaf { padding-left: 1.05em; }
-.rule { color: var(--rule); margin-left: 1em; white-space: nowrap; }
-.why { margin: .3em 0; padding: .2em .8em; border: 1px solid var(--soft); border-radius: 6px; width: fit-content; }
-td { padding: 0 .8em 0 0; vertical-align: baseline; }
-td .rule { margin: 0; }
-p { margin: .3em 0; }";
+const STYLE: &str = include_str!("page.css");
 
-fn escape(text: &str) -> String {
+pub fn escape(text: &str) -> String {
     let text = crate::source::printable(text);
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
+        .replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
 }
 
 fn page(title: &str, body: &str) -> String {
-    let title = escape(title);
+    let variables =
+        (0..MOST_VARIABLES).take_while(|number| body.contains(&format!("<var class=\"v{number}")));
+    let light = |number| {
+        format!(
+            "code:has(.v{number}:hover) .v{number} {{ background: var(--soft); &.binder {{ background: Mark; color: MarkText; }} }}\n"
+        )
+    };
+    let (title, lights) = (escape(title), variables.map(light).collect::<String>());
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width\">\n<title>{title}</title>\n\
-         <style>\n{STYLE}\n</style>\n</head>\n<body>\n<h1>{title}</h1>\n{body}</body>\n</html>\n"
+         <style>\n{STYLE}{lights}</style>\n</head>\n<body>\n<h1>{title}</h1>\n{body}</body>\n</html>\n"
     )
 }
 
 pub fn derivation(title: &str, tree: &ProofTree) -> String {
-    let layout = layout(tree, &|_, depth| depth >= DEEPEST);
-    let section = |placed| format!("<section>\n{}</section>\n", inference(tree, &layout, placed, 0));
+    let measure = |inference: usize| {
+        let shown = &tree.inferences[inference];
+        [&shown.sequent.text, &shown.rule].map(|text| text.width() as f64)
+    };
+    let fitted =
+        fit(tree, &Paper { width: WIDEST, height: TALLEST, gap: 3.0, reference: 4.0, measure: &measure });
+    let is_long = |inference: usize| {
+        let mut accounts =
+            tree.inferences[inference].accounts.iter().filter_map(|account| account.1.as_ref());
+        accounts.any(|account| account.chain.lines.len() > 20 || !account.sections.is_empty())
+    };
+    let stands_apart =
+        |inference: usize, _| fitted[inference].1 || tree.is_repeated(inference) && is_long(inference);
+    let layout = layout(tree, Repeats::Redrawn, &stands_apart);
+    let section = |placed: &Placed| {
+        let open = if fitted[placed.inference].0.width > WIDEST_OPEN { DEEPEST_OPEN } else { TALLEST };
+        let label = layout
+            .labels
+            .get(&placed.inference)
+            .map(|label| format!("<b id=\"judgment-{label}\">[{label}]</b>\n"));
+        format!(
+            "<section>\n{}{}</section>\n",
+            label.unwrap_or_default(),
+            inference(tree, &layout, placed, open)
+        )
+    };
     page(title, &layout.sections.iter().map(section).collect::<String>())
+}
+
+pub fn system(title: &str, system: &Description) -> String {
+    let code = |text: &String| format!("<code>{}</code>", escape(text));
+    let figure = |InferenceRule { name, premises, conclusion }: &InferenceRule| {
+        let conclusion = format!("<div class=\"conclusion\">{}</div>", code(conclusion));
+        over_line(&premises.iter().map(code).collect::<String>(), name, &conclusion)
+    };
+    let rules: String = system.inference_rules.iter().map(figure).collect();
+    let lines =
+        system.constants.iter().chain(&system.rewrites).map(|line| format!("<p>{}</p>\n", code(line)));
+    let (sorts, lines) = (code(&system.sorts.join(", ")), lines.collect::<String>());
+    page(title, &format!("<p>Sorts: {sorts}</p>\n<section class=\"figure\">\n{rules}</section>\n{lines}"))
 }
 
 pub fn explanation(title: &str, account: &Account) -> String {
@@ -54,34 +97,44 @@ pub fn notes(title: &str, notes: &[String]) -> String {
     page(title, &notes.iter().map(|note| format!("<pre>{}</pre>\n", escape(note))).collect::<String>())
 }
 
-fn inference(tree: &ProofTree, layout: &Layout, placed: &Placed, depth: usize) -> String {
-    let (shown, label) = (&tree.inferences[placed.inference], layout.labels.get(&placed.inference));
-    let judgment = format!("<code>{}</code>", escape(&tree.judgment(placed.inference)));
-    if let Some(label) = label.filter(|_| placed.is_reference) {
-        return format!(
-            "<div class=\"leaf\">{judgment} <a class=\"rule\" href=\"#judgment-{label}\">see [{label}]</a></div>\n"
-        );
+fn over_line(premises: &str, rule: &str, conclusion: &str) -> String {
+    let rule = escape(rule);
+    format!(
+        "<div class=\"inference\"><div class=\"premises\">\n{premises}</div><span class=\"rule\">{rule}</span>\n{conclusion}</div>\n"
+    )
+}
+
+/// `open` levels of its premises start unfolded.
+fn inference(tree: &ProofTree, layout: &Layout, placed: &Placed, open: usize) -> String {
+    let shown = &tree.inferences[placed.inference];
+    if placed.is_reference {
+        let (label, judgment) = (layout.labels[&placed.inference], escape(&shown.sequent.text));
+        return format!("<a class=\"rule\" href=\"#judgment-{label}\" title=\"{judgment}\">[{label}]</a>\n");
     }
-    let anchor = label.map_or(String::new(), |label| format!("<b id=\"judgment-{label}\">[{label}]</b> "));
-    let line = format!(
-        "{anchor}{judgment} <span class=\"rule\">{}{}</span>",
-        escape(&shown.rule),
-        if shown.is_trimmed { " …" } else { "" }
-    );
-    if placed.premises.is_empty() && shown.accounts.is_empty() {
-        return format!("<div class=\"leaf\">{line}</div>\n");
-    }
+    let premises =
+        placed.premises.iter().map(|premise| inference(tree, layout, premise, open.saturating_sub(1)));
     let why = shown.accounts.iter().map(|(heading, account)| {
         let steps = account.as_ref().map_or(format!("<p>{TOO_LONG}</p>"), chains);
-        format!("<details class=\"why\"><summary>Why {}</summary>\n{steps}</details>\n", escape(heading))
+        format!("<details class=\"why\"><summary>{}</summary>\n{steps}</details>\n", escape(heading))
     });
-    let inside: String = why
-        .chain(placed.premises.iter().map(|premise| inference(tree, layout, premise, depth + 1)))
-        .collect();
-    format!(
-        "<details{}><summary>{line}</summary><div class=\"premises\">\n{inside}</div></details>\n",
-        if depth < DEEPEST_OPEN { " open" } else { "" }
-    )
+    let above: String = premises.chain(why).chain(shown.is_trimmed.then(|| "⋮".to_owned())).collect();
+    let (judgment, state) = (sequent(&shown.sequent), if open > 0 { " open" } else { "" });
+    let conclusion = match placed.premises.is_empty() {
+        true => format!("<div class=\"conclusion\">{judgment}</div>"),
+        false => format!("<details class=\"conclusion\"{state}><summary>{judgment}</summary></details>"),
+    };
+    over_line(&above, &shown.rule, &conclusion)
+}
+
+fn sequent(Sequent { text, variables, .. }: &Sequent) -> String {
+    let (mut html, mut end) = (String::new(), 0);
+    for (bytes, number, binds) in variables {
+        let [before, name] = [&text[end..bytes.start], &text[bytes.clone()]].map(escape);
+        html +=
+            &format!("{before}<var class=\"v{number}{}\">{name}</var>", if *binds { " binder" } else { "" });
+        end = bytes.end;
+    }
+    format!("<code>{html}{}</code>", escape(&text[end..]))
 }
 
 fn chains(account: &Account) -> String {
@@ -96,7 +149,7 @@ fn chains(account: &Account) -> String {
             Block::Phrase(words) => format!("<p>{}</p>\n", phrase(words)),
         });
         html += &format!(
-            "<details open><summary>{}</summary><div class=\"premises\">\n{}</div></details>\n",
+            "<details open><summary>{}</summary><div class=\"cited\">\n{}</div></details>\n",
             phrase(&section.heading),
             blocks.collect::<String>()
         );

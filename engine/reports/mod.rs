@@ -1,14 +1,18 @@
 //! Laying out the answers to questions, in each format.
 
 pub mod answers;
+pub mod checker;
 pub mod derivations;
 mod dot;
 pub mod equations;
+mod geometry;
 mod html;
 mod latex;
 mod layout;
 pub mod problems;
+mod svg;
 pub mod systems;
+pub mod tables;
 mod text;
 
 use serde_json::{Value, json};
@@ -34,6 +38,10 @@ pub enum Format {
     Dot,
     /// One self-contained page
     Html,
+    /// A drawing
+    Svg,
+    /// For a spec: a checker of its own, in Rust
+    Ascent,
 }
 
 /// An answer in the format that was asked for. Its texts may hold terminal styles.

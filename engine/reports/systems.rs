@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 use unicode_width::UnicodeWidthStr;
 
-use super::{Format, Output};
+use super::{Format, Output, html, latex};
 use crate::questions::spec::{Description, InferenceRule, Property};
 use crate::questions::verify::Certified;
 use crate::source::printable;
@@ -34,6 +34,8 @@ pub fn description(system: &Description, format: Format) -> Output {
     let normalises = system.normalises.map_or("unknown", |normalises| if normalises { "yes" } else { "no" });
     match format {
         Format::Json => Output::accepted_json(fields(system, normalises)),
+        Format::Latex => Output::accepted(latex::system(&format!("The rules of {}", system.name), system)),
+        Format::Html => Output::accepted(html::system(&format!("The rules of {}", system.name), system)),
         _ => Output::accepted(printable(&page(system, normalises))),
     }
 }

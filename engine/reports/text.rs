@@ -6,7 +6,7 @@ use std::ops::Range;
 use anstyle::{AnsiColor, Style};
 use unicode_width::UnicodeWidthStr;
 
-use super::layout::{Layout, Placed, layout};
+use super::layout::{Layout, Placed, Repeats, layout};
 use super::printable_name;
 use crate::questions::derivation::ProofTree;
 use crate::questions::explain::account::{Account, Block, Chain};
@@ -26,11 +26,15 @@ impl Default for Page {
         let stated = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
         let measured =
             || terminal_size::terminal_size_of(std::io::stdout()).map(|size| usize::from(size.0.0));
-        Page { text: String::new(), width: stated.or_else(measured).unwrap_or(100).max(40) }
+        Page::of_width(stated.or_else(measured).unwrap_or(100).max(40))
     }
 }
 
 impl Page {
+    pub fn of_width(width: usize) -> Page {
+        Page { text: String::new(), width }
+    }
+
     pub fn finish(self) -> String {
         self.text
     }
@@ -128,7 +132,7 @@ impl Page {
 
     pub fn derivation(&mut self, tree: &ProofTree) {
         let deepest = self.width / 8;
-        let layout = layout(tree, &|_, depth| depth >= deepest);
+        let layout = layout(tree, Repeats::Cited, &|_, depth| depth >= deepest);
         for (position, section) in layout.sections.iter().enumerate() {
             self.text.push_str(if position > 0 { "\n" } else { "" });
             self.inference(tree, &layout, section, ("", ""));

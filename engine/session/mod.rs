@@ -5,6 +5,7 @@
 mod assertions;
 mod batch;
 mod checkpoint;
+mod contexts;
 mod data;
 mod declarations;
 mod dependencies;
@@ -19,6 +20,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use batch::Batch;
+pub use contexts::Naming;
 use rustc_hash::{FxHashMap, FxHashSet};
 use sortal_rules::equality::Memory;
 use sortal_rules::{Budget, Context, Global, Limits, Name, System, Term, Terms};

@@ -5,7 +5,7 @@ use sortal_rules::{Budget, Context, Node, Outcome, Term};
 
 use super::Session;
 use crate::elaborate::{Elaborator, Inferrer, Resolver, Setting, Stop, Unknowns};
-use crate::source::{Checked, Source};
+use crate::source::{Checked, Source, Span};
 use crate::syntax::{Parser, Surface};
 
 /// A term as checked, with all of its types.
@@ -143,6 +143,18 @@ impl Session {
         let (text, file) = (source.text.clone(), self.sources.add(source));
         let operators = self.operators();
         Parser::new(&text, file, &mut self.tree, &mut self.terms, operators).whole(part)
+    }
+
+    /// A term that stands inside other text.
+    pub fn parse_at(&mut self, span: Span) -> Checked<Surface> {
+        self.parse_span(span, |parser| parser.judgment())
+    }
+
+    pub fn parse_span<T>(&mut self, span: Span, part: impl FnOnce(&mut Parser) -> Checked<T>) -> Checked<T> {
+        let (text, operators) = (self.sources.get(span.file).text.clone(), self.operators());
+        let read = Span { start: 0, end: span.start, ..span };
+        Parser::resume(&text[..span.end as usize], read, &mut self.tree, &mut self.terms, operators)
+            .whole(part)
     }
 
     /// `TERM` or `TERM : TYPE`.

@@ -50,6 +50,8 @@ pub struct Details {
     pub follows: bool,
     /// It says that a bundled library does not check under this system.
     pub blames_library: bool,
+    /// The text leaves out a type that cannot be inferred.
+    pub lacks_annotation: bool,
 }
 
 impl std::ops::Deref for Diagnostic {
@@ -76,6 +78,7 @@ impl Diagnostic {
             notes: Vec::new(),
             follows: false,
             blames_library: false,
+            lacks_annotation: false,
         }))
     }
 
@@ -90,6 +93,11 @@ impl Diagnostic {
     /// Gives it a place, unless it has one.
     pub fn at(mut self, span: impl Into<Option<Span>>) -> Diagnostic {
         self.span = self.span.or(span.into());
+        self
+    }
+
+    pub fn for_want_of_annotation(mut self) -> Diagnostic {
+        self.lacks_annotation = true;
         self
     }
 

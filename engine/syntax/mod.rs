@@ -1,6 +1,7 @@
 //! Text to surface trees, and core terms back to text.
 
 mod binders;
+pub mod datalog;
 mod estimate;
 mod implicits;
 mod lexer;
@@ -12,6 +13,7 @@ mod parser;
 mod patterns;
 mod printer;
 mod scope;
+mod sequents;
 mod sharing;
 mod slips;
 mod statements;
@@ -21,11 +23,12 @@ pub use estimate::{estimated_type, product_sort};
 pub use implicits::{Implicits, implicit_name, is_implicit, plain_name};
 pub use lexer::{canonical_name, is_name, quote_string};
 pub use local_data::LocalData;
-pub use naming::Taken;
+pub use naming::{Referent, Taken};
 pub use operators::{Grouping, Operator};
 pub use parser::Parser;
-pub use printer::{Printer, Spelling};
+pub use printer::{Mention, Printer, Spelling};
 pub use scope::Scope;
+pub use sequents::{Sequent, Supposition};
 pub use statements::{
     Claim, Hypothesis, KEYWORDS, Named, Statement, StatementKind, is_unfinished, system_line,
 };

@@ -6,8 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use sortal_rules::{Context, Entry, Name, Node, Term, Terms, recurse};
 
 /// Something that a name can refer to.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Referent {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Referent {
     Free(Term),
     /// Binders are numbered in the order in which they are written.
     Binder(usize),

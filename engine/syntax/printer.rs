@@ -28,6 +28,13 @@ impl Spelling {
     }
 }
 
+/// A variable, where it stands in a printed term.
+pub struct Mention {
+    pub bytes: Range<usize>,
+    pub referent: Referent,
+    pub binds: bool,
+}
+
 /// Prints terms in one scope. A free variable has the same name in all of them.
 pub struct Printer<'a> {
     pub terms: &'a mut Terms,
@@ -37,6 +44,8 @@ pub struct Printer<'a> {
     implicits: Option<(&'a System, Implicits)>,
     variables: FxHashMap<Context, String>,
     next_variant: FxHashMap<String, u32>,
+    /// Those of the last term, in order.
+    pub mentions: Vec<Mention>,
 }
 
 impl<'a> Printer<'a> {
@@ -48,6 +57,7 @@ impl<'a> Printer<'a> {
             implicits: None,
             variables: FxHashMap::default(),
             next_variant: FxHashMap::default(),
+            mentions: Vec::new(),
         }
     }
 
@@ -140,8 +150,10 @@ impl<'a> Printer<'a> {
             binders: 0,
             text: String::new(),
             mark: None,
+            mentions: Vec::new(),
         };
         writer.write(shared, Level::Open, path);
+        writer.printer.mentions = writer.mentions;
         (writer.text, writer.mark)
     }
 
@@ -234,7 +246,9 @@ struct Writer<'a, 'b> {
     uses: Uses,
     visible: FxHashMap<String, Vec<Referent>>,
     free: FxHashMap<Term, String>,
-    bound: Vec<String>,
+    /// Each with its number among the binders.
+    bound: Vec<(String, usize)>,
+    mentions: Vec<Mention>,
     binders: usize,
     text: String,
     mark: Option<Range<usize>>,
@@ -243,6 +257,11 @@ struct Writer<'a, 'b> {
 impl Writer<'_, '_> {
     fn put(&mut self, text: &str) {
         self.text.push_str(text);
+    }
+
+    fn put_variable(&mut self, name: &str, referent: Referent, binds: bool) {
+        self.mentions.push(Mention { bytes: self.text.len()..self.text.len() + name.len(), referent, binds });
+        self.put(name);
     }
 
     fn write(&mut self, term: Term, place: Level, path: Path) {
@@ -314,12 +333,12 @@ impl Writer<'_, '_> {
                 }
                 self.put(")");
             }
-            Node::Sort(_) | Node::Local(_) | Node::Global(_) | Node::Integer(_) => {
-                self.text.push_str(&self.free[&term])
-            }
-            Node::Bound(index) => {
-                self.text.push_str(self.bound.iter().rev().nth(index as usize).map_or("_", String::as_str))
-            }
+            Node::Local(_) => self.put_variable(&self.free[&term].clone(), Referent::Free(term), false),
+            Node::Sort(_) | Node::Global(_) | Node::Integer(_) => self.text.push_str(&self.free[&term]),
+            Node::Bound(index) => match self.bound.iter().rev().nth(index as usize).cloned() {
+                Some((name, number)) => self.put_variable(&name, Referent::Binder(number), false),
+                None => self.put("_"),
+            },
             Node::Literal(index) => self.text.push_str(&match self.printer.terms.literal(index) {
                 Literal::Integer(value) => self.printer.integer(value.to_string()),
                 Literal::Text(text) => quote_string(text, spelling == Spelling::Ascii),
@@ -333,7 +352,7 @@ impl Writer<'_, '_> {
                 self.binders += 1;
                 self.write(first, Level::Application, paths[0]);
                 self.put(spelling.choose(" → ", " -> "));
-                self.bound.push(String::new());
+                self.bound.push(Default::default());
                 self.write(second, Level::Open, paths[1]);
                 self.bound.pop();
             }
@@ -395,6 +414,7 @@ impl Writer<'_, '_> {
                 self.put(if is_braced { "}" } else { "" });
                 if self.printer.terms.text(name) == SKIPPED {
                     self.text.truncate(start);
+                    self.mentions.pop();
                 }
                 self.put(self.after_pattern(second));
                 self.write_under(binder, second, paths[1]);
@@ -427,14 +447,14 @@ impl Writer<'_, '_> {
                 .is_none_or(|&outer| !self.uses.is_used_under(outer, number))
         };
         let text = vary((!needs_name).then(|| plain_name(terms, name)), terms, next_variant, is_free);
-        self.put(&text);
+        self.put_variable(&text, Referent::Binder(number), true);
         (text, number)
     }
 
     fn write_under(&mut self, (name, number): (String, usize), body: Term, path: Path) {
         self.visible.entry(name.clone()).or_default().push(Referent::Binder(number));
-        self.bound.push(name);
+        self.bound.push((name, number));
         self.write(body, Level::Open, path);
-        self.bound.pop().and_then(|name| self.visible.get_mut(&name)?.pop());
+        self.bound.pop().and_then(|(name, _)| self.visible.get_mut(&name)?.pop());
     }
 }

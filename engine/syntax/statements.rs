@@ -144,7 +144,7 @@ impl Parser<'_> {
         let kind = match keyword {
             "system" => self.string().map(|_| StatementKind::System)?,
             "import" => StatementKind::Import(self.string()?),
-            "assume" => self.assumption()?,
+            "assume" => StatementKind::Assume(self.assumption()?),
             "decl" if !self.eat(Token::Rec) => StatementKind::Define(self.declaration(false)?),
             "decl" if self.token == Token::OpenBrace => {
                 let member = |parser: &mut Self| parser.without_local_data(|parser| parser.declaration(true));
@@ -251,14 +251,14 @@ impl Parser<'_> {
         None
     }
 
-    fn assumption(&mut self) -> Parsed<StatementKind> {
+    pub(super) fn assumption(&mut self) -> Parsed<Vec<Named>> {
         let mut names = vec![(self.here(), self.name()?)];
         while self.token == Token::Name {
             names.push((self.here(), self.name()?));
         }
         self.expect(Token::Colon, "`:`")?;
         let term = self.term()?;
-        Ok(StatementKind::Assume(names.into_iter().map(|(span, name)| Named { name, span, term }).collect()))
+        Ok(names.into_iter().map(|(span, name)| Named { name, span, term }).collect())
     }
 
     fn assertion(&mut self) -> Parsed<StatementKind> {

@@ -4,6 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::{Canceller, Error, Settings, Workbench};
+use crate::questions::datalog::{self, Answers, Relation};
 use crate::questions::navigation::{self, Declared};
 use crate::questions::{Outcome, statements};
 use crate::session::{DEFAULT_SYSTEM, Failure, Options, Session};
@@ -105,6 +106,20 @@ impl Workbench {
     /// How many of the texts that were entered have declared, imported or asserted something.
     pub(crate) fn entries_kept(&self) -> usize {
         self.session.later_sources.len()
+    }
+
+    /// A file of Datalog rules, or none.
+    pub(crate) fn rules_in(&self, file: Option<&Path>) -> Result<Source, Error> {
+        let read = |file| self.session.options.files.read(file).map_err(Error::placeless);
+        file.map_or(Ok(Source::unsaved("<rules>", "")), read)
+    }
+
+    pub(crate) fn answers_by(&mut self, rules: Source, goals: &str) -> Result<Answers, Error> {
+        self.ask(|session| datalog::ask(session, rules, goals))
+    }
+
+    pub(crate) fn facts_by(&mut self, rules: Source) -> Result<Vec<Relation>, Error> {
+        self.ask(|session| datalog::facts(session, rules))
     }
 
     pub(crate) fn show(&mut self, term: &str) -> Outcome {

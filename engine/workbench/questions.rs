@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use super::{Error, Settings, Workbench};
-use crate::questions::derivation::ProofTree;
+use crate::questions::datalog::{Answers, Relation};
+use crate::questions::derivation::{ProofTree, View};
 use crate::questions::derive::{self, Underivable};
 use crate::questions::explain::{self, Difference, Drawing, Equation, Explanation};
 use crate::questions::query::{self, Match};
@@ -13,6 +14,7 @@ use crate::questions::types::{self, Typing};
 use crate::questions::verify::{self, Certified};
 use crate::questions::which::{self, Needs};
 use crate::questions::{Finding, elaboration, translate};
+use crate::source::Source;
 
 impl Workbench {
     /// Every type of a term. There is more than one only in a non-functional system.
@@ -32,7 +34,16 @@ impl Workbench {
         judgment: &str,
         depth: Option<usize>,
     ) -> Result<Finding<ProofTree, Underivable>, Error> {
-        self.ask(|session| derive::derivation(session, judgment, depth))
+        self.derivation_with(judgment, View { depth, ..View::default() })
+    }
+
+    /// As [`Workbench::derivation`], with more say in what is shown.
+    pub fn derivation_with(
+        &mut self,
+        judgment: &str,
+        view: View,
+    ) -> Result<Finding<ProofTree, Underivable>, Error> {
+        self.ask(|session| derive::derivation(session, judgment, view))
     }
 
     /// The steps from one term to another under the hypotheses, or where the two part.
@@ -71,6 +82,25 @@ impl Workbench {
     /// The judgments so far that fit `PATTERN : PATTERN`, and that follow by the rule if one is named.
     pub fn query(&mut self, pattern: &str, rule: Option<&str>) -> Result<Vec<Match>, Error> {
         self.ask(|session| query::query(session, pattern, rule))
+    }
+
+    /// The answers to Datalog `goals`, which may use the relations that `rules` define.
+    ///
+    /// ```
+    /// let mut f = sortal::Workbench::new("f")?;
+    /// f.check(r"assume A : *; decl id = \a:*. \x:a. x; decl same = id A;")?;
+    /// let rules = r#"uses(?d) :- within(?j, ?d), entry(?j, "(□, *)").  uses(?d) :- mentions(?d, ?m), uses(?m)."#;
+    /// let names: Vec<_> = f.answers(rules, "uses(?d)")?.rows.iter().map(|row| row[0].to_string()).collect();
+    /// assert_eq!(names, ["id", "same"]);
+    /// # Ok::<(), sortal::Error>(())
+    /// ```
+    pub fn answers(&mut self, rules: &str, goals: &str) -> Result<Answers, Error> {
+        self.answers_by(Source::unsaved("<rules>", rules), goals)
+    }
+
+    /// Every relation that is built in, and then those that `rules` define.
+    pub fn facts(&mut self, rules: &str) -> Result<Vec<Relation>, Error> {
+        self.facts_by(Source::unsaved("<rules>", rules))
     }
 
     /// What a term needs of a system, and the bundled systems that accept it.

@@ -1,9 +1,10 @@
 //! The questions whose answers are documents.
 
 use super::{Error, Workbench};
+use crate::questions::derivation::View;
 use crate::questions::explain::{self, Drawing, Equation};
-use crate::questions::{Finding, derive};
-use crate::reports::{Format, Output, derivations, equations, unstyled};
+use crate::questions::{Finding, derive, spec};
+use crate::reports::{Format, Output, checker, derivations, equations, systems, unstyled};
 use crate::source::{Diagnostic, Verdict};
 
 /// The answer of [`Workbench::derive`] or [`Workbench::explain`].
@@ -25,7 +26,29 @@ impl Report {
 impl Workbench {
     /// The derivation of `TERM` or `TERM : TYPE`, or the path to the premise at fault.
     pub fn derive(&mut self, judgment: &str, format: Format) -> Result<Report, Error> {
-        self.write_derivation(judgment, None, format).map(Report::of)
+        self.derive_with(judgment, View::default(), format)
+    }
+
+    /// As [`Workbench::derive`], with some of the derivation left out or written in full.
+    pub fn derive_with(&mut self, judgment: &str, view: View, format: Format) -> Result<Report, Error> {
+        self.write_derivation(judgment, view, format).map(Report::of)
+    }
+
+    /// The system's rules as text, JSON, LaTeX or HTML, or as a checker of its own.
+    pub fn rules(&mut self, format: Format) -> Result<Report, Error> {
+        self.write_rules(format).map(Report::of)
+    }
+
+    pub(crate) fn write_rules(&mut self, format: Format) -> Result<Output, Error> {
+        match format {
+            Format::Ascent => {
+                Ok(Output::accepted(checker::program(&self.ask(|session| spec::pure(session))?)))
+            }
+            Format::Dot | Format::Svg => {
+                Err(unsuited("a spec has the formats `text`, `json`, `latex`, `html` and `ascent`"))
+            }
+            _ => Ok(systems::description(&self.describe(), format)),
+        }
     }
 
     /// Why two terms are equal under the hypotheses, or where they part.
@@ -43,12 +66,13 @@ impl Workbench {
     pub(crate) fn write_derivation(
         &mut self,
         judgment: &str,
-        depth: Option<usize>,
+        view: View,
         format: Format,
     ) -> Result<Output, Error> {
         let found = match format {
             Format::Json => self.ask(|session| derive::certificate(session, judgment))?.map(Output::accepted),
-            _ => self.derivation(judgment, depth)?.map(|tree| derivations::derivation(&tree, format)),
+            Format::Ascent => return Err(unsuited(ONLY_SPECS)),
+            _ => self.derivation_with(judgment, view)?.map(|tree| derivations::derivation(&tree, format)),
         };
         Ok(found.or(|why| derivations::underivable(&why, format)))
     }
@@ -58,6 +82,7 @@ impl Workbench {
             Format::Json => {
                 self.ask(|session| explain::certificate(session, equation))?.map(Output::accepted).map(Ok)
             }
+            Format::Ascent => return Err(unsuited(ONLY_SPECS)),
             _ => self.ask(|session| explain::explanation(session, equation, drawing(format)))?.map(|why| {
                 equations::explanation(&why, format)
                     .map_err(|problem| Error { problems: vec![problem.clone()] })
@@ -72,11 +97,15 @@ impl Workbench {
             Finding::Yes(proof) if matches!(format, Format::Text | Format::Json) => {
                 Ok(equations::proof(proof, format))
             }
-            Finding::Yes(_) => Err(Error::placeless(Diagnostic::unusable(
-                "`--proof` goes with the formats `text` and `json`",
-            ))),
+            Finding::Yes(_) => Err(unsuited("`--proof` goes with the formats `text` and `json`")),
         }
     }
+}
+
+const ONLY_SPECS: &str = "only a spec has the format `ascent`";
+
+fn unsuited(message: &str) -> Error {
+    Error::placeless(Diagnostic::unusable(message))
 }
 
 fn drawing(format: Format) -> Drawing {

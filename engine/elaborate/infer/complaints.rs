@@ -178,6 +178,7 @@ impl Inferrer<'_> {
         };
         self.reject(meta.place, format!("cannot infer {what}"))
             .label("nothing here determines it")
+            .for_want_of_annotation()
             .note(advice)
     }
 

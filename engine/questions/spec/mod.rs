@@ -8,7 +8,7 @@ use sortal_rules::{Context, Entry, Node, Sort, System};
 
 use crate::session::Session;
 use crate::source::bundled::Shelf;
-use crate::source::{Checked, Files, Sources};
+use crate::source::{Checked, Diagnostic, Files, Sources};
 use crate::spec::Spec;
 use crate::syntax::Spelling;
 
@@ -75,6 +75,40 @@ pub struct Property {
     pub name: &'static str,
     /// Why the system lacks it. `None` means that it has it.
     pub counterexample: Option<String>,
+}
+
+/// A finite Pure Type System, with its sorts in ASCII where they have such a name.
+pub struct Pure {
+    pub name: String,
+    /// Each name of a sort, with the one that is printed.
+    pub spellings: Vec<(String, String)>,
+    pub axioms: Vec<[String; 2]>,
+    pub rules: Vec<[String; 3]>,
+}
+
+pub fn pure(session: &Session) -> Checked<Pure> {
+    let (Session { terms, spec, spec_scope, .. }, system) = (session, &session.spec.system);
+    let extras = [
+        ("constants", !spec.constants.is_empty()),
+        ("features", !spec.features.is_empty()),
+        ("cases", system.has_data()),
+    ];
+    if let Some((extra, _)) = extras.into_iter().find(|extra| extra.1) {
+        let message = format!("`{}` is more than a finite Pure Type System: it has {extra}", spec.name);
+        return Err(Diagnostic::unusable(message)
+            .note("`--format ascent` writes a checker for sorts, axioms and rules alone"));
+    }
+    let spell = |term| spec_scope.spell(terms, term, Spelling::Ascii, |_| true);
+    let sort = |sort| spell(spec_scope.find(terms, system.sort_name(sort)).unwrap_or_default());
+    Ok(Pure {
+        name: spec.name.clone(),
+        spellings: spec_scope
+            .entries()
+            .map(|(name, term)| (terms.text(name).to_owned(), spell(term)))
+            .collect(),
+        axioms: system.axioms.iter().map(|axiom| [axiom.0, axiom.1].map(sort)).collect(),
+        rules: system.rules.iter().map(|rule| [rule.0, rule.1, rule.2].map(sort)).collect(),
+    })
 }
 
 /// The name and the description of each bundled system.

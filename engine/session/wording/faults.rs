@@ -135,6 +135,7 @@ impl Wording<'_> {
             Fault::UnknownDomain(Term::HOLE) => {
                 reject("cannot infer the type of this function's variable".into())
                     .note("annotate it, as in `\\x:A. e`")
+                    .for_want_of_annotation()
             }
             Fault::UnknownDomain(expected) => {
                 let expected = self.quoted(expected);
@@ -165,7 +166,8 @@ impl Wording<'_> {
             ))
             .label(format!("this has type {}", self.quoted(of))),
             Fault::NoBranches => reject("cannot infer the type of a `case` with no branches".into())
-                .note("state it, as in `(case e of {} : A)`"),
+                .note("state it, as in `(case e of {} : A)`")
+                .for_want_of_annotation(),
             Fault::NotStructural(call) => {
                 let call = self.session.printer().brief(call);
                 reject(format!("this recursion is not structural, because of `{call}`")).note(
@@ -174,7 +176,8 @@ impl Wording<'_> {
                 )
             }
             Fault::NotLeibniz(Term::HOLE) => reject("cannot infer what `auto` is to prove".into())
-                .note("state it, as in `(auto : Eq A B)`"),
+                .note("state it, as in `(auto : Eq A B)`")
+                .for_want_of_annotation(),
             Fault::NotLeibniz(expected) => {
                 reject(format!("`auto` proves Leibniz equalities, and {} is not one", self.quoted(expected)))
             }
