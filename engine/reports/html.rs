@@ -12,7 +12,7 @@ use crate::questions::spec::{Description, InferenceRule};
 
 /// In characters. A wider tree starts with its deep premises folded, and one that is far wider is cut into several.
 const WIDEST_OPEN: f64 = 160.0;
-const WIDEST: f64 = 500.0;
+const WIDEST: f64 = 1500.0;
 const DEEPEST_OPEN: usize = 3;
 const TALLEST: usize = 24;
 /// The variables of a judgment that can light up.

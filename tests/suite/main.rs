@@ -1,6 +1,7 @@
 //! The tests that use Sortal as its users do. They are one binary, so that they link once.
 
 mod certificates;
+mod datalog;
 mod editor;
 mod equality;
 mod erasure;
@@ -21,6 +22,7 @@ mod partial_evaluation;
 mod phase_splitting;
 mod polykinded;
 mod programs;
+mod proof_trees;
 mod representation;
 mod self_evaluation;
 mod streams;

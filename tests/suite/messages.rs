@@ -160,9 +160,11 @@ fn no_control_character_reaches_the_terminal() {
     ];
     for (arguments, status) in commands {
         let has_documents = matches!(arguments[0], "derive" | "explain");
-        for format in
-            ["text", "json", "latex", "dot", "html"].into_iter().take(if has_documents { 5 } else { 2 })
-        {
+        for format in ["text", "json", "latex", "dot", "html", "svg"].into_iter().take(if has_documents {
+            6
+        } else {
+            2
+        }) {
             // Styles are forced, or the stream would strip what a terminal gets.
             let mut command = Command::new("env");
             command.args(["CLICOLOR_FORCE=1", "RUST_LOG=info", BINARY]).env_remove("NO_COLOR");

@@ -149,3 +149,10 @@ fn a_yes_by_contradiction_is_certified_though_the_sides_grow_without_end() {
     let arguments = ["explain", &sides[0], &sides[1], "--given", given, "--format", "json"];
     verify(&ask(program, &arguments).with_status(0).json()).with_status(0);
 }
+
+#[test]
+fn a_law_that_unfolds_a_type_for_ever_earns_no_false_no() {
+    let program = r#"system "fomega-equi"; assume A B : *; assume P : * -> * -> *;
+        assert A != B given (\x:*. x) == (\x:*. P A (x -> B));"#;
+    check(program).with_status(3).saying("not complete");
+}

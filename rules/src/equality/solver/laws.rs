@@ -166,6 +166,10 @@ impl Solver<'_> {
                 (None, Node::Local(hole)) if holes.contains(&hole) => doubt = Some(Doubt::Pattern),
                 _ if !self.is_open(part) => {}
                 _ if terms.meaning(head) == Some(Meaning::Equirecursive) => doubt = Some(Doubt::Pattern),
+                // Read backwards, the law may unfold a term to an infinite tree.
+                _ if self.judge.system.has_equirecursion && terms.is_rigid(part) => {
+                    doubt = Some(Doubt::Cycle)
+                }
                 _ => pending.extend(terms.node(part).children().into_iter().flat_map(<[Term; 2]>::from)),
             }
         }
