@@ -131,7 +131,7 @@ impl Labeller<'_> {
         let variable = Some(conclusion.binds).filter(|&variable| variable != Context::EMPTY);
         let labelled = match conclusion.rule {
             Rule::Axiom | Rule::Literal | Rule::Variable => self.name(term)?,
-            Rule::Conversion | Rule::Ascription => parts[0],
+            Rule::Conversion | Rule::Cumulativity | Rule::Ascription => parts[0],
             // Its variable is replaced as any defined one is.
             Rule::Let => parts[1],
             Rule::Application | Rule::Product | Rule::Recursion => {

@@ -104,6 +104,7 @@ impl Setting<'_> {
         if let (true, true, Ok(value)) = (is_number, self.has_literals, text.parse()) {
             return Ok(terms.make_literal(Literal::Integer(value)));
         }
+        self.spec.check_level(&text).map_err(|problem| problem.at(span))?;
         // Papers write the third sort as a Greek capital, and their letters in italics.
         let plain: String = unicode_normalization::UnicodeNormalization::nfkc(text.as_str()).collect();
         if let Some(sort) = self.scope.find(terms, &plain.replace('Δ', "△")) {
@@ -113,7 +114,7 @@ impl Setting<'_> {
         let advice = match text.chars().next() {
             _ if is_number => Some("numbers need the feature `Literals`".to_owned()),
             _ if text.starts_with(['*', '□', '△']) || ["BOX", "TRI"].contains(&text.as_str()) => {
-                Some(format!("the sorts of `{}` are: {}", self.spec.name, self.spec.system.sorts.join(", ")))
+                Some(format!("the sorts of `{}` are: {}", self.spec.name, self.spec.sort_names().join(", ")))
             }
             _ if KEYWORDS.contains(&text.as_str()) => {
                 Some("if a statement starts here, a `;` is missing before it".to_owned())

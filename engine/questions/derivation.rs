@@ -183,6 +183,14 @@ pub fn sorts_used(session: &Session, derivation: &Derivation, judgment: Judgment
         Rule::Axiom => vec![conclusion.term, conclusion.of],
         Rule::Product => vec![derivation[premises[0]].of, derivation[premises[1]].of, conclusion.of],
         Rule::Case => vec![derivation[premises[1]].of, derivation[premises[2]].of],
+        Rule::Cumulativity => [derivation[premises[0]].of, conclusion.of]
+            .map(|mut of| {
+                while let Node::Product(.., rest) = session.terms.node(of) {
+                    of = rest;
+                }
+                of
+            })
+            .into(),
         _ => Vec::new(),
     };
     sorts

@@ -78,7 +78,7 @@ fn visit(
     let binds: Vec<_> =
         Some(conclusion.binds).into_iter().filter(|&variable| variable != Context::EMPTY).collect();
     let parts = match conclusion.rule {
-        Rule::Conversion => vec![(premises[0], Place::Whole, Vec::new())],
+        Rule::Conversion | Rule::Cumulativity => vec![(premises[0], Place::Whole, Vec::new())],
         _ if matches!(
             session.tree.kind(written),
             Kind::Auto | Kind::With(..) | Kind::Quote(_) | Kind::Normal(_)

@@ -67,7 +67,9 @@ pub fn query(session: &mut Session, pattern: &str, rule: Option<&str>) -> Checke
                     *rule == conclusion.rule
                         && sorts_used(session, found.derivation, found.judgment).starts_with(sorts)
                 }
-                None => !found.is_implied && conclusion.rule != Rule::Conversion,
+                None => {
+                    !found.is_implied && !matches!(conclusion.rule, Rule::Conversion | Rule::Cumulativity)
+                }
             };
             if is_wanted
                 && let Some(bindings) = session.attempt(&mut session.budget(), |checker| {

@@ -57,6 +57,7 @@ fn describe(certificate: Certificate) -> Certified {
         row("rules", system.rules.iter().map(|rule| tuple(rule))),
         row("cases", system.cases.iter().map(|case| tuple(case))),
         row("virtual cases", system.virtual_cases.iter().map(|case| tuple(case))),
+        row("subsorts", system.subsorts.iter().map(|pair| tuple(pair))),
         row("features", system.features.iter().cloned()),
     ];
     let constants = system.constants.iter().map(|constant| format!("constant {constant}"));

@@ -13,7 +13,7 @@ use super::{argument, parse_sequent};
 use crate::session::{Naming, Options, Session};
 use crate::source::bundled::Shelf;
 use crate::source::{Checked, Diagnostic, Source, Verdict};
-use crate::spec::Spec;
+use crate::spec::{Feature, Spec};
 use crate::syntax::{Sequent, Surface};
 
 /// The whole file is checked once for each system, so none may take long.
@@ -27,14 +27,14 @@ pub struct Survey {
     unknown: Vec<String>,
 }
 
-/// The axioms, rules and cases, each as the sorts that it is made of, the spec's constants, and the assumptions.
-type Used = [Vec<String>; 5];
+/// The lists of [`Needs`] that are found under one system.
+type Used = [Vec<String>; 7];
 
 /// What a term needs of a system, and which bundled systems have it.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Needs {
-    /// The system under which the next five were found.
+    /// The system under which the next seven were found.
     pub system: String,
     /// Each as a tuple of sorts, such as `(*, □)`.
     pub axioms: Vec<String>,
@@ -42,6 +42,10 @@ pub struct Needs {
     pub rules: Vec<String>,
     /// Likewise.
     pub cases: Vec<String>,
+    /// Each pair of sorts that cumulativity leads from and to.
+    pub subsorts: Vec<String>,
+    /// The trusted rewrites of the constants that it rests on.
+    pub trusted: Vec<String>,
     /// The spec's constants.
     pub constants: Vec<String>,
     /// The names from `assume` that it rests on.
@@ -78,12 +82,14 @@ pub fn which(session: &mut Session, term: &str) -> Checked<Needs> {
         }
         (Err(problem), None) => return Err(problem.note("no bundled system accepts it")),
     };
-    let [axioms, rules, cases, constants, assumptions] = needs;
+    let [axioms, rules, cases, subsorts, trusted, constants, assumptions] = needs;
     Ok(Needs {
         system,
         axioms,
         rules,
         cases,
+        subsorts,
+        trusted,
         constants,
         assumptions,
         weakest: survey.weakest,
@@ -113,7 +119,8 @@ pub fn survey(session: &Session, written: Surface) -> Survey {
 
 /// Whether all that `weaker` can do, `stronger` can, perhaps with its sorts renamed or merged.
 fn is_within(weaker: &Spec, stronger: &Spec) -> bool {
-    weaker.features.iter().all(|feature| stronger.features.contains(feature))
+    weaker.features.iter().all(|feature| *feature == Feature::Total || stronger.features.contains(feature))
+        && (weaker.system.total || !stronger.system.total || !weaker.system.has_data())
         && weaker.system.cases.iter().all(|case| stronger.system.cases.contains(case))
         && weaker
             .system
@@ -189,7 +196,8 @@ fn needs(session: &mut Session, sequent: &Sequent) -> Checked<Used> {
             declared.insert(global);
         }
     }
-    let mut used = [Rule::Axiom, Rule::Product, Rule::Case].map(|rule| (rule, BTreeSet::new()));
+    let mut used =
+        [Rule::Axiom, Rule::Product, Rule::Case, Rule::Cumulativity].map(|rule| (rule, BTreeSet::new()));
     for derivation in &all {
         for judgment in derivation.reachable(&derivation.answers(0)[..derivation.answers(0).len().min(1)]) {
             if let Some((_, entries)) = used.iter_mut().find(|kind| kind.0 == derivation[judgment].rule) {
@@ -197,12 +205,28 @@ fn needs(session: &mut Session, sequent: &Sequent) -> Checked<Used> {
             }
         }
     }
-    let [axioms, rules, cases] =
+    let [axioms, rules, cases, subsorts] =
         used.map(|kind| kind.1.iter().map(|sorts| session.wording().sort_tuple(sorts)).collect());
     let names = |is_wanted: &dyn Fn(Global) -> bool| {
         let wanted = globals.iter().filter(|&&global| is_wanted(global));
         wanted.map(|&global| session.terms.global_name(global).to_owned()).collect()
     };
     let is_assumed = |global| session.terms.declaration(global).meaning == Meaning::Assumed;
-    Ok([axioms, rules, cases, names(&|global| !declared.contains(&global)), names(&is_assumed)])
+    let rewrites = session
+        .system
+        .rewrites
+        .iter()
+        .filter(|rule| rule.trusted && globals.binary_search(&rule.head).is_ok());
+    let mut trusted: Vec<_> = rewrites.map(|rule| session.terms.text(rule.name).to_owned()).collect();
+    let mut seen = BTreeSet::new();
+    trusted.retain(|name| seen.insert(name.clone()));
+    Ok([
+        axioms,
+        rules,
+        cases,
+        subsorts,
+        trusted,
+        names(&|global| !declared.contains(&global)),
+        names(&is_assumed),
+    ])
 }

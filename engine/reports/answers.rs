@@ -100,18 +100,37 @@ pub fn matches(matches: &[Match], format: Format) -> Output {
 }
 
 pub fn needs(needs: Needs, format: Format) -> Output {
-    let Needs { system, axioms, rules, cases, constants, assumptions, weakest, accepted_by, unknown } = needs;
+    let Needs {
+        system,
+        axioms,
+        rules,
+        cases,
+        subsorts,
+        trusted,
+        constants,
+        assumptions,
+        weakest,
+        accepted_by,
+        unknown,
+    } = needs;
     if format == Format::Json {
         return Output::accepted_json(json!({
             "system": system, "axioms": axioms, "rules": rules, "cases": cases, "constants": constants,
+            "subsorts": subsorts, "trusted": trusted,
             "assumptions": assumptions, "weakest": weakest, "accepted_by": accepted_by, "unknown": unknown,
         }));
     }
     let list = |items: &[String]| {
         if items.is_empty() { "none".to_owned() } else { printable_name(&items.join(", ")) }
     };
-    let sometimes =
-        [("cases", cases), ("constants", constants), ("assumes", assumptions), ("gave up", unknown)];
+    let sometimes = [
+        ("cases", cases),
+        ("subsorts", subsorts),
+        ("constants", constants),
+        ("trusts", trusted),
+        ("assumes", assumptions),
+        ("gave up", unknown),
+    ];
     let lines = [("axioms", axioms), ("rules", rules)]
         .into_iter()
         .chain(sometimes.into_iter().filter(|line| !line.1.is_empty()))

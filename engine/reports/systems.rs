@@ -45,7 +45,8 @@ fn fields(system: &Description, normalises: &str) -> Value {
     let mut fields = json!({
         "name": system.name, "about": system.about, "sorts": system.sorts, "axioms": system.axioms,
         "rules": system.rules, "cases": system.cases, "virtual_cases": system.virtual_cases,
-        "features": system.features, "constants": system.constants, "rewrites": system.rewrites,
+        "subsorts": system.subsorts, "trusted": system.trusted,
+    "features": system.features, "constants": system.constants, "rewrites": system.rewrites,
         "inference_rules": system.inference_rules.iter().map(rule).collect::<Vec<_>>(),
         "cube": system.cube, "normalises": normalises, "normalisation": system.normalisation,
     });

@@ -11,6 +11,8 @@ use crate::elaborate::Lifted;
 use crate::source::{Checked, Diagnostic};
 use crate::syntax::{LocalData, Named, Surface};
 
+const UNDER_TOTAL: &str = "under `Total`, a data type may be only the result of a field";
+
 /// A data type with its constructors.
 type Member = (Named, Vec<Named>);
 
@@ -150,13 +152,17 @@ impl Session {
                     "the group of `{name}` is not strictly positive in the field `{}`",
                     self.printer().brief(field)
                 ))
-                .note("if one member of a group is above the lowest sort, each may be only the result of a field")
+                .note(if self.system.total { UNDER_TOTAL } else { "if one member of a group is above the lowest sort, each may be only the result of a field" })
             }
             Err(BadConstructor::NotPositive(field)) => Diagnostic::rejected(format!(
                 "`{name}` is not strictly positive in the field `{}`",
                 self.printer().brief(field)
             ))
-            .note("above the lowest sort, a data type may be only the result of a field"),
+            .note(if self.system.total { UNDER_TOTAL } else { "above the lowest sort, a data type may be only the result of a field" }),
+Err(BadConstructor::TooLarge(field, sorts)) => {
+let [larger, own] = sorts.map(|sort| self.wording().sort_name(sort));
+Diagnostic::rejected(format!("the field `{}` is too large for `{name}`", self.printer().brief(field)))
+.note(format!("under `Total`, a type of sort {own} cannot hold a value of a type of sort {larger}")) }
         };
         Err(problem.at(span))
     }

@@ -117,6 +117,11 @@ pub struct Session {
     quoters: Vec<Quoter>,
     /// The spec's own names, which are all that an imported file starts with.
     pub spec_scope: Scope,
+    /// The spec's constants that are in force.
+    pub constants: Vec<Global>,
+    instances: crate::spec::Instances,
+    /// Why a member of a family was refused. Nothing is checked after that.
+    broken_family: Option<Diagnostic>,
     imported: Vec<imports::Library>,
     importing: Vec<(Identity, String)>,
     /// Some text could not be read, so an unknown name may have been declared there.
@@ -164,6 +169,9 @@ impl Session {
             quoter: None,
             quoters: Vec::new(),
             spec_scope: Scope::default(),
+            constants: Vec::new(),
+            instances: Default::default(),
+            broken_family: None,
             imported: Vec::new(),
             importing: Vec::new(),
             names_are_missing: false,

@@ -15,6 +15,7 @@ impl Session {
     /// The part after `read`. It has no statements if it has syntax errors.
     pub(super) fn parse_part(&mut self, read: Span) -> Part {
         let (text, operators) = (self.sources.get(read.file).text.clone(), self.operators());
+        let first = self.tree.next();
         let (mut statements, errors) = match read.end {
             0 => Parser::new(&text, read.file, &mut self.tree, &mut self.terms, operators),
             _ => Parser::resume(&text, read, &mut self.tree, &mut self.terms, operators),
@@ -29,6 +30,10 @@ impl Session {
         }
         self.names_are_missing |= !errors.is_empty();
         self.problems.extend(errors);
+        if let Err(problem) = self.install_members(first) {
+            self.problems.push(problem.at(read));
+            return Part { statements: Vec::new(), import: None };
+        }
         Part { statements, import }
     }
 

@@ -141,8 +141,9 @@ impl Session {
         part: impl FnOnce(&mut Parser) -> Checked<T>,
     ) -> Checked<T> {
         let (text, file) = (source.text.clone(), self.sources.add(source));
-        let operators = self.operators();
-        Parser::new(&text, file, &mut self.tree, &mut self.terms, operators).whole(part)
+        let (operators, first) = (self.operators(), self.tree.next());
+        let parsed = Parser::new(&text, file, &mut self.tree, &mut self.terms, operators).whole(part)?;
+        self.install_members(first).map(|()| parsed)
     }
 
     /// A term that stands inside other text.
@@ -153,8 +154,11 @@ impl Session {
     pub fn parse_span<T>(&mut self, span: Span, part: impl FnOnce(&mut Parser) -> Checked<T>) -> Checked<T> {
         let (text, operators) = (self.sources.get(span.file).text.clone(), self.operators());
         let read = Span { start: 0, end: span.start, ..span };
-        Parser::resume(&text[..span.end as usize], read, &mut self.tree, &mut self.terms, operators)
-            .whole(part)
+        let first = self.tree.next();
+        let parsed =
+            Parser::resume(&text[..span.end as usize], read, &mut self.tree, &mut self.terms, operators)
+                .whole(part)?;
+        self.install_members(first).map(|()| parsed)
     }
 
     /// `TERM` or `TERM : TYPE`.

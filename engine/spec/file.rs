@@ -25,6 +25,8 @@ pub struct SpecFile {
     #[serde(default)]
     pub rules: Vec<Tuple>,
     #[serde(default)]
+    pub subsorts: Vec<Tuple>,
+    #[serde(default)]
     pub aliases: BTreeMap<Text, Text>,
     #[serde(default)]
     pub constants: Vec<Constant>,
@@ -58,6 +60,9 @@ pub struct Rewrite {
     pub to: Text,
     #[serde(default)]
     pub when: BTreeMap<Text, Text>,
+    /// Its confluence is its author's claim.
+    #[serde(default)]
+    pub trusted: bool,
     /// Its patterns for types are promised to match in every closed program, so erasure may drop them.
     #[serde(default)]
     pub refines: bool,
@@ -76,6 +81,7 @@ pub enum Feature {
     Eta,
     Recursion,
     Literals,
+    Total,
 }
 
 /// A string that remembers how and where it was written.
@@ -84,12 +90,18 @@ pub struct Text {
     pub value: String,
     /// The token's address and length, as serde gives no positions.
     token: (usize, usize),
+    /// Levels have been put into what the token says.
+    is_instance: bool,
 }
 
 impl Text {
     /// Text that is in no file.
     pub fn built_in(value: &str) -> Text {
-        Text { value: value.to_owned(), token: (0, 0) }
+        Text { value: value.to_owned(), token: (0, 0), is_instance: false }
+    }
+
+    pub fn instance(&self, value: String) -> Text {
+        Text { value, token: self.token, is_instance: true }
     }
 
     pub fn span(&self, sources: &Sources) -> Option<Span> {
@@ -105,6 +117,9 @@ impl Text {
     /// For each byte of the value, and its end, the position in the file.
     pub fn positions(&self, sources: &Sources) -> Vec<u32> {
         let Some(span) = self.span(sources) else { return vec![0; self.value.len() + 1] };
+        if self.is_instance {
+            return std::iter::repeat_n(span.start, self.value.len()).chain([span.end]).collect();
+        }
         let token = sources.text(span);
         let (mut position, mut positions) = (token.find('"').map_or(0, |quote| quote + 1), Vec::new());
         if without_quotes(token).is_some() {
@@ -132,11 +147,15 @@ impl<'de> Deserialize<'de> for Text {
         let raw = <&RawValue>::deserialize(deserializer)?;
         let bare = raw.get_ron().trim();
         if let Some(value) = without_quotes(bare) {
-            return Ok(Text { value: value.to_owned(), token: (bare.as_ptr().addr(), bare.len()) });
+            return Ok(Text {
+                value: value.to_owned(),
+                token: (bare.as_ptr().addr(), bare.len()),
+                is_instance: false,
+            });
         }
         let raw = raw.trim();
         let value = raw.into_rust().map_err(|_| D::Error::custom("expected a string in quotes"))?;
-        Ok(Text { value, token: (raw.get_ron().as_ptr().addr(), raw.get_ron().len()) })
+        Ok(Text { value, token: (raw.get_ron().as_ptr().addr(), raw.get_ron().len()), is_instance: false })
     }
 }
 

@@ -1,21 +1,23 @@
 //! Specs: a RON file and those that it extends, merged into one system.
 
+mod families;
 mod file;
+pub mod levels;
 mod repeats;
 mod slips;
+mod sorts;
 
-use std::borrow::Cow;
 use std::path::Path;
 
+pub use families::{Families, Instances, Members};
+use file::SpecFile;
 pub use file::{Constant, Feature, Rewrite, Text};
-use file::{SpecFile, Tuple};
-use sortal_rules::{Sort, SortMarks, System};
+use sortal_rules::System;
 
 use crate::source::bundled::Shelf;
-use crate::source::{Diagnostic, Files, Identity, Source, Sources, suggestion};
-use crate::syntax::{canonical_name, is_name};
+use crate::source::{Diagnostic, Files, Identity, Source, Sources};
+use crate::syntax::is_name;
 
-const MOST_SORTS: usize = 256;
 const MOST_ANCESTORS: usize = 1000;
 
 #[derive(Clone, Debug, Default)]
@@ -27,6 +29,7 @@ pub struct Spec {
     pub constants: Vec<Constant>,
     pub rewrites: Vec<Rewrite>,
     pub features: Vec<Feature>,
+    pub families: Families,
     /// The `name` of the file itself, as the place for a problem that has no better one.
     pub place: Option<Text>,
     /// What is likely a slip, here or in a spec that this extends. It changes no verdict.
@@ -73,94 +76,38 @@ impl Spec {
         spec.rewrites.retain(|rewrite| rewrite.with.iter().all(has) && !rewrite.without.iter().any(has));
         spec.system.eta = spec.features.contains(&Feature::Eta);
         spec.system.recursion = spec.features.contains(&Feature::Recursion);
-        spec.system.functional = spec.system.has_no_choices();
-        spec.system.keeps_sorts = spec.system.functional && spec.system.sorts_of_cases().len() <= 1;
+        spec.system.total = spec.features.contains(&Feature::Total);
+        spec.system.list_instances();
+        spec.check_rewrites(sources)?;
+        spec.families = Families::read(&spec, sources)?;
         Ok(spec)
     }
 
-    fn extend(&mut self, file: SpecFile, sources: &Sources) -> Result<(), Diagnostic> {
+    fn extend(&mut self, mut file: SpecFile, sources: &Sources) -> Result<(), Diagnostic> {
+        file.sorts.iter().try_for_each(|sort| self.add_sort(sort, sources))?;
+        self.aliases.extend(std::mem::take(&mut file.aliases));
+        self.add_entries(&file, sources)?;
         (self.name, self.about) =
             (file.name.value.clone(), file.about.map_or(String::new(), |about| about.value));
         self.place = Some(file.name);
-        for sort in &file.sorts {
-            check_name(sort, "sort", sources)?;
-            add(&mut self.system.sorts, canonical_name(&sort.value).into_owned());
-            if self.system.sorts.len() > MOST_SORTS {
-                return Err(invalid(
-                    format!("it has more sorts than the limit of {MOST_SORTS}"),
-                    sort,
-                    sources,
-                ));
-            }
-        }
-        self.aliases.extend(file.aliases);
-        for axiom in &file.axioms {
-            let sorts = self.sorts(axiom, 2, "an axiom has two sorts", sources)?;
-            add(&mut self.system.axioms, (sorts[0], sorts[1]));
-        }
-        for rule in &file.rules {
-            let sorts = self.sorts(rule, 3, "a rule has two or three sorts", sources)?;
-            add(&mut self.system.rules, (sorts[0], sorts[1], sorts[sorts.len() - 1]));
-        }
-        for case in &file.cases {
-            let sorts = self.sorts(case, 2, "an entry of `cases` has two sorts", sources)?;
-            add(&mut self.system.cases, (sorts[0], sorts[1]));
-        }
-        for case in &file.virtual_cases {
-            let sorts = self.sorts(case, 2, "an entry of `virtual_cases` has two sorts", sources)?;
-            add(&mut self.system.virtual_cases, (sorts[0], sorts[1]));
-        }
-        for tested in file.rewrites.iter().flat_map(|rewrite| rewrite.when.values()) {
-            let sort = self.sort(tested, sources)?;
-            add(&mut self.system.tested_sorts, sort);
-            if self.system.tested_sorts.len() > SortMarks::BITS as usize {
-                return Err(invalid(
-                    format!("`when` tests more sorts than the limit of {}", SortMarks::BITS),
-                    tested,
-                    sources,
-                ));
-            }
-        }
         file.features.into_iter().for_each(|feature| add(&mut self.features, feature));
         self.constants.extend(file.constants);
         self.rewrites.extend(file.rewrites);
         Ok(())
     }
 
-    fn sorts(
-        &self,
-        tuple: &Tuple,
-        most: usize,
-        rule: &str,
-        sources: &Sources,
-    ) -> Result<Vec<Sort>, Diagnostic> {
-        if !(2..=most).contains(&tuple.0.len()) {
-            return Err(invalid(
-                format!("{rule}, and this one has {}", tuple.0.len()),
-                &tuple.0[tuple.0.len() - 1],
-                sources,
-            ));
+    fn check_rewrites(&self, sources: &Sources) -> Result<(), Diagnostic> {
+        let mut names = rustc_hash::FxHashSet::default();
+        for Rewrite { name, when, .. } in &self.rewrites {
+            if !names.insert(&name.value) {
+                return Err(invalid(format!("two rewrites are named `{}`", name.value), name, sources));
+            }
+            if let Some(tested) = when.values().next().filter(|_| self.system.is_cumulative()) {
+                let message = "`when` cannot test a sort in a spec with `subsorts`, where a type has many";
+                return Err(invalid(message.to_owned(), tested, sources));
+            }
         }
-        tuple.0.iter().map(|sort| self.sort(sort, sources)).collect()
-    }
-
-    pub fn sort(&self, written: &Text, sources: &Sources) -> Result<Sort, Diagnostic> {
-        let (name, sorts) = (self.unaliased(&written.value), &self.system.sorts);
-        let position = sorts
-            .iter()
-            .position(|sort| *sort == name)
-            .or_else(|| sorts.iter().position(|sort| *sort == name.replace('Δ', "△")));
-        position.map(|position| Sort(position as u32)).ok_or_else(|| {
-            let advice = suggestion(&name, sorts.iter().map(String::as_str))
-                .unwrap_or(format!("the sorts are: {}", sorts.join(", ")));
-            invalid(format!("unknown sort `{}`", written.value), written, sources).note(advice)
-        })
-    }
-
-    fn unaliased<'a>(&'a self, name: &'a str) -> Cow<'a, str> {
-        let name = canonical_name(name);
-        let alias = self.aliases.iter().rfind(|alias| canonical_name(&alias.0.value) == name);
-        alias.map_or(name, |alias| canonical_name(&alias.1.value))
+        Ok(())
     }
 }
 

@@ -15,6 +15,8 @@ pub struct Scope {
     bound: Vec<(Name, Term)>,
     /// For sorts and constants: the name, then its aliases.
     spellings: FxHashMap<Term, Vec<Name>>,
+    /// The name of each family of sorts.
+    pub families: Vec<(sortal_rules::Sort, String)>,
 }
 
 impl Scope {
@@ -40,6 +42,14 @@ impl Scope {
         }
         self.current[name.into_usize()] = term;
         self.bound.push((name, term));
+    }
+
+    /// Binds a name that has no meaning yet, as if it had been bound from the start.
+    pub fn bind_beneath(&mut self, name: Name, term: Term) {
+        if self.get(name).is_none() {
+            self.bind(name, term);
+            self.bound.pop();
+        }
     }
 
     pub fn add_spelling(&mut self, term: Term, name: Name) {
@@ -88,6 +98,11 @@ impl Scope {
         let mut names = match (self.spellings.get(&term), terms.node(term)) {
             (Some(names), _) => names.clone(),
             (None, Node::Global(global)) => vec![terms.declaration(global).name],
+            (None, Node::Sort(sort))
+                if let Some(family) = self.families.iter().find(|family| family.0 == sort.family()) =>
+            {
+                return format!("{}{}", family.1, sort.level());
+            }
             _ => Vec::new(),
         };
         if spelling == Spelling::Ascii {

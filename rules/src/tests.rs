@@ -1,6 +1,7 @@
 //! What the tests of the layers share: a system, and short ways to build terms under it.
 
 use crate::equality::Memory;
+use crate::system::Scheme;
 use crate::typing::Checker;
 use crate::{Budget, Context, Entry, Global, Limits, Meaning, Node, Origin, Sort, System, Term, Terms};
 
@@ -22,14 +23,13 @@ pub struct World {
 impl World {
     /// The corner of the λ-cube that has these rules.
     pub fn new(rules: &[(Sort, Sort)]) -> World {
-        let system = System {
-            sorts: vec!["*".to_owned(), "□".to_owned()],
-            axioms: vec![(STAR, BOX)],
-            rules: rules.iter().map(|&(domain, codomain)| (domain, codomain, codomain)).collect(),
-            functional: true,
-            keeps_sorts: true,
-            ..System::default()
-        };
+        let mut system = System { sorts: vec!["*".to_owned(), "□".to_owned()], ..System::default() };
+        system.schemes.axioms.push(Scheme::of(&[STAR, BOX]));
+        system
+            .schemes
+            .rules
+            .extend(rules.iter().map(|&(domain, codomain)| Scheme::of(&[domain, codomain, codomain])));
+        system.list_instances();
         let mut terms = Terms::default();
         let star = terms.make(Node::Sort(STAR));
         World { terms, system, budget: Budget::new(Limits::default()), memory: Memory::default(), star }

@@ -113,7 +113,7 @@ impl<'a> Checker<'a> {
             let (body, of) = (self.premise(EMPTY, body)?, self.terms.row(self.globals[global].types[0])?);
             ensure(body.of == of, "a recursive body has another type than its name")?;
             ensure(self.terms[of].globals as usize <= first, "a recursive name is in the type of another")?;
-            is_program &= self.is_lowest(sort)?;
+            is_program &= self.may_loop(sort)?;
             group.push((self.terms.leaf(Shape::Global(global as u32))?, body.term));
             self.globals[global].meaning = Meaning::Recursive(body.rows[0]);
         }
@@ -139,7 +139,7 @@ impl<'a> Checker<'a> {
     pub fn declare_constructors(&mut self, lists: &'a [Vec<Constructor>]) -> Check {
         const NOT_DATA: &str = "constructors do not follow their data type";
         let Some(first) = self.globals.len().checked_sub(lists.len()) else { return refuse(NOT_DATA) };
-        let (leader, mut next, mut is_lowest) = (first as Global, self.globals.len(), true);
+        let (leader, mut next, mut may_loop) = (first as Global, self.globals.len(), true);
         for (member, list) in (first..).zip(lists) {
             let Meaning::Data { sort, constructors: None, .. } = self.globals[member].meaning else {
                 return refuse(NOT_DATA);
@@ -147,7 +147,7 @@ impl<'a> Checker<'a> {
             let kind = self.terms.row(self.globals[member].types[0])?;
             ensure(self.terms[kind].globals <= leader, "a data type is in the kind of another of its group")?;
             // One member above the lowest sorts binds them all, as it may contain any.
-            is_lowest &= self.is_lowest(sort)?;
+            may_loop &= self.may_loop(sort)?;
             let constructors = Some((next as Global, list.len()));
             self.globals[member].meaning = Meaning::Data { sort, leader, constructors };
             next += list.len();
@@ -158,6 +158,9 @@ impl<'a> Checker<'a> {
                 let [of, products] = self.equation_in(EMPTY, constructor.fields)?;
                 self.sort_of(EMPTY, constructor.formed, of)?;
                 self.fields(products, data)?;
+                if self.system.total {
+                    self.check_sizes(data, products, constructor.sizes)?;
+                }
                 match constructor.positive {
                     Some(equation) => {
                         let [written, positive] = self.equation_in(EMPTY, equation)?;
@@ -166,7 +169,7 @@ impl<'a> Checker<'a> {
                             .into_iter()
                             .try_for_each(|field| self.check_positive(field, leader))?;
                     }
-                    None => ensure(is_lowest, "a constructor is not shown to be strictly positive")?,
+                    None => ensure(may_loop, "a constructor is not shown to be strictly positive")?,
                 }
                 let types = vec![self.equality(constructor.fields)?.rows[0]];
                 self.globals.push(Declared {

@@ -151,6 +151,7 @@ impl Checker<'_> {
             (Shape::Product(_), _) if head == term => Shape::Product(0),
             (shape @ (Shape::Sort(_) | Shape::Integer(_) | Shape::Text(_)), _) if head == term => shape,
             (shape, Some(Meaning::Rigid | Meaning::Data { .. } | Meaning::Constructor(_))) => shape,
+            (shape, Some(Meaning::Computing)) if self.never_matches(head, &arguments)? => shape,
             _ => return Ok(None),
         };
         Ok(Some((shape, arguments)))

@@ -81,6 +81,8 @@ pub struct Spec {
     pub rules: Vec<[String; 3]>,
     pub cases: Vec<[String; 2]>,
     pub virtual_cases: Vec<[String; 2]>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub subsorts: Vec<[String; 2]>,
     pub features: Vec<String>,
     pub constants: Vec<String>,
     pub rewrites: Vec<String>,
@@ -109,9 +111,13 @@ pub struct System {
     pub rules: Vec<[Sort; 3]>,
     pub cases: Vec<[Sort; 2]>,
     pub virtual_cases: Vec<[Sort; 2]>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub subsorts: Vec<[Sort; 2]>,
     pub tested_sorts: Vec<Sort>,
     pub eta: bool,
     pub recursion: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub total: bool,
     /// The types of integers and of strings.
     pub literals: Option<[Global; 2]>,
     pub constants: Vec<Constant>,
@@ -158,6 +164,9 @@ pub struct Rewrite {
     pub variables: Vec<String>,
     pub from: Row,
     pub to: Row,
+    /// Its confluence is claimed, so it may be used wherever it fits.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub trusted: bool,
 }
 
 #[derive(Serialize, Deserialize, PartialEq)]
@@ -243,6 +252,9 @@ pub struct Constructor {
     pub fields: Earlier,
     /// If a member of its group is above the lowest sorts, an equation from its type to a strictly positive one.
     pub positive: Option<Earlier>,
+    /// In a total system, the judgment of those products, which gives the sort of each field.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sizes: Option<Earlier>,
 }
 
 /// A rule that binds a variable starts with the context that holds it.
@@ -267,6 +279,8 @@ pub enum Rule {
     Recursion(Context, Earlier, Earlier),
     /// The scrutinee, its type and the result type; then each constructor, with its context.
     Case([Earlier; 3], Box<[(Context, Arm)]>),
+    /// A judgment at a type that ends in a subsort.
+    Cumulativity(Earlier),
 }
 
 #[derive(Serialize, Deserialize, PartialEq)]

@@ -22,8 +22,10 @@ mod reduction;
 mod sorts;
 mod statement;
 mod structural;
+mod stuck;
 mod terms;
 mod typing;
+mod universes;
 
 use std::collections::{HashMap, HashSet};
 
@@ -41,7 +43,7 @@ const VERSION: u32 = 1;
 pub const LARGEST_CERTIFICATE: usize = 512 << 20;
 /// Bounds the memory that reading takes, which short values would multiply.
 const MOST_VALUES: usize = 32_000_000;
-const MOST_SORTS: usize = 256;
+const MOST_SORTS: usize = 1 << 20;
 const DEEPEST_REDUCTION: usize = 50_000;
 
 #[derive(Debug, PartialEq, Eq)]
@@ -155,6 +157,8 @@ struct Checker<'a> {
     /// Worked out when it is first needed, as are the `guards` of rewrites.
     keeps_sorts: Option<bool>,
     guards: HashMap<usize, Guard>,
+    /// In a total system: the data types with a field of a larger sort than their own.
+    large: HashSet<Term>,
     ledger: Ledger,
     terms: Terms<'a>,
     /// Only what earlier lines have declared and shown, so nothing can rest on itself.
@@ -171,7 +175,10 @@ impl<'a> Checker<'a> {
     fn new(proof: &'a Proof) -> Check<Self> {
         let system = &proof.system;
         limit(system.sorts.len() <= MOST_SORTS && system.tested_sorts.len() <= 16, "sorts")?;
-        let pairs = [&system.axioms, &system.cases, &system.virtual_cases].into_iter().flatten().flatten();
+        let pairs = [&system.axioms, &system.cases, &system.virtual_cases, &system.subsorts]
+            .into_iter()
+            .flatten()
+            .flatten();
         let mut sorts = pairs.chain(system.rules.iter().flatten()).chain(&system.tested_sorts);
         ensure(sorts.all(|&sort| (sort as usize) < system.sorts.len()), "the system names an unknown sort")?;
         let mut given = HashSet::new();
@@ -185,6 +192,7 @@ impl<'a> Checker<'a> {
             is_functional,
             keeps_sorts,
             guards,
+            large: HashSet::new(),
             ledger,
             terms,
             globals,
@@ -253,9 +261,10 @@ impl<'a> Checker<'a> {
         Ok(list.contains(&entry))
     }
 
-    /// Whether no other sort lies below `sort`, as with `*`.
-    fn is_lowest(&mut self, sort: Sort) -> Check<bool> {
+    /// Whether the system is not total, and no other sort lies below `sort`, as with `*`.
+    fn may_loop(&mut self, sort: Sort) -> Check<bool> {
         self.terms.spend(self.system.axioms.len() / 32)?;
-        Ok(self.system.axioms.iter().all(|&[lower, upper]| upper != sort || lower == sort))
+        Ok(!self.system.total
+            && self.system.axioms.iter().all(|&[lower, upper]| upper != sort || lower == sort))
     }
 }

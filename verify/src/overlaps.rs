@@ -71,7 +71,7 @@ impl Checker<'_> {
         let rewrites = &self.system.rewrites;
         let own = self.terms.row(rewrites[rule].from)?;
         let Some(own_places) = self.places(own)? else { return Ok(false) };
-        for other in rewrites {
+        for other in rewrites.iter().filter(|other| !(other.trusted && rewrites[rule].trusted)) {
             let from = self.terms.row(other.from)?;
             let Some(places) = self.places(from)? else { continue };
             // Of the rewrites of one name, the first that fits is used.

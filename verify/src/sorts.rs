@@ -12,7 +12,10 @@ use crate::{Check, Checker};
 impl Checker<'_> {
     pub fn keeps_sorts(&mut self) -> Check<bool> {
         if self.keeps_sorts.is_none() {
-            let keeps = self.is_functional && self.sorts_of_cases()? <= 1 && self.sorts_of_recursions()? <= 1;
+            let keeps = self.is_functional
+                && self.system.subsorts.is_empty()
+                && self.sorts_of_cases()? <= 1
+                && self.sorts_of_recursions()? <= 1;
             self.keeps_sorts = Some(keeps);
         }
         Ok(self.keeps_sorts == Some(true))

@@ -182,6 +182,7 @@ impl Describer<'_> {
         let features = [
             system.eta.then(|| "Eta".to_owned()),
             system.recursion.then(|| "Recursion".to_owned()),
+            system.total.then(|| "Total".to_owned()),
             literals.map(|[integer, text]| format!("Literals ({integer}, {text})")),
         ];
         let mut spec = Spec {
@@ -191,6 +192,7 @@ impl Describer<'_> {
             rules: self.sorts(&system.rules)?,
             cases: self.sorts(&system.cases)?,
             virtual_cases: self.sorts(&system.virtual_cases)?,
+            subsorts: self.sorts(&system.subsorts)?,
             features: features.into_iter().flatten().collect(),
             ..Spec::default()
         };
@@ -213,7 +215,8 @@ impl Describer<'_> {
         }
         for rewrite in &system.rewrites {
             let [from, to] = self.printer.patterns(&rewrite.variables, [rewrite.from, rewrite.to])?;
-            spec.rewrites.push(format!("{}: {from} ==> {to}", quote(&rewrite.name)));
+            let claim = if rewrite.trusted { ", trusted to be confluent" } else { "" };
+            spec.rewrites.push(format!("{}: {from} ==> {to}{claim}", quote(&rewrite.name)));
         }
         self.printer.shows_marks = false;
         Ok(spec)

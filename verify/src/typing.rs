@@ -90,6 +90,12 @@ impl Checker<'_> {
             (&Rule::Conversion(premise, equation), _) => {
                 [self.partial(context, premise, term)?.of, of] == self.equation_in(context, equation)?
             }
+            (&Rule::Cumulativity(premise), _) => {
+                let lower = self.partial(context, premise, term)?.of;
+                let ((domains, lower), (others, upper)) = (self.telescope(lower)?, self.telescope(of)?);
+                domains == others
+                    && self.sorts_from(&system.subsorts, self.sort(lower)?)?.contains(&self.sort(upper)?)
+            }
             (&Rule::Ascription(inner, formed), Shape::Ascribe) => {
                 self.check_classifier(context, formed, of)?;
                 self.part(context, inner, first)?.of == of && self.terms.close(context, second)? == of
@@ -111,7 +117,7 @@ impl Checker<'_> {
                 let sort = self.sort_of(context, formed, of)?;
                 self.check_variable(variable, context, of)?;
                 let result = self.part(variable, body, second)?.of;
-                if !self.is_lowest(sort)? {
+                if !self.may_loop(sort)? {
                     let member = (self.terms.local(variable)?, self.terms.close(variable, second)?);
                     self.check_structural(&[member], |record| record.scope == Some(variable))?;
                 }
@@ -129,9 +135,17 @@ impl Checker<'_> {
         let sorts =
             [self.sort_of(context, premises[1], data)?, self.sort_of(context, premises[2], typing.of)?];
         let (head, _) = self.terms.spine(data)?;
-        let Some(Meaning::Data { constructors: Some((first, count)), .. }) = self.meaning(head) else {
+        let Some(Meaning::Data { constructors: Some((first, count)), sort, .. }) = self.meaning(head) else {
             return refuse("the scrutinee is not data");
         };
+        ensure(
+            self.system.subsorts.is_empty() || sorts[0] == sort,
+            "a data type is taken apart at a sort that it was raised to",
+        )?;
+        ensure(
+            !(self.large.contains(&head) && self.is_below(sort, sorts[1])?),
+            "a large field is taken out at a larger sort",
+        )?;
         ensure(arms.len() == count, "each constructor needs a branch or an excuse")?;
         let mut live = 0;
         for (constructor, &(inner, ref arm)) in (first..).zip(arms) {

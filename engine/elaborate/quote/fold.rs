@@ -103,7 +103,9 @@ impl<S: Scheme> Fold<'_, S> {
             return Ok(operation);
         }
         match (conclusion.rule, derivation.premises(judgment)) {
-            (Rule::Conversion | Rule::Ascription, &[inner, ..]) => self.judgment(walk, inner),
+            (Rule::Conversion | Rule::Cumulativity | Rule::Ascription, &[inner, ..]) => {
+                self.judgment(walk, inner)
+            }
             (Rule::Variable, _) => self.name(conclusion),
             (Rule::Abstraction, &[body, _]) => self.abstraction(walk, conclusion.binds, body, conclusion.of),
             (Rule::Application, &[function, argument]) => {

@@ -1,8 +1,8 @@
 //! The declarations that a result depends on, each derived again.
 
-use sortal_rules::admission::group_sort;
+use sortal_rules::admission::{data_sort, group_sort};
 use sortal_rules::typing::{Checker, Demand};
-use sortal_rules::{Context, Global, Meaning, Node, Outcome, Term, Terms, recurse};
+use sortal_rules::{Context, Global, Meaning, Node, Outcome, Sort, Term, Terms, recurse};
 use sortal_verify::format::{Constructor, Earlier, Line};
 
 use super::Writer;
@@ -11,9 +11,10 @@ use crate::source::Checked;
 impl Writer<'_> {
     /// Writes the system, and then all that the `mentioned` terms need, in order.
     pub(super) fn declarations(&mut self, mentioned: Vec<Term>) -> Checked<()> {
-        let constants = self.constants();
+        let constants = self.session.constants.clone();
         let needed = self.session.dependencies(&mentioned);
-        let needed: Vec<_> = needed.into_iter().filter(|global| global.index() >= constants.len()).collect();
+        let needed: Vec<_> =
+            needed.into_iter().filter(|global| constants.binary_search(global).is_err()).collect();
         self.globals = constants.iter().chain(&needed).copied().zip(0..).collect();
         self.proof.system = self.system(&constants);
         let mut rest = &needed[..];
@@ -87,18 +88,18 @@ impl Writer<'_> {
             self.push(line);
         }
         let sort = self.session.attempt(&mut self.budget, |checker| group_sort(checker, group))?;
-        let is_lowest = sort.is_some_and(|sort| self.session.system.is_lowest(sort));
+        let may_loop = sort.is_some_and(|sort| self.session.system.may_loop(sort));
         let line = match *group {
-            [only] => Line::Constructors(self.constructors(only, is_lowest)?),
+            [only] => Line::Constructors(self.constructors(only, may_loop)?),
             _ => Line::Group(
-                group.iter().map(|&member| self.constructors(member, is_lowest)).collect::<Checked<_>>()?,
+                group.iter().map(|&member| self.constructors(member, may_loop)).collect::<Checked<_>>()?,
             ),
         };
         self.push(line);
         Ok(())
     }
 
-    fn constructors(&mut self, data: Global, is_lowest: bool) -> Checked<Vec<Constructor>> {
+    fn constructors(&mut self, data: Global, may_loop: bool) -> Checked<Vec<Constructor>> {
         let declaration = self.session.terms.declaration(data).clone();
         let mut constructors = Vec::new();
         for constructor in declaration.constructors {
@@ -107,10 +108,26 @@ impl Writer<'_> {
                 name,
                 formed: self.derive(Context::EMPTY, of, Demand::Type)?,
                 fields: self.products(of, None)?,
-                positive: (!is_lowest).then(|| self.products(of, Some(declaration.term))).transpose()?,
+                sizes: self.session.system.total.then(|| self.sizes(data, of)).transpose()?,
+                positive: (!may_loop).then(|| self.products(of, Some(declaration.term))).transpose()?,
             });
         }
         Ok(constructors)
+    }
+
+    /// The judgment of a constructor's type as products. The rules that let its data type hold its fields are used.
+    fn sizes(&mut self, data: Global, of: Term) -> Checked<Earlier> {
+        let (products, rules) = self.session.attempt(&mut self.budget, |checker| {
+            let own = data_sort(checker, checker.terms.declaration(data).types[0])?.unwrap_or(Sort(0));
+            let mut rules = Vec::new();
+            for field in checker.reducer().telescope(Context::EMPTY, of)?.0 {
+                let sorts = checker.sorts_of(field, checker.terms.binding(field).1)?;
+                rules.extend(sorts.into_iter().flat_map(|sort| checker.system.least_rules(sort, own)));
+            }
+            Ok((as_products(checker, of, None)?, rules))
+        })?;
+        self.used.extend(rules.into_iter().map(Vec::from));
+        self.derive(Context::EMPTY, products, Demand::Type)
     }
 
     /// The equation from `term` to its [`as_products`].

@@ -20,7 +20,7 @@ impl Writer<'_> {
             let Conclusion { mut context, term, of, rule, .. } = derivation[judgment];
             let premises = derivation.premises(judgment);
             // The engine leaves a conversion in its premise's context, which the new type may outgrow.
-            if rule == Rule::Conversion {
+            if matches!(rule, Rule::Conversion | Rule::Cumulativity) {
                 context = written[&premises[0]].1.max(self.session.terms.scope(of));
             }
             let line = match self.judgments.get(&(context, term, of)) {
@@ -47,7 +47,13 @@ impl Writer<'_> {
     ) -> Checked<format::Rule> {
         let Conclusion { context, term, of, rule, binds, .. } = derivation[judgment];
         let premise = |position: usize| derivation[derivation.premises(judgment)[position]];
+        if matches!(rule, Rule::Product | Rule::Case) {
+            let mut sorts = crate::questions::derivation::sorts_used(self.session, derivation, judgment);
+            sorts.resize(if rule == Rule::Case { 2 } else { 3 }, sorts[sorts.len() - 1]);
+            self.used.insert(sorts);
+        }
         Ok(match rule {
+            Rule::Cumulativity => format::Rule::Cumulativity(lines[0]),
             Rule::Axiom => format::Rule::Axiom,
             Rule::Variable => format::Rule::Variable,
             Rule::Literal => format::Rule::Literal,

@@ -83,6 +83,9 @@ struct Writer<'a> {
     judgments: FxHashMap<(Context, Term, Term), Earlier>,
     equations: FxHashMap<(Term, Term, Reason), Earlier>,
     conversions: FxHashMap<(Context, Term, Term), Earlier>,
+    /// The rules and cases that the lines use.
+    used: std::collections::BTreeSet<Vec<sortal_rules::Sort>>,
+    highest_level: u32,
 }
 
 fn write(
@@ -108,6 +111,8 @@ fn write(
         judgments,
         equations,
         conversions,
+        used: Default::default(),
+        highest_level: 0,
     };
     let written = writer.declarations(mentioned).and_then(|()| {
         writer.budget = writer.session.budget();
@@ -123,6 +128,7 @@ fn write(
         }
         claim(&mut writer)
     });
+    writer.entries();
     let Writer { mut proof, .. } = writer;
 
     proof.claim = written?;

@@ -1,40 +1,92 @@
 //! The spec, as the verifier is asked to trust it.
 
-use sortal_rules::system::Pattern;
+use sortal_rules::system::{Pattern, Scheme};
 use sortal_rules::{Global, Meaning, Node, Primitive, Sort};
 use sortal_verify::format::{self, Constant, Rewrite, Role, Row, System};
 
 use super::Writer;
 
 impl Writer<'_> {
-    /// The spec's constants are the first names, after those of `Literals`.
-    pub(super) fn constants(&self) -> Vec<Global> {
-        let (terms, has_literals) = (&self.session.terms, self.session.system.literal_types.is_some());
-        let is_primitive =
-            |&global: &Global| matches!(terms.declaration(global).meaning, Meaning::Primitive(_));
-        let built_in = has_literals.then(|| terms.globals().rfind(is_primitive)).flatten();
-        let count = built_in.map_or(0, |last| last.index() + 1) + self.session.spec.constants.len();
-        terms.globals().take(count).collect()
+    /// The members of families come after all other sorts, level by level.
+    pub(super) fn sort(&mut self, sort: Sort) -> format::Sort {
+        let system = &self.session.system;
+        self.highest_level = self.highest_level.max(sort.level());
+        match system.families.iter().position(|&family| family == sort.family()).filter(|_| sort.level() > 0)
+        {
+            Some(family) => {
+                (system.sorts.len() + (sort.level() as usize - 1) * system.families.len() + family) as u32
+            }
+            None => sort.0,
+        }
     }
 
+    /// Lists the entries. With families, these are the instances at low levels, those that the proof uses, and the
+    /// axioms and subsorts up to its highest level, which tell how its sorts are ordered.
+    pub(super) fn entries(&mut self) {
+        let system = self.session.system.clone();
+        let pairs = |pairs: &[(Sort, Sort)]| pairs.iter().map(|pair| [pair.0, pair.1]).collect::<Vec<_>>();
+        let (mut axioms, mut cases, mut virtual_cases) =
+            (pairs(&system.axioms), pairs(&system.cases), pairs(&system.virtual_cases));
+        let mut rules: Vec<_> = system.rules.iter().map(|rule| [rule.0, rule.1, rule.2]).collect();
+        for entry in std::mem::take(&mut self.used) {
+            let is_real = |case: &Scheme| !case.results(&entry).is_empty();
+            match entry[..] {
+                [first, second, third] => rules.push([first, second, third]),
+                _ if system.schemes.cases.iter().any(is_real) => cases.push([entry[0], entry[1]]),
+                _ => virtual_cases.push([entry[0], entry[1]]),
+            }
+        }
+        let (rules, cases, virtual_cases) =
+            (self.numbered(rules), self.numbered(cases), self.numbered(virtual_cases));
+        let highest = system.all_sorts().map(Sort::level).fold(self.highest_level, u32::max);
+        let members =
+            (1..=highest).flat_map(|level| system.families.iter().map(move |family| family.at(level)));
+        let sorts: Vec<_> = (0..system.sorts.len() as u32).map(Sort).chain(members).collect();
+        let steps = |schemes: &[Scheme]| {
+            let from = |&sort: &Sort| {
+                let near = system.schemes.levels_near(&[sort.level()]);
+                schemes.iter().flat_map(move |scheme| scheme.instances(&[Some(sort)], &near))
+            };
+            sorts
+                .iter()
+                .flat_map(from)
+                .map(|step| [step[0], step[1]])
+                .filter(|step| step[1].level() <= highest)
+                .collect::<Vec<_>>()
+        };
+        axioms.extend(steps(&system.schemes.axioms));
+        let (axioms, subsorts) = (self.numbered(axioms), self.numbered(steps(&system.schemes.subsorts)));
+        let spell = |&sort: &Sort| {
+            let term = self.session.terms.make(Node::Sort(sort));
+            self.spell(term)
+        };
+        let sorts = sorts.iter().map(spell).collect();
+        let rest = std::mem::take(&mut self.proof.system);
+        self.proof.system = System { sorts, axioms, rules, cases, virtual_cases, subsorts, ..rest };
+    }
+
+    /// Each entry once.
+    fn numbered<const N: usize>(&mut self, entries: Vec<[Sort; N]>) -> Vec<[format::Sort; N]> {
+        let mut seen = rustc_hash::FxHashSet::default();
+        entries
+            .into_iter()
+            .filter(|&entry| seen.insert(entry))
+            .map(|entry| entry.map(|sort| self.sort(sort)))
+            .collect()
+    }
+
+    /// All but its entries.
     pub(super) fn system(&mut self, constants: &[Global]) -> System {
         let system = self.session.system.clone();
-        let pairs =
-            |pairs: &[(Sort, Sort)]| pairs.iter().map(|(first, second)| [first.0, second.0]).collect();
-        let sorts: Vec<_> =
-            system.all_sorts().map(|sort| self.session.terms.make(Node::Sort(sort))).collect();
+        let tested_sorts = system.tested_sorts.iter().map(|&sort| self.sort(sort)).collect();
         let number = |term| match self.session.terms.node(term) {
             Node::Global(global) => self.global(global),
             _ => format::Global::MAX,
         };
         System {
             name: self.session.spec.name.clone(),
-            sorts: sorts.into_iter().map(|sort| self.spell(sort)).collect(),
-            axioms: pairs(&system.axioms),
-            rules: system.rules.iter().map(|(first, second, third)| [first.0, second.0, third.0]).collect(),
-            cases: pairs(&system.cases),
-            virtual_cases: pairs(&system.virtual_cases),
-            tested_sorts: system.tested_sorts.iter().map(|sort| sort.0).collect(),
+            tested_sorts,
+            total: system.total,
             eta: system.eta,
             recursion: system.recursion,
             literals: self
@@ -46,6 +98,7 @@ impl Writer<'_> {
             rewrites: (0..self.session.system.rewrites.len())
                 .map(|position| self.rewrite(position))
                 .collect(),
+            ..System::default()
         }
     }
 
@@ -76,7 +129,13 @@ impl Writer<'_> {
         let variables: Vec<_> = rule.variables.iter().map(name).collect();
         let head = self.term(terms.declaration(rule.head).term);
         let from = self.applied(head, &rule.arguments, variables.len());
-        Rewrite { name: self.name(rule.name), variables, from, to: self.term(rule.right) }
+        Rewrite {
+            name: self.name(rule.name),
+            variables,
+            from,
+            to: self.term(rule.right),
+            trusted: rule.trusted,
+        }
     }
 
     fn applied(&mut self, head: Row, arguments: &[Pattern], binders: usize) -> Row {

@@ -41,7 +41,7 @@ impl Writer<'_> {
         use format::Node as Written;
         match self.session.terms.node(term) {
             Node::Hole | Node::Auto | Node::With(..) | Node::Quote(..) | Node::Normal(_) => Written::Nothing,
-            Node::Sort(sort) => Written::Sort(sort.0),
+            Node::Sort(sort) => Written::Sort(self.sort(sort)),
             Node::Bound(index) => Written::Bound(index),
             Node::Local(variable) => Written::Local(self.context(variable)),
             Node::Global(global) => Written::Global(self.global(global)),

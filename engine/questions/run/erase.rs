@@ -286,13 +286,13 @@ impl Eraser<'_> {
         let mut premise = |this: &mut Self, position: usize| {
             let supplied = match (conclusion.rule, position) {
                 (Rule::Application, 0) => supplied + 1,
-                (Rule::Conversion | Rule::Ascription, _) => supplied,
+                (Rule::Conversion | Rule::Cumulativity | Rule::Ascription, _) => supplied,
                 _ => 0,
             };
             this.erase(derivation, (premises[position], supplied), done)
         };
         match conclusion.rule {
-            Rule::Conversion | Rule::Ascription => premise(self, 0),
+            Rule::Conversion | Rule::Cumulativity | Rule::Ascription => premise(self, 0),
             Rule::Abstraction => {
                 let (body, terms) = (premise(self, 0), &self.session.terms);
                 self.runs_early |= !self.programs[&terms.binding(conclusion.binds).1]

@@ -4,12 +4,13 @@ pub mod properties;
 
 use std::path::Path;
 
-use sortal_rules::{Context, Entry, Node, Sort, System};
+use sortal_rules::system::{Level, Scheme};
+use sortal_rules::{Context, Entry, Global, Node, Sort, System};
 
 use crate::session::Session;
 use crate::source::bundled::Shelf;
 use crate::source::{Checked, Diagnostic, Files, Sources};
-use crate::spec::Spec;
+use crate::spec::{Spec, levels};
 use crate::syntax::Spelling;
 
 const CUBE: [&str; 8] = ["stlc", "f", "weak-omega", "lf", "fomega", "p2", "weak-p-omega", "coc"];
@@ -26,7 +27,7 @@ pub struct Description {
     pub name: String,
     /// One line of description.
     pub about: String,
-    /// Its sorts.
+    /// Its sorts. Here and below, a family has its level, as in `Type#i`.
     pub sorts: Vec<String>,
     /// Each sort with its type.
     pub axioms: Vec<[String; 2]>,
@@ -36,6 +37,10 @@ pub struct Description {
     pub cases: Vec<[String; 2]>,
     /// Likewise, for a `case` with one live branch at most.
     pub virtual_cases: Vec<[String; 2]>,
+    /// Each sort with one that its types also have.
+    pub subsorts: Vec<[String; 2]>,
+    /// The names of the rewrites whose confluence is their author's claim.
+    pub trusted: Vec<String>,
     /// Such as `Eta`.
     pub features: Vec<String>,
     /// Each with its parameters and its type.
@@ -92,6 +97,8 @@ pub fn pure(session: &Session) -> Checked<Pure> {
         ("constants", !spec.constants.is_empty()),
         ("features", !spec.features.is_empty()),
         ("cases", system.has_data()),
+        ("families of sorts", !system.families.is_empty()),
+        ("subsorts", system.is_cumulative()),
     ];
     if let Some((extra, _)) = extras.into_iter().find(|extra| extra.1) {
         let message = format!("`{}` is more than a finite Pure Type System: it has {extra}", spec.name);
@@ -99,7 +106,7 @@ pub fn pure(session: &Session) -> Checked<Pure> {
             .note("`--format ascent` writes a checker for sorts, axioms and rules alone"));
     }
     let spell = |term| spec_scope.spell(terms, term, Spelling::Ascii, |_| true);
-    let sort = |sort| spell(spec_scope.find(terms, system.sort_name(sort)).unwrap_or_default());
+    let sort = |sort| spell(spec_scope.find(terms, &system.sort_name(sort)).unwrap_or_default());
     Ok(Pure {
         name: spec.name.clone(),
         spellings: spec_scope
@@ -126,17 +133,31 @@ pub fn source(files: &Files, name: &str) -> Checked<String> {
 
 pub fn describe(session: &mut Session) -> Description {
     let spec = session.spec.clone();
-    let sorts: Vec<_> = spec.system.all_sorts().map(|sort| session.wording().sort_name(sort)).collect();
-    let name = |sort: Sort| sorts[sort.0 as usize].clone();
-    let pairs = |pairs: &[(Sort, Sort)]| pairs.iter().map(|pair| [pair.0, pair.1].map(name)).collect();
+    let (system, schemes) = (&spec.system, &spec.system.schemes);
+    let family = |sort: Sort| {
+        let level = Level {
+            least: 0,
+            variables: system.families.contains(&sort).then_some((0, 0)).into_iter().collect(),
+        };
+        Scheme { sorts: vec![(sort, level)], variables: 1 }
+    };
+    let families: Vec<_> = (0..system.sorts.len() as u32).map(Sort).map(family).collect();
+    let sorts = spelt::<1>(session, &families).concat();
     let ((constants, rewrites), (normalises, normalisation)) = (signature(session), normalisation(session));
     Description {
         name: spec.name.clone(),
         about: spec.about.clone(),
-        axioms: pairs(&spec.system.axioms),
-        rules: spec.system.rules.iter().map(|rule| [rule.0, rule.1, rule.2].map(name)).collect(),
-        cases: pairs(&spec.system.cases),
-        virtual_cases: pairs(&spec.system.virtual_cases),
+        axioms: spelt(session, &schemes.axioms),
+        rules: spelt(session, &schemes.rules),
+        cases: spelt(session, &schemes.cases),
+        virtual_cases: spelt(session, &schemes.virtual_cases),
+        subsorts: spelt(session, &schemes.subsorts),
+        trusted: spec
+            .rewrites
+            .iter()
+            .filter(|rewrite| rewrite.trusted)
+            .map(|rewrite| rewrite.name.value.clone())
+            .collect(),
         features: spec.features.iter().map(|feature| format!("{feature:?}")).collect(),
         constants,
         rewrites,
@@ -151,6 +172,15 @@ pub fn describe(session: &mut Session) -> Description {
         spelling: session.options.spelling,
         sorts,
     }
+}
+
+/// The sorts of each entry, with their levels as a spec writes them.
+fn spelt<const N: usize>(session: &mut Session, schemes: &[Scheme]) -> Vec<[String; N]> {
+    let mut sort = |(family, level): &(Sort, Level)| match level.variables[..] {
+        [] => session.wording().sort_name(family.at(level.least)),
+        _ => format!("{}#{}", session.system.sorts[family.0 as usize], levels::spell(level)),
+    };
+    schemes.iter().map(|scheme| std::array::from_fn(|position| sort(&scheme.sorts[position]))).collect()
 }
 
 fn inference_rules(session: &mut Session) -> Vec<InferenceRule> {
@@ -168,18 +198,14 @@ fn inference_rules(session: &mut Session) -> Vec<InferenceRule> {
             conclusion: spell(conclusion),
         })
     };
-    for &(lower, upper) in &system.axioms {
-        add(
-            format!("axiom {}", session.wording().sort_tuple(&[lower, upper])),
-            &[],
-            &format!("Γ ⊢ {} : {}", session.wording().sort_name(lower), session.wording().sort_name(upper)),
-        );
+    for [lower, upper] in spelt(session, &system.schemes.axioms) {
+        add(format!("axiom ({lower}, {upper})"), &[], &format!("Γ ⊢ {lower} : {upper}"));
     }
     add("variable".into(), &["x : A is in Γ"], "Γ ⊢ x : A");
-    for sorts in system.rules.iter().map(|rule| [rule.0, rule.1, rule.2]) {
-        let [domain, codomain, result] = sorts.map(|sort| session.wording().sort_name(sort));
+    for [domain, codomain, result] in spelt(session, &system.schemes.rules) {
+        let last = if result == codomain { String::new() } else { format!(", {result}") };
         add(
-            format!("product {}", session.wording().sort_tuple(&sorts)),
+            format!("product ({domain}, {codomain}{last})"),
             &[&format!("Γ ⊢ A : {domain}"), &format!("Γ, x : A ⊢ B : {codomain}")],
             &format!("Γ ⊢ ∀x:A. B : {result}"),
         );
@@ -187,12 +213,19 @@ fn inference_rules(session: &mut Session) -> Vec<InferenceRule> {
     add("abstraction".into(), &["Γ, x : A ⊢ e : B", "Γ ⊢ ∀x:A. B : s"], "Γ ⊢ λx:A. e : ∀x:A. B");
     add("application".into(), &["Γ ⊢ f : ∀x:A. B", "Γ ⊢ a : A"], "Γ ⊢ f a : B[x := a]");
     add("conversion".into(), &["Γ ⊢ e : A", "A == B"], "Γ ⊢ e : B");
+    for [lower, upper] in spelt(session, &system.schemes.subsorts) {
+        add(
+            format!("cumulativity ({lower}, {upper})"),
+            &[&format!("Γ ⊢ e : ∀xs. {lower}")],
+            &format!("Γ ⊢ e : ∀xs. {upper}"),
+        );
+    }
     if system.recursion {
         add("recursion".into(), &["Γ ⊢ A : s", "Γ, f : A ⊢ e : A"], "Γ ⊢ let rec f : A = e in f : A");
     }
-    for case in system.cases.iter().chain(&system.virtual_cases) {
-        let (sorts, is_virtual) = ([case.0, case.1], !system.cases.contains(case));
-        let [data, result] = sorts.map(|sort| session.wording().sort_name(sort));
+    let cases = spelt(session, &system.schemes.cases);
+    for case in cases.iter().chain(&spelt(session, &system.schemes.virtual_cases)) {
+        let ([data, result], is_virtual) = (case, !cases.contains(case));
         let premises = [
             &format!("Γ ⊢ e : D : {data}"),
             &format!("Γ ⊢ R : {result}"),
@@ -200,11 +233,7 @@ fn inference_rules(session: &mut Session) -> Vec<InferenceRule> {
             "every b but one is case x of {}",
         ];
         add(
-            format!(
-                "{}case {}",
-                if is_virtual { "virtual " } else { "" },
-                session.wording().sort_tuple(&sorts)
-            ),
+            format!("{}case ({data}, {result})", if is_virtual { "virtual " } else { "" }),
             &premises[..3 + usize::from(is_virtual)],
             "Γ ⊢ case e of { C xs => b; ... } : R",
         );
@@ -214,42 +243,47 @@ fn inference_rules(session: &mut Session) -> Vec<InferenceRule> {
 
 /// The constants with their types, and the rewrites as the spec gives them.
 fn signature(session: &mut Session) -> (Vec<String>, Vec<String>) {
-    let (spec, first_item) = (session.spec.clone(), session.items.iter().find_map(|item| item.kind.global()));
-    let mut printer = session.printer();
-    let constants = printer
-        .terms
-        .globals()
-        .take_while(|&global| first_item.is_none_or(|first| global < first))
-        .filter_map(|global| {
-            let declaration = printer.terms.declaration(global).clone();
-            let (mut of, mut heading, mut context) =
-                (*declaration.types.first()?, printer.term(declaration.term), Context::EMPTY);
-            for _ in 0..printer.terms.missing_parameters(declaration.term) {
-                let Node::Product(name, _, domain, codomain) = printer.terms.node(of) else { break };
-                context = printer.terms.extend(context, Entry::Variable(name, domain));
-                (of, heading) = (
-                    printer.terms.open(codomain, context),
-                    format!("{heading} ({})", printer.entry(context)),
-                );
-            }
-            Some(format!("{heading} : {}", printer.term(of)))
-        });
+    let (spec, in_force) = (session.spec.clone(), session.constants.clone());
     let one_line = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
+    let is_member = |global: &Global| {
+        session.places.iter().any(|place| place.0 == *global && session.sources.text(place.1).contains('#'))
+    };
+    let in_force: Vec<_> =
+        in_force.into_iter().filter(|global| !spec.has_levels() || !is_member(global)).collect();
+    let families =
+        spec.constants.iter().filter(|constant| constant.name.value.contains('#')).map(|constant| {
+            let params = constant.params.as_ref().map_or("", |params| &params.value);
+            one_line(&format!("{} {params} : {}", constant.name.value, constant.of.value))
+        });
+    let mut printer = session.printer();
+    let constants = in_force.into_iter().filter_map(|global| {
+        let declaration = printer.terms.declaration(global).clone();
+        let (mut of, mut heading, mut context) =
+            (*declaration.types.first()?, printer.term(declaration.term), Context::EMPTY);
+        for _ in 0..printer.terms.missing_parameters(declaration.term) {
+            let Node::Product(name, _, domain, codomain) = printer.terms.node(of) else { break };
+            context = printer.terms.extend(context, Entry::Variable(name, domain));
+            (of, heading) =
+                (printer.terms.open(codomain, context), format!("{heading} ({})", printer.entry(context)));
+        }
+        Some(format!("{heading} : {}", printer.term(of)))
+    });
     let rewrites = spec.rewrites.iter().map(|rewrite| {
         let when: String = rewrite
             .when
             .iter()
             .map(|(variable, sort)| format!(", when {} : {}", variable.value, sort.value))
             .collect();
+        let trusted = if rewrite.trusted { ", trusted" } else { "" };
         let refines = if rewrite.refines { ", which only refines" } else { "" };
         format!(
-            "{}: {} ~> {}{when}{refines}",
+            "{}: {} ~> {}{when}{refines}{trusted}",
             rewrite.name.value,
             one_line(&rewrite.from.value),
             one_line(&rewrite.to.value)
         )
     });
-    (constants.collect(), rewrites.collect())
+    (constants.chain(families).collect(), rewrites.collect())
 }
 
 /// Each property, with why it does not hold.

@@ -1,4 +1,7 @@
-//! What can be told of a system from its sorts, axioms and rules alone.
+//! What can be told of a system from its sorts, axioms and rules alone. A family is taken at its low levels,
+//! which its entries treat as they treat all.
+
+use std::collections::BTreeMap;
 
 use sortal_rules::{Sort, System};
 
@@ -13,6 +16,14 @@ fn axioms(system: &System) -> Vec<Vec<Sort>> {
 
 fn rules(system: &System) -> Vec<Vec<Sort>> {
     system.rules.iter().map(|rule| vec![rule.0, rule.1, rule.2]).collect()
+}
+
+fn subsorts(system: &System) -> Vec<[Sort; 2]> {
+    let pairs = system
+        .all_sorts()
+        .filter(|_| system.is_cumulative())
+        .flat_map(|lower| system.all_sorts().map(move |upper| [lower, upper]));
+    pairs.filter(|&[lower, upper]| lower != upper && system.is_subsort(lower, upper)).collect()
 }
 
 /// Two entries that differ only at `position`.
@@ -39,7 +50,7 @@ pub fn not_injective(system: &System) -> Option<Counterexample> {
 pub fn not_full(system: &System) -> Option<[Sort; 2]> {
     let mut pairs =
         system.all_sorts().flat_map(|domain| system.all_sorts().map(move |codomain| [domain, codomain]));
-    pairs.find(|&[domain, codomain]| system.product_sorts(domain, codomain).next().is_none())
+    pairs.find(|&[domain, codomain]| system.least_rules(domain, codomain).is_empty())
 }
 
 /// Predicative means that sorts can be given levels which rise along each axiom, and with each
@@ -57,42 +68,56 @@ pub fn fits_extended_calculus(system: &System) -> bool {
 }
 
 fn has_levels(system: &System, entries: &[Vec<Sort>], lowest_is_impredicative: bool) -> bool {
-    let mut levels = vec![0; system.sorts.len()];
+    let (mut levels, subsorts): (BTreeMap<_, _>, _) =
+        (system.all_sorts().map(|sort| (sort, 0)).collect(), subsorts(system));
     loop {
         let before = levels.clone();
+        for &[lower, upper] in &subsorts {
+            levels.insert(upper, levels[&lower].max(levels[&upper]));
+        }
         for entry in entries {
-            let level = |position: usize| levels[entry[position].0 as usize];
+            let level = |position: usize| levels[&entry[position]];
             let least = match entry.len() {
                 2 => level(0) + 1,
                 _ if lowest_is_impredicative && level(1) == 0 => 0,
                 _ => level(0).max(level(1)),
             };
-            let raised = &mut levels[entry[entry.len() - 1].0 as usize];
-            *raised = least.max(*raised);
+            levels.insert(entry[entry.len() - 1], least.max(level(entry.len() - 1)));
         }
-        if levels == before || levels.iter().any(|&level| level > levels.len()) {
+        if levels == before || levels.values().any(|&level| level > levels.len()) {
             return levels == before;
         }
     }
 }
 
-/// A map of the sorts of `from` that sends each axiom and rule to one of `to`, if one is found.
+/// A map of the sorts of `from` that sends each axiom, rule and subsort to one of `to`, if one is found.
 pub fn morphism(from: &System, to: &System) -> Option<Vec<Sort>> {
     let (needed, available) = ([axioms(from), rules(from)].concat(), [axioms(to), rules(to)].concat());
     let available: rustc_hash::FxHashSet<_> = available.into_iter().collect();
-    let (mut images, mut next) = (Vec::new(), 0);
+    let (sources, targets): (Vec<_>, Vec<_>) = (from.all_sorts().collect(), to.all_sorts().collect());
+    let positions: BTreeMap<_, _> = sources.iter().zip(0..).collect();
+    let (raised, may_raise) = (subsorts(from), subsorts(to));
+    let (mut images, mut next) = (Vec::<usize>::new(), 0);
     for _ in 0..MOST_GUESSES {
-        let image = |entry: &Vec<Sort>| {
-            entry.iter().map(|sort| images.get(sort.0 as usize).copied()).collect::<Option<Vec<_>>>()
+        let image = |entry: &[Sort]| {
+            entry
+                .iter()
+                .map(|sort| Some(targets[*images.get::<usize>(positions[sort])?]))
+                .collect::<Option<Vec<_>>>()
         };
-        let fits = next > 0 || needed.iter().filter_map(image).all(|entry| available.contains(&entry));
-        if fits && images.len() == from.sorts.len() {
-            return Some(images);
+        let fits = next > 0
+            || needed.iter().filter_map(|entry| image(entry)).all(|entry| available.contains(&entry))
+                && raised
+                    .iter()
+                    .filter_map(|pair| image(pair))
+                    .all(|pair| pair[0] == pair[1] || may_raise.contains(&[pair[0], pair[1]]));
+        if fits && images.len() == sources.len() {
+            return Some(images.into_iter().map(|image| targets[image]).collect());
         }
-        if fits && (next as usize) < to.sorts.len() {
-            images.push(Sort(std::mem::take(&mut next)));
+        if fits && next < targets.len() {
+            images.push(std::mem::take(&mut next));
         } else {
-            next = images.pop()?.0 + 1;
+            next = images.pop()? + 1;
         }
     }
     None
@@ -100,6 +125,8 @@ pub fn morphism(from: &System, to: &System) -> Option<Vec<Sort>> {
 
 /// Whether the two are one system under other names.
 pub fn isomorphic(first: &System, second: &System) -> bool {
-    let counts = |system: &System| (system.sorts.len(), system.axioms.len(), system.rules.len());
+    let counts = |system: &System| {
+        (system.all_sorts().count(), system.axioms.len(), system.rules.len(), system.is_cumulative())
+    };
     counts(first) == counts(second) && morphism(first, second).is_some() && morphism(second, first).is_some()
 }

@@ -141,7 +141,7 @@ impl<'a> Translator<'a> {
 
     fn copy(&mut self, term: Term) -> Checked<Term> {
         let node = match self.source.terms.node(term) {
-            Node::Sort(sort) => return self.namesake(self.source.spec.system.sort_name(sort)),
+            Node::Sort(sort) => return self.namesake(&self.source.spec.system.sort_name(sort)),
             Node::Global(global) => return self.namesake(self.source.terms.global_name(global)),
             Node::Literal(index) => {
                 let literal = self.source.terms.literal(index).clone();

@@ -13,7 +13,7 @@ impl Installer<'_> {
         let named_star = system.all_sorts().find(|&sort| system.sort_name(sort) == "*");
         let sort = named_star.or(system.all_sorts().find(|&sort| system.is_lowest(sort)));
         let sort = sort.ok_or_else(|| Diagnostic::unusable("there is no sort for `Int` to have"))?;
-        let star = system.sort_name(sort);
+        let star = &system.sort_name(sort);
         let integer = self.built_in("Int", "", star, None)?;
         self.session.system.literal_types = Some((integer, self.built_in("String", "", star, None)?));
         for (name, primitive) in

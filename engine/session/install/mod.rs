@@ -1,5 +1,6 @@
 //! Putting a spec's sorts and constants in scope, each checked under the spec.
 
+mod families;
 mod literals;
 mod rewrites;
 
@@ -10,7 +11,7 @@ use sortal_rules::{Budget, Context, Entry, Global, Limits, Meaning, Node, Term};
 
 use crate::session::Session;
 use crate::source::{Checked, Diagnostic, Source, Verdict, suggestion};
-use crate::spec::{Constant, Feature, Text, check_name, invalid};
+use crate::spec::{Constant, Feature, Members, Text, check_name, invalid};
 use crate::syntax::{Parser, Surface, canonical_name};
 
 /// Each as checked, by its context and its written form. Constants often share their first parameters.
@@ -21,6 +22,8 @@ const LEAST_STEPS: u64 = 10_000_000;
 
 struct Installer<'a> {
     session: &'a mut Session,
+    /// Afterwards only members of families are added.
+    is_loading: bool,
 }
 
 /// It stops early if a constant shows that the spec does not keep sorts, as was assumed until then.
@@ -32,7 +35,7 @@ pub(super) fn install(session: &mut Session) -> Checked<()> {
         spec.constants.len(),
         spec.rewrites.len()
     );
-    Installer { session }.whole_spec()
+    Installer { session, is_loading: true }.whole_spec()
 }
 
 impl Installer<'_> {
@@ -44,40 +47,16 @@ impl Installer<'_> {
 
     fn whole_spec(&mut self) -> Checked<()> {
         let spec = self.session.spec.clone();
-        for sort in spec.system.all_sorts() {
-            let term = self.session.terms.make(Node::Sort(sort));
-            self.bind_spellings(spec.system.sort_name(sort), term)?;
-        }
+        let family = |&family: &sortal_rules::Sort| (family, spec.system.sorts[family.0 as usize].clone());
+        self.session.scope.families = spec.system.families.iter().map(family).collect();
         let place = spec.place.as_ref().and_then(|place| place.span(&self.session.sources));
-        if spec.features.contains(&Feature::Literals) {
-            self.install_literals().map_err(|problem| within("the feature `Literals`", problem).at(place))?;
+        let members = spec
+            .first_members(&mut self.session.instances)
+            .map_err(|problem| within("its families", problem).at(place))?;
+        self.members(&members)?;
+        if self.session.system.keeps_sorts != spec.system.keeps_sorts {
+            return Ok(());
         }
-        let mut waiting = self.parse_rewrites(&spec)?;
-        let heads: FxHashSet<_> = waiting.iter().filter_map(|rewrite| rewrite.head).collect();
-        let (mut checked, mut headless) = (ParameterTypes::default(), FxHashSet::default());
-        for (position, constant) in spec.constants.iter().enumerate() {
-            self.admit_rewrites(&mut waiting, position)?;
-            let global = self.install_constant(constant, &mut checked).map_err(|problem| {
-                within(&format!("constant `{}`", constant.name.value), problem)
-                    .at(constant.name.span(&self.session.sources))
-            })?;
-            let meaning = &mut self.session.terms.declaration_mut(global).meaning;
-            if *meaning == Meaning::Rigid && heads.contains(&position) {
-                *meaning = Meaning::Computing { arity: 0 };
-            }
-            if constant.equirecursive && spec.system.keeps_sorts {
-                let budget = &mut self.budget();
-                let sorts = self.session.attempt(budget, |checker| headless_sorts(checker, global));
-                headless
-                    .extend(sorts.map_err(|problem| problem.at(constant.name.span(&self.session.sources)))?);
-                if headless.len() > 1 {
-                    self.session.system.keeps_sorts = false;
-                    return Ok(());
-                }
-            }
-        }
-        self.admit_rewrites(&mut waiting, spec.constants.len())?;
-        self.check_overlaps()?;
         for (_, target) in &spec.aliases {
             if self.session.look_up(&canonical_name(&target.value)).is_none() {
                 let advice = suggestion(&target.value, self.session.scope.names(&self.session.terms));
@@ -92,8 +71,56 @@ impl Installer<'_> {
         Ok(())
     }
 
+    fn members(&mut self, members: &Members) -> Checked<()> {
+        let (spec, first_rewrite) = (self.session.spec.clone(), self.session.system.rewrites.len());
+        for &sort in &members.sorts {
+            let term = self.session.terms.make(Node::Sort(sort));
+            if self.is_loading {
+                self.bind_spellings(&spec.system.sort_name(sort), term)?;
+            } else {
+                let name = self.session.terms.intern(&spec.system.sort_name(sort));
+                self.session.scope.bind_beneath(name, term);
+            }
+        }
+        if self.is_loading && spec.features.contains(&Feature::Literals) {
+            let place = spec.place.as_ref().and_then(|place| place.span(&self.session.sources));
+            self.install_literals().map_err(|problem| within("the feature `Literals`", problem).at(place))?;
+        }
+        let mut waiting = self.parse_rewrites(members)?;
+        let heads: FxHashSet<_> = waiting.iter().filter_map(|rewrite| rewrite.head).collect();
+        let (mut checked, mut headless) = (ParameterTypes::default(), FxHashSet::default());
+        for (position, constant) in members.constants.iter().enumerate() {
+            self.admit_rewrites(&mut waiting, position)?;
+            let place = constant.name.span(&self.session.sources);
+            let global = self.install_constant(constant, &mut checked).map_err(|problem| {
+                within(&format!("constant `{}`", constant.name.value), problem).at(place)
+            })?;
+            let meaning = &mut self.session.terms.declaration_mut(global).meaning;
+            if *meaning == Meaning::Rigid
+                && (heads.contains(&position) || spec.families.is_open(&constant.name.value))
+            {
+                *meaning = Meaning::Computing { arity: 0 };
+            }
+            if constant.equirecursive && spec.system.keeps_sorts {
+                let budget = &mut self.budget();
+                let sorts = self.session.attempt(budget, |checker| headless_sorts(checker, global));
+                headless.extend(sorts.map_err(|problem| problem.at(place))?);
+                if headless.len() > 1 && self.is_loading {
+                    self.session.system.keeps_sorts = false;
+                    return Ok(());
+                }
+            }
+        }
+        self.admit_rewrites(&mut waiting, members.constants.len())?;
+        self.check_overlaps(members, first_rewrite)
+    }
+
     fn bind_spellings(&mut self, name: &str, term: Term) -> Checked<()> {
         let interned = self.session.terms.intern(name);
+        if !self.is_loading {
+            self.session.scope.bind_beneath(interned, term);
+            return Ok(());
+        }
         self.session.scope.bind(interned, term);
         self.session.scope.add_spelling(term, interned);
         for (alias, _) in
@@ -102,7 +129,7 @@ impl Installer<'_> {
             check_name(alias, "alias", &self.session.sources)?;
             let spelling = self.session.terms.intern(&canonical_name(&alias.value));
             if self.session.scope.get(spelling).is_some_and(|other| other != term)
-                || self.session.spec.system.sorts.contains(&alias.value) && alias.value != name
+                || self.session.spec.sort_names().contains(&alias.value) && alias.value != name
             {
                 return Err(invalid(
                     format!("the alias `{}` is already a name", alias.value),
@@ -139,7 +166,13 @@ impl Installer<'_> {
         let interned = self.session.terms.intern(&name);
         let global = self.session.terms.declare(interned, count);
         self.session.terms.define(global, &[of], meaning);
+        self.session.constants.push(global);
         if constant.equirecursive {
+            if self.session.system.total {
+                return Err(Diagnostic::unusable(
+                    "an equi-recursive constant would let a term loop, which `Total` forbids",
+                ));
+            }
             if count > 0
                 || value.is_some()
                 || !self.session.attempt(budget, |checker| checker.judge().is_fixed_point_type(of))?
@@ -195,7 +228,9 @@ impl Installer<'_> {
     /// Parses the inside of a RON string, with spans that point into the RON file.
     fn parse_embedded<T>(&mut self, text: &Text, part: impl FnOnce(&mut Parser) -> Checked<T>) -> Checked<T> {
         let Some(span) = text.span(&self.session.sources) else {
-            return self.session.parse_source(Source::unsaved("<built in>", &text.value), part);
+            let Session { sources, tree, terms, .. } = &mut *self.session;
+            let file = sources.add(Source::unsaved("<built in>", &text.value));
+            return Parser::new(&text.value, file, tree, terms, Vec::new()).whole(part);
         };
         let (first, positions) = (self.session.tree.next(), text.positions(&self.session.sources));
         let parsed =

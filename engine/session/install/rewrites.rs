@@ -1,13 +1,14 @@
 //! Putting a spec's rewrites in force.
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use sortal_rules::Name;
+use rustc_hash::FxHashMap;
 use sortal_rules::admission::{Proposal, check_overlaps, check_rewrite};
+use sortal_rules::{Name, Node, Term};
 
 use super::{Installer, within};
 use crate::elaborate::Unknowns;
+use crate::session::Session;
 use crate::source::{Checked, Diagnostic};
-use crate::spec::{Rewrite, Spec, Text, invalid};
+use crate::spec::{Members, Rewrite, Text};
 use crate::syntax::{Kind, Surface, canonical_name};
 
 /// Patterns are matched on the call stack.
@@ -16,21 +17,16 @@ const LARGEST_PATTERN: u16 = 2000;
 pub(super) struct ParsedRewrite<'a> {
     written: &'a Rewrite,
     sides: [Surface; 2],
-    /// The position among the spec's constants of the one that heads it.
+    /// The position among the new constants of the one that heads it.
     pub head: Option<usize>,
-    /// How many of the spec's constants must exist first.
+    /// How many of the new constants must exist first.
     needs: usize,
 }
 
 impl Installer<'_> {
-    pub(super) fn parse_rewrites<'a>(&mut self, spec: &'a Spec) -> Checked<Vec<ParsedRewrite<'a>>> {
-        let (mut parsed, mut names) = (Vec::new(), FxHashSet::default());
-        let positions = self.constant_positions(spec);
-        for written in &spec.rewrites {
-            if !names.insert(&written.name.value) {
-                let message = format!("two rewrites are named `{}`", written.name.value);
-                return Err(invalid(message, &written.name, &self.session.sources));
-            }
+    pub(super) fn parse_rewrites<'a>(&mut self, members: &'a Members) -> Checked<Vec<ParsedRewrite<'a>>> {
+        let (mut parsed, positions) = (Vec::new(), self.constant_positions(members));
+        for written in &members.rewrites {
             let first = self.session.tree.next();
             let mut side =
                 |text| self.parse_embedded_term(text).map_err(|problem| self.in_rewrite(written, problem));
@@ -56,10 +52,11 @@ impl Installer<'_> {
     }
 
     /// The position of the constant that each name or alias stands for.
-    fn constant_positions(&mut self, spec: &Spec) -> FxHashMap<Name, usize> {
+    fn constant_positions(&mut self, members: &Members) -> FxHashMap<Name, usize> {
+        let spec = self.session.spec.clone();
         let mut intern = |text: &Text| self.session.terms.intern(&canonical_name(&text.value));
         let mut positions = FxHashMap::default();
-        for (position, constant) in spec.constants.iter().enumerate() {
+        for (position, constant) in members.constants.iter().enumerate() {
             positions.entry(intern(&constant.name)).or_insert(position);
         }
         for (alias, target) in &spec.aliases {
@@ -81,13 +78,29 @@ impl Installer<'_> {
         waiting: &mut Vec<ParsedRewrite>,
         constants: usize,
     ) -> Checked<()> {
-        for rewrite in waiting.extract_if(.., |rewrite| rewrite.needs <= constants) {
-            self.admit_rewrite(&rewrite).map_err(|problem| self.in_rewrite(rewrite.written, problem))?;
+        let ready: Vec<_> = waiting.extract_if(.., |rewrite| rewrite.needs <= constants).collect();
+        if ready.is_empty() {
+            return Ok(());
+        }
+        let mut remaining = FxHashMap::<_, usize>::default();
+        waiting.iter().chain(&ready).for_each(|rewrite| *remaining.entry(rewrite.head).or_default() += 1);
+        for rewrite in &ready {
+            let head =
+                self.admit_rewrite(rewrite).map_err(|problem| self.in_rewrite(rewrite.written, problem))?;
+            let Session { terms, system, spec, .. } = &mut *self.session;
+            let left = remaining.entry(rewrite.head).and_modify(|count| *count -= 1).or_default();
+            if let Node::Global(head) = terms.node(head)
+                && *left == 0
+                && !spec.families.is_open(terms.global_name(head))
+            {
+                system.seal(terms, head);
+            }
         }
         Ok(())
     }
 
-    fn admit_rewrite(&mut self, rewrite: &ParsedRewrite) -> Checked<()> {
+    /// Gives its head.
+    fn admit_rewrite(&mut self, rewrite: &ParsedRewrite) -> Checked<Term> {
         let mut unknowns = Unknowns::default();
         let left = self.session.resolve(rewrite.sides[0], Some(&mut unknowns))?;
         if self.session.terms.size(left) > LARGEST_PATTERN {
@@ -112,7 +125,15 @@ impl Installer<'_> {
             when.push((*variable.ok_or_else(missing)?, self.session.spec.sort(sort, &self.session.sources)?));
         }
         let name = self.session.terms.intern(&rewrite.written.name.value);
-        let proposal = Proposal { name, left, right, variables: unknowns.variables, when };
+        let proposal = Proposal {
+            name,
+            left,
+            right,
+            variables: unknowns.variables,
+            when,
+            trusted: rewrite.written.trusted,
+            ..Proposal::default()
+        };
         let budget = &mut self.budget();
         let verdict = self.session.attempt(budget, |checker| check_rewrite(checker, &proposal))?;
         let admitted = verdict.map_err(|refusal| {
@@ -122,21 +143,20 @@ impl Installer<'_> {
                 .at(self.session.tree.span(rewrite.sides[0]))
         })?;
         admitted.put_in_force(&mut self.session.terms, &mut self.session.system, &mut self.session.memory);
-        Ok(())
+        Ok(self.session.terms.head(left))
     }
 
     /// Last, since a later rewrite may be what joins the results of two earlier ones.
-    pub(super) fn check_overlaps(&mut self) -> Checked<()> {
-        let spec = self.session.spec.clone();
-        for position in 0..self.session.system.rewrites.len() {
+    pub(super) fn check_overlaps(&mut self, members: &Members, first: usize) -> Checked<()> {
+        for position in first..self.session.system.rewrites.len() {
             let budget = &mut self.budget();
             let verdict = self.session.attempt(budget, |checker| check_overlaps(checker, position));
             let verdict = verdict.and_then(|verdict| {
                 verdict.map_err(|refusal| self.session.wording().describe_refusal(refusal, Surface::HOLE))
             });
             let name = self.session.terms.text(self.session.system.rewrites[position].name);
-            if let (Err(problem), Some(written)) =
-                (verdict, spec.rewrites.iter().find(|written| written.name.value == name))
+            if let Err(problem) = verdict
+                && let Some(written) = members.rewrites.iter().find(|written| written.name.value == name)
             {
                 return Err(self.in_rewrite(written, problem));
             }

@@ -113,6 +113,11 @@ impl Wording<'_> {
                 reject(format!("illegal `case`: `{system}` has no {case} among its `cases`"))
                     .label(format!("the data's type has sort {data}, and the result's {result}"))
             }
+            Fault::LargeElimination(data) => reject(format!(
+                "illegal `case`: {} has a large field, and the result is of a larger sort",
+                self.name_of(data)
+            ))
+            .note("under `Total`, that would let a small type stand for a universe"),
             Fault::TwoLiveBranches(first, second) => {
                 let [first, second] = [first, second].map(|name| self.name_of(name));
                 reject(format!("illegal `case`: the branches for {first} and {second} are both live"))

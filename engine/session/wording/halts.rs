@@ -13,6 +13,12 @@ impl Wording<'_> {
         let mut printer = self.session.printer();
         let (message, advice) = match halt {
             Halt::Interrupted => return Diagnostic::new(Verdict::Unknown, "interrupted"),
+            Halt::BrokenPromise => {
+                let sides: Vec<_> =
+                    subjects.into_iter().map(|term| format!("`{}`", printer.brief(term))).collect();
+                return Diagnostic::rejected("a rewrite rule matched, and a term in its brackets did not")
+                    .note(format!("it promised that {} are equal", sides.join(" and ")));
+            }
             Halt::Memory => (
                 format!("gave up at the memory limit of {megabytes} MiB"),
                 "`--memory MIB` raises the limit, and `--fuel N` the step limit".to_owned(),

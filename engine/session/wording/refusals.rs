@@ -29,6 +29,7 @@ impl Wording<'_> {
             Refusal::NotLinear(variable) => {
                 refuse(format!("its left side is not linear: `{}` occurs twice", printer.variable(variable)))
                     .note("use two variables; where typing makes them equal, the right side may rely on it")
+                    .note("or, to claim that it is confluent as it is, mark it `trusted: true`")
             }
             Refusal::NotADomain(variable) => refuse(format!(
                 "`when` names `{}`, which is not the domain of a product",
@@ -68,7 +69,20 @@ impl Wording<'_> {
                     .note(format!("both fit `{}`", printer.brief(term)))
                     .note(format!("one gives `{}`", printer.brief(results[0])))
                     .note(format!("the other gives `{}`", printer.brief(results[1])))
+                    .note("to claim that they are confluent all the same, mark both `trusted: true`")
             }
+            Refusal::UntrustedOverlap(other) => refuse(format!(
+                "it overlaps `{}`, and one of them repeats a variable",
+                printer.terms.text(other)
+            ))
+            .note("to claim that they are confluent, mark both `trusted: true`"),
+            Refusal::EndlessReadings => refuse("its left side could be typed at endlessly many sorts".into())
+                .note("with families of sorts or `subsorts`, a pattern cannot take a product apart"),
+            Refusal::Misstated(variable, stated) => refuse(format!(
+                "`{}` does not fit `{}`, where it stands",
+                printer.brief(stated),
+                printer.variable(variable)
+            )),
             Refusal::ChangesType { context, left, of, blame } => {
                 let notes = [
                     format!("the left side `{}` has type `{}`", printer.brief(left), printer.brief(of)),

@@ -1,70 +1,39 @@
-//! Function patterns in a spec with η. Matching goes by shape, so no instance may be an η-redex.
+//! Function patterns in a spec with η, where a λ may equal a term of another shape.
 
-use crate::system::{Pattern, Reading};
-use crate::typing::Checker;
-use crate::{Node, Outcome};
+use crate::system::Pattern;
 
-/// Whether η can shorten a function whose body fits a pattern.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Shortening {
-    Never,
-    /// The body is a path `(f : T) (?a x)`, so only if this `?a` can be the identity.
-    IfIdentity(usize),
-    Possible,
-}
-
-/// The functions inside `body` are taken to be ones that η never shortens.
-pub(super) fn shortening(body: &Pattern) -> Shortening {
-    let last = match body {
-        Pattern::Variable { .. } => return Shortening::Possible,
-        Pattern::Product(..) | Pattern::Lambda(_) | Pattern::Bound(0, _) => return Shortening::Never,
-        Pattern::Rigid(..) | Pattern::Bound(..) | Pattern::Path(_) => body.parts().last(),
-    };
-    match (body, last) {
-        (Pattern::Path(_), Some(Pattern::Variable { number, bound })) if bound[..] == [0] => {
-            Shortening::IfIdentity(*number)
-        }
-        (_, Some(Pattern::Variable { bound, .. })) if bound.contains(&0) => Shortening::Possible,
-        (_, Some(Pattern::Bound(0, arguments))) if arguments.is_empty() => Shortening::Possible,
-        _ => Shortening::Never,
-    }
-}
-
-/// Whether only typing keeps the instances of one pattern from shortening to those of the other.
-/// The terms in the middle of an equation are not typed, so two such patterns are not apart.
+/// Whether a function pattern has an instance that η shortens to one of the other.
 pub(super) fn may_meet_by_eta(first: &Pattern, second: &Pattern) -> bool {
-    [(first, second), (second, first)].into_iter().any(|pair| match pair {
-        (Pattern::Lambda(parts), Pattern::Rigid(..) | Pattern::Bound(..) | Pattern::Path(_)) => {
-            shortening(&parts[1]) != Shortening::Never
-        }
-        _ => false,
+    [(first, second), (second, first)].into_iter().any(|(long, short)| {
+        long.may_shorten() && matches!(short, Pattern::Rigid(..) | Pattern::Bound(..) | Pattern::Path(_))
     })
 }
 
-/// Whether the types of this reading rule out each η-redex that the shape of `pattern` allows.
-pub(super) fn stays_long(checker: &mut Checker, reading: &Reading, pattern: &Pattern) -> Outcome<bool> {
-    if let Pattern::Lambda(parts) = pattern
-        && let Shortening::IfIdentity(number) = shortening(&parts[1])
-        && !changes_sort(checker, reading, number)?
-    {
-        return Ok(false);
-    }
-    for part in pattern.parts() {
-        if !stays_long(checker, reading, part)? {
-            return Ok(false);
-        }
-    }
-    Ok(true)
+/// `λx:_. p x`, if `pattern` is a name with arguments.
+pub(super) fn lengthened(pattern: &Pattern) -> Option<Pattern> {
+    let longer =
+        |arguments: &[Pattern]| arguments.iter().cloned().chain([Pattern::Bound(0, [].into())]).collect();
+    let body = match shifted(pattern, 0) {
+        Pattern::Rigid(head, arguments) => Pattern::Rigid(head, longer(&arguments)),
+        Pattern::Bound(index, arguments) => Pattern::Bound(index, longer(&arguments)),
+        _ => return None,
+    };
+    Some(Pattern::Lambda(Box::new([Pattern::Variable { number: 0, bound: Vec::new() }, body])))
 }
 
-/// Whether this variable is a function between types of different sorts, and so is not the identity.
-fn changes_sort(checker: &mut Checker, reading: &Reading, number: usize) -> Outcome<bool> {
-    let of = checker.terms.binding(reading.variables[number]).1;
-    let Node::Product(_, _, domain, codomain) = checker.terms.node(of) else { return Ok(false) };
-    if !checker.system.keeps_sorts || checker.terms.uses_binder(codomain) {
-        return Ok(false);
+/// Under one more binder, outside the innermost `depth`.
+fn shifted(pattern: &Pattern, depth: u32) -> Pattern {
+    let index = |index: u32| index + u32::from(index >= depth);
+    let all = |parts: &[Pattern]| parts.iter().map(|part| shifted(part, depth)).collect();
+    let binder = |parts: &[Pattern; 2]| Box::new([shifted(&parts[0], depth), shifted(&parts[1], depth + 1)]);
+    match pattern {
+        Pattern::Variable { number, bound } => {
+            Pattern::Variable { number: *number, bound: bound.iter().copied().map(index).collect() }
+        }
+        Pattern::Rigid(head, arguments) => Pattern::Rigid(*head, all(arguments)),
+        Pattern::Bound(head, arguments) => Pattern::Bound(index(*head), all(arguments)),
+        Pattern::Product(marks, parts) => Pattern::Product(*marks, binder(parts)),
+        Pattern::Lambda(parts) => Pattern::Lambda(binder(parts)),
+        Pattern::Path(parts) => Pattern::Path(Box::new(parts.each_ref().map(|part| shifted(part, depth)))),
     }
-    let from = checker.sorts_of(reading.context, domain)?;
-    let to = checker.sorts_of(reading.context, codomain)?;
-    Ok(!from.is_empty() && !to.is_empty() && from != to)
 }

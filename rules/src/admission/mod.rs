@@ -17,7 +17,6 @@ pub use data::{BadConstructor, check_constructor, data_sort, group_sort, headles
 pub use overlap::check_overlaps;
 pub use patterns::read_left_side;
 
-use crate::admission::functions::stays_long;
 use crate::admission::preservation::typed_instances;
 use crate::equality::{Clash, Memory};
 use crate::system::Rewrite;
@@ -25,7 +24,7 @@ use crate::typing::{Blame, Checker};
 use crate::{Context, Name, Outcome, Sort, System, Term, Terms};
 
 /// A rewrite as its spec gives it. Each `?x` is a free variable that has no type yet.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Proposal {
     pub name: Name,
     pub left: Term,
@@ -33,6 +32,11 @@ pub struct Proposal {
     /// In the order in which the left side first mentions them.
     pub variables: Vec<Context>,
     pub when: Vec<(Context, Sort)>,
+    pub trusted: bool,
+    /// Variables, each with a term over the others that it is promised to equal.
+    pub promises: Vec<(Context, Term)>,
+    /// Variables, each with a type over the others that it is said to have.
+    pub annotations: Vec<(Context, Term)>,
 }
 
 #[derive(Debug)]
@@ -63,6 +67,12 @@ pub enum Refusal {
     PathWithSeveralTypes,
     /// One of the two rewrites has a path pattern, and nothing keeps them apart.
     PathOverlap(Name),
+    /// One of the two rewrites repeats a variable, and the other is not trusted.
+    UntrustedOverlap(Name),
+    /// Checking it would take a reading for each of endlessly many sorts, or for each sort that a term is raised to.
+    EndlessReadings,
+    /// This type or promised term does not fit its variable.
+    Misstated(Context, Term),
     Overlap {
         other: Name,
         term: Term,
@@ -96,11 +106,6 @@ pub fn check_rewrite(checker: &mut Checker, proposal: &Proposal) -> Outcome<Resu
         let mut functions = Vec::new();
         rule.arguments.iter().for_each(|argument| argument.find_functions(&mut functions));
         for reading in rule.readings.iter() {
-            for argument in rule.arguments.iter() {
-                if checker.system.eta && !stays_long(checker, reading, argument)? {
-                    return Ok(Err(Refusal::UnstableUnderEta(left)));
-                }
-            }
             for &number in &functions {
                 let of = checker.terms.binding(reading.variables[number]).1;
                 has_untypable_redexes =

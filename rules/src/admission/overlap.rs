@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Refusal;
 use super::forced::put;
-use super::functions::may_meet_by_eta;
+use super::functions::{lengthened, may_meet_by_eta};
 use super::pairing::is_product;
 use crate::system::{Pattern, Reading, Rewrite};
 use crate::typing::Checker;
@@ -16,12 +16,12 @@ use crate::{Context, Entry, Name, Node, Origin, Outcome, Term, Terms, Work};
 /// Checks the rewrite at this position against itself and each one before it.
 pub fn check_overlaps(checker: &mut Checker, position: usize) -> Outcome<Result<(), Refusal>> {
     let rule = checker.system.rewrites[position].clone();
-    if let Some(variable) = rule.repeated_variable() {
+    if let Some(variable) = rule.repeated.filter(|_| !rule.trusted) {
         return Ok(if is_product(checker, &rule)? { Ok(()) } else { Err(Refusal::NotLinear(variable)) });
     }
     for earlier in 0..=position {
         let other = checker.system.rewrites[earlier].clone();
-        if other.repeated_variable().is_some() {
+        if other.trusted && rule.trusted || other.repeated.is_some() && !other.trusted {
             continue;
         }
         for (outer, inner) in [(&rule, &other), (&other, &rule)] {
@@ -72,6 +72,9 @@ fn disagreement(
         return Ok(Some(Refusal::PathOverlap(other)));
     }
     let inner_values = overlay.inner_values;
+    if outer.repeated.or(inner.repeated).is_some() {
+        return Ok(Some(Refusal::UntrustedOverlap(other)));
+    }
     let arguments = checker.terms.spine(term).1;
     let Some(values) = checker.reducer().match_rule(outer, &arguments)? else {
         return Ok(None);
@@ -186,8 +189,8 @@ impl<'a, 'b> Overlay<'a, 'b> {
     /// and the same term after the inner rule has fired.
     fn lay(
         &mut self,
-        outer: Option<&'a Pattern>,
-        inner: Option<&'a Pattern>,
+        outer: Option<&Pattern>,
+        inner: Option<&Pattern>,
         banned: &[Context],
     ) -> Option<(Term, Term)> {
         let mut banned = banned.to_vec();
@@ -210,6 +213,10 @@ impl<'a, 'b> Overlay<'a, 'b> {
             if is_place { &self.inner.arguments } else { inner.map_or(&[][..], Pattern::parts) },
         );
         if self.checker.system.eta && may_meet_by_eta(model, inner.unwrap_or(model)) {
+            let long = [outer, inner].map(|pattern| pattern.and_then(lengthened));
+            if long.iter().any(Option::is_some) {
+                return self.lay(long[0].as_ref().or(outer), long[1].as_ref().or(inner), &banned);
+            }
             self.met_path = true;
             return Some((Term::HOLE, Term::HOLE));
         }
@@ -256,7 +263,7 @@ impl<'a, 'b> Overlay<'a, 'b> {
             .map(|position| self.lay(outer_parts.get(position), inner_parts.get(position), &banned));
         let (before, after): (Vec<_>, Vec<_>) = arguments.collect::<Option<_>>()?;
         let term = self.checker.terms.apply(head, &before);
-        if !is_place || self.met_path {
+        if !is_place || self.met_path || self.inner.repeated.is_some() {
             return Some((term, self.checker.terms.apply(head, &after)));
         }
         let (used, rest) = before.split_at(self.inner.arguments.len());

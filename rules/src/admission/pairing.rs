@@ -1,6 +1,6 @@
 //! η for pairs: `pair ?s ?t (first ?a ?b ?p) (second ?c ?d ?p)` to `?p`.
 //!
-//! It is the one rewrite that may repeat a variable. Such a rule is confluent only on terms that
+//! It is the one rewrite that may repeat a variable without being trusted. Such a rule is confluent only on terms that
 //! normalise (Klop, 1980), and laying patterns over each other does not find its overlaps. So the rules
 //! around it must be exactly those of a product.
 

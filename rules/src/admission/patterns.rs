@@ -1,16 +1,18 @@
-//! Reading the left side of a rewrite as a linear higher-order pattern.
+//! Reading the left side of a rewrite as a higher-order pattern.
 
 use std::sync::Arc;
 
-use super::functions::{Shortening, shortening};
 use super::pairing::projected_variable;
 use super::{Proposal, Refusal};
 use crate::system::Pattern;
 use crate::typing::Checker;
 use crate::{Context, Global, Meaning, Node, Term, Terms};
 
-/// The head and the arguments. No product is marked yet.
-pub fn read_left_side(checker: &Checker, proposal: &Proposal) -> Result<(Global, Arc<[Pattern]>), Refusal> {
+/// The head, the arguments, and a variable that occurs twice. No product is marked yet.
+pub fn read_left_side(
+    checker: &Checker,
+    proposal: &Proposal,
+) -> Result<(Global, Arc<[Pattern]>, Option<Context>), Refusal> {
     let (head, arguments) = checker.terms.spine(proposal.left);
     let (Node::Global(constant), Some(Meaning::Computing { .. })) =
         (checker.terms.node(head), checker.terms.meaning(head))
@@ -19,11 +21,11 @@ pub fn read_left_side(checker: &Checker, proposal: &Proposal) -> Result<(Global,
     };
     let projected = projected_variable(checker.terms, proposal);
     let mut reader =
-        Reader { checker, projected, variables: &proposal.variables, seen: Vec::new(), domains: Vec::new() };
+        Reader { checker, projected, proposal, repeated: None, seen: Vec::new(), domains: Vec::new() };
     let patterns = reader.read_all(&arguments)?;
     match proposal.when.iter().find(|condition| !reader.domains.contains(&condition.0)) {
         Some(condition) => Err(Refusal::NotADomain(condition.0)),
-        None => Ok((constant, patterns)),
+        None => Ok((constant, patterns, reader.repeated)),
     }
 }
 
@@ -39,7 +41,8 @@ fn may_be_function(terms: &Terms, constant: Term, count: usize) -> bool {
 
 struct Reader<'a> {
     checker: &'a Checker<'a>,
-    variables: &'a [Context],
+    proposal: &'a Proposal,
+    repeated: Option<Context>,
     /// The variable that η for pairs repeats.
     projected: Option<Context>,
     seen: Vec<Context>,
@@ -69,8 +72,11 @@ impl Reader<'_> {
         let (head, arguments) = terms.spine(term);
         Ok(match terms.node(head) {
             Node::Local(variable) => {
-                if self.seen.contains(&variable) && self.projected != Some(variable) {
-                    return Err(Refusal::NotLinear(variable));
+                if self.seen.contains(&variable) {
+                    if !self.proposal.trusted && self.projected != Some(variable) {
+                        return Err(Refusal::NotLinear(variable));
+                    }
+                    self.repeated = Some(variable);
                 }
                 self.seen.push(variable);
                 let mut bound = Vec::new();
@@ -81,6 +87,7 @@ impl Reader<'_> {
                     }
                 }
                 let number = self
+                    .proposal
                     .variables
                     .iter()
                     .position(|&known| known == variable)
@@ -109,6 +116,7 @@ impl Reader<'_> {
                 if self.checker.system.eta
                     && matches!(terms.meaning(head), Some(Meaning::Computing { .. }))
                     && self.projected.is_none()
+                    && !self.proposal.trusted
                     && may_be_function(terms, head, arguments.len()) =>
             {
                 return Err(Refusal::UnstableUnderEta(term));
@@ -123,11 +131,7 @@ impl Reader<'_> {
                 Pattern::Product(0, Box::new([self.read(domain)?, self.read(body)?]))
             }
             Node::Lambda(_, domain, body) if head == term && domain != Term::HOLE => {
-                let parts = [self.read(domain)?, self.read(body)?];
-                if self.checker.system.eta && shortening(&parts[1]) == Shortening::Possible {
-                    return Err(Refusal::UnstableUnderEta(term));
-                }
-                Pattern::Lambda(Box::new(parts))
+                Pattern::Lambda(Box::new([self.read(domain)?, self.read(body)?]))
             }
             _ => return Err(Refusal::NotAPattern(term)),
         })

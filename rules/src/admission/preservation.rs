@@ -12,7 +12,7 @@ use crate::admission::forced::without_forced;
 use crate::admission::read_left_side;
 use crate::system::{Pattern, Reading, Rewrite};
 use crate::typing::{Checker, Demand};
-use crate::{Context, Node, Outcome, Term, Work};
+use crate::{Context, Entry, Node, Origin, Outcome, Term, Work};
 
 /// The readings that mark the products of the left side alike, so that matching cannot tell them apart.
 struct Instance {
@@ -26,7 +26,7 @@ pub(super) fn typed_instances(
     checker: &mut Checker,
     proposal: &Proposal,
 ) -> Outcome<Result<Vec<Rewrite>, Refusal>> {
-    let (head, arguments) = match read_left_side(checker, proposal) {
+    let (head, arguments, repeated) = match read_left_side(checker, proposal) {
         Ok(read) => read,
         Err(refusal) => return Ok(Err(refusal)),
     };
@@ -37,10 +37,18 @@ pub(super) fn typed_instances(
         let (constant, mut arguments) = (checker.terms.declaration(head).term, arguments.clone());
         let mut reader = Reader::new(checker, proposal, &mut choices);
         let typed = reader.check_application(constant, &mut arguments, proposal.left)?;
-        let Reader { reading, marks, made, has_open_equation, .. } = reader;
+        let Reader { mut reading, marks, made, needs_read_type, is_endless, .. } = reader;
+        if is_endless {
+            return Ok(Err(Refusal::EndlessReadings));
+        }
+        if typed.is_ok()
+            && let Some(refusal) = add_statements(checker, proposal, &mut reading)?
+        {
+            return Ok(Err(refusal));
+        }
         choices.truncate(made);
         let check = |(left, of)| {
-            check_reading(checker, proposal, Reading { left, ..reading }, has_open_equation.then_some(of))
+            check_reading(checker, proposal, Reading { left, ..reading }, needs_read_type.then_some(of))
         };
         match typed.map(check) {
             Err(part) => drop(obstacle.get_or_insert(Refusal::NeverTyped(part))),
@@ -62,6 +70,11 @@ pub(super) fn typed_instances(
         last.0 += 1;
     }
     instances.sort_by_key(|instance| std::cmp::Reverse(instance.marks));
+    let promise = |&(variable, value): &(Context, Term)| {
+        let number = proposal.variables.iter().position(|&other| other == variable)?;
+        Some((number, checker.terms.abstract_over(&proposal.variables, value)))
+    };
+    let promises: Arc<[_]> = proposal.promises.iter().filter_map(promise).collect();
     let rule = |Instance { arguments, readings, .. }| {
         let Reading { variables, context, left, right, .. } = readings[0].clone();
         Rewrite {
@@ -73,12 +86,46 @@ pub(super) fn typed_instances(
             left,
             right,
             readings: readings.into(),
+            trusted: proposal.trusted,
+            repeated,
+            promises: promises.clone(),
         }
     };
     Ok(match obstacle.filter(|_| instances.is_empty()) {
         Some(refusal) => Err(refusal),
         None => Ok(instances.into_iter().map(rule).collect()),
     })
+}
+
+/// Checks what the rule says of its variables, and supposes what it promises.
+fn add_statements(
+    checker: &mut Checker,
+    proposal: &Proposal,
+    reading: &mut Reading,
+) -> Outcome<Option<Refusal>> {
+    let typed: Vec<_> = reading.variables.iter().map(|&variable| checker.terms.variable(variable)).collect();
+    let statements = proposal.promises.iter().map(|promise| (promise, true));
+    for (&(variable, stated), is_promise) in
+        statements.chain(proposal.annotations.iter().map(|stated| (stated, false)))
+    {
+        let [own, term] = [checker.terms.variable(variable), stated]
+            .map(|term| checker.terms.substitute(term, &proposal.variables, &typed));
+        let of = checker.terms.binding(checker.terms.scope(own)).1;
+        let derivation = checker.derive_one(
+            reading.context,
+            term,
+            if is_promise { Demand::Against(of) } else { Demand::Type },
+        )?;
+        match derivation.answers(0).first().map(|&answer| derivation[answer].term) {
+            Some(value) if is_promise => {
+                reading.context =
+                    checker.terms.extend(reading.context, Entry::Equation(Origin::Given, own, value));
+            }
+            Some(stated) if checker.equal(reading.context, stated, of)? => {}
+            _ => return Ok(Some(Refusal::Misstated(variable, stated))),
+        }
+    }
+    Ok(None)
 }
 
 /// The reading with its right side.
@@ -101,8 +148,7 @@ fn check_reading(
     Ok(check_right_side(checker, proposal, &reading, read_type)?.map(|right| Reading { right, ..reading }))
 }
 
-/// `read_type` is the type of every well-typed instance. It serves if the left side needs an
-/// equation at a bound variable, which the solver may fail to use.
+/// `read_type` is the type of every well-typed instance. It serves if the rules may fail to type the left side.
 fn check_right_side(
     checker: &mut Checker,
     proposal: &Proposal,

@@ -13,7 +13,7 @@ use super::forced::put;
 use super::rigidity::{always_mentions, is_ground};
 use crate::system::{Pattern, Reading};
 use crate::typing::Checker;
-use crate::{Context, Entry, Node, Origin, Outcome, Sort, SortMarks, Term, Terms};
+use crate::{Context, Entry, Node, Origin, Outcome, Sort, SortMarks, Term, Terms, Work};
 
 /// A variable that the pattern binds.
 #[derive(Clone, Copy)]
@@ -34,8 +34,10 @@ pub(super) struct Reader<'a, 'b> {
     choices: &'a mut Vec<(usize, usize)>,
     pub made: usize,
     pub marks: u32,
-    /// Some equation holds for all values of a bound variable.
-    pub has_open_equation: bool,
+    /// The left side needs more than the solver may find: an equation at a bound variable, or a subtyping.
+    pub needs_read_type: bool,
+    /// The options of some choice cannot all be listed.
+    pub is_endless: bool,
 }
 
 /// The pattern over typed variables and its type, or the part that has no type.
@@ -66,7 +68,8 @@ impl<'a, 'b> Reader<'a, 'b> {
             choices,
             made: 0,
             marks: 0,
-            has_open_equation: false,
+            needs_read_type: false,
+            is_endless: false,
         }
     }
 
@@ -97,8 +100,9 @@ impl<'a, 'b> Reader<'a, 'b> {
     /// Assumes that the types are equal, for all values of the bound variables that they mention.
     fn require(&mut self, found: Term, expected: Term) -> Outcome<()> {
         if expected != Term::HOLE && !self.checker.equal(Context::EMPTY, found, expected)? {
+            self.require_arguments(found, expected)?;
             let is_open = self.is_open(found) || self.is_open(expected);
-            self.has_open_equation |= is_open;
+            self.needs_read_type |= is_open;
             let bound = if is_open { self.bound_variables() } else { Vec::new() };
             let [found, expected] = [found, expected].map(|side| self.checker.terms.lambda(&bound, side));
             self.reading.context = self
@@ -107,6 +111,57 @@ impl<'a, 'b> Reader<'a, 'b> {
                 .extend(self.reading.context, Entry::Equation(Origin::Given, found, expected));
         }
         Ok(())
+    }
+
+    /// What follows where a constant that computes is said to be injective. The solver finds the rest itself.
+    fn require_arguments(&mut self, found: Term, expected: Term) -> Outcome<()> {
+        let mut pending = vec![(found, expected)];
+        while let Some((left, right)) = pending.pop().filter(|_| self.proposal.trusted) {
+            self.checker.spend(100)?;
+            let [left, right] =
+                [self.checker.reducer().head_form(left)?, self.checker.reducer().head_form(right)?];
+            let terms = &*self.checker.terms;
+            let ((head, firsts), (_, seconds)) = (terms.spine(left), terms.spine(right));
+            let mut pairs = firsts.into_iter().zip(seconds).filter(|pair| pair.0 != pair.1);
+            match (terms.node(left), terms.node(right), terms.node(head)) {
+                (Node::Product(_, _, first, body), Node::Product(_, _, second, rest), _) => {
+                    pending.push((first, second));
+                    pending.extend((terms.loose(body) + terms.loose(rest) == 0).then_some((body, rest)));
+                }
+                _ if terms.head_and_count(left) != terms.head_and_count(right) => {}
+                (.., Node::Global(name)) if terms.declaration(name).is_injective => {
+                    pairs.try_for_each(|(first, second)| crate::recurse(|| self.require(first, second)))?
+                }
+                _ if terms.is_rigid(head) => pending.extend(pairs),
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// As [`require`](Self::require), where `found` may also lie within `expected`.
+    fn require_within(&mut self, found: Term, expected: Term) -> Outcome<()> {
+        if !self.checker.system.is_cumulative() || expected == Term::HOLE {
+            return self.require(found, expected);
+        }
+        let mut ends = [found, expected];
+        for end in &mut ends {
+            *end = self.checker.reducer().telescope(self.reading.context, *end)?.1;
+        }
+        let is_sort = ends.map(|end| matches!(self.checker.terms.node(end), Node::Sort(_)));
+        // Only types that end in sorts lie within others.
+        if (0..2).any(|side| !is_sort[side] && self.checker.terms.is_rigid(ends[side]))
+            || is_sort == [true; 2] && ends[0] == ends[1]
+        {
+            return self.require(found, expected);
+        }
+        self.needs_read_type = true;
+        Ok(())
+    }
+
+    /// The sorts that the spec lists are all that there are, and a type has no other than it is formed at.
+    fn note_choice_of_sorts(&mut self) {
+        self.is_endless |= !self.checker.system.families.is_empty() || self.checker.system.is_cumulative();
     }
 
     fn note_test(&mut self, of: Term) {
@@ -139,6 +194,7 @@ impl<'a, 'b> Reader<'a, 'b> {
                 return Ok(None);
             }
         }
+        self.note_choice_of_sorts();
         let sort = self.known_sort(term)?;
         let rules = self.checker.system.rules.iter().copied();
         let rules: Vec<_> = rules.filter(|rule| sort.is_none_or(|sort| sort == rule.2)).collect();
@@ -155,6 +211,7 @@ impl<'a, 'b> Reader<'a, 'b> {
             }
         }
         if sorts.is_empty() {
+            self.note_choice_of_sorts();
             let system = &self.checker.system;
             sorts.extend(system.all_sorts().filter(|&sort| system.rules.iter().any(|rule| rule.0 == sort)));
         }
@@ -173,12 +230,11 @@ impl<'a, 'b> Reader<'a, 'b> {
         })
     }
 
-    /// The newest variable of the reading, applied to `parameters`.
-    fn newest(&mut self, parameters: &[Binder]) -> Term {
+    fn applied(&mut self, variable: Context, parameters: &[Binder]) -> Term {
         let terms = &mut *self.checker.terms;
         let arguments: Vec<_> =
             parameters.iter().map(|parameter| terms.variable(parameter.variable)).collect();
-        terms.apply(terms.variable(self.reading.context), &arguments)
+        terms.apply(terms.variable(variable), &arguments)
     }
 
     /// A new witness of type `result`, applied to `parameters`.
@@ -187,7 +243,7 @@ impl<'a, 'b> Reader<'a, 'b> {
         let terms = &mut *self.checker.terms;
         let name = terms.intern(&format!("?w{}", terms.ancestors(self.reading.context).count()));
         self.reading.context = terms.fresh_variable(self.reading.context, name, of);
-        self.newest(parameters)
+        self.applied(self.reading.context, parameters)
     }
 
     /// Some type of this sort, which may mention every bound variable.
@@ -242,13 +298,13 @@ impl<'a, 'b> Reader<'a, 'b> {
     /// `expected` may be a hole, except for a variable.
     fn check(&mut self, pattern: &mut Pattern, written: Term, expected: Term) -> Typed {
         let (head, arguments) = match pattern {
-            // The second time, in η for pairs.
-            &mut Pattern::Variable { number, .. }
-                if self.reading.variables[number] != self.proposal.variables[number] =>
+            Pattern::Variable { number, bound }
+                if self.reading.variables[*number] != self.proposal.variables[*number] =>
             {
-                let variable = self.reading.variables[number];
-                self.require(self.checker.terms.binding(variable).1, expected)?;
-                return Ok(Ok((self.checker.terms.variable(variable), expected)));
+                let (variable, parameters) = (self.reading.variables[*number], self.binders(bound));
+                let Some(of) = self.variable_type(&parameters, expected)? else { return Ok(Err(written)) };
+                self.require_within(self.checker.terms.binding(variable).1, of)?;
+                return Ok(Ok((self.applied(variable, &parameters), expected)));
             }
             Pattern::Variable { number, bound } => {
                 let parameters = self.binders(bound);
@@ -257,7 +313,7 @@ impl<'a, 'b> Reader<'a, 'b> {
                 let name = terms.binding(reading.variables[*number]).0;
                 reading.context = terms.extend(reading.context, Entry::Variable(name, of));
                 reading.variables[*number] = reading.context;
-                return Ok(Ok((self.newest(&parameters), expected)));
+                return Ok(Ok((self.applied(self.reading.context, &parameters), expected)));
             }
             Pattern::Product(..) => return self.check_product(pattern, written, expected, None),
             Pattern::Lambda(parts) => return self.check_function(parts, written, expected),
@@ -270,7 +326,7 @@ impl<'a, 'b> Reader<'a, 'b> {
         self.note_test(expected);
         let (term, of) = typed!(self.check_application(head, arguments, written));
         self.note_test(of);
-        self.require(of, expected)?;
+        self.require_within(of, expected)?;
         Ok(Ok((term, of)))
     }
 
@@ -316,6 +372,7 @@ impl<'a, 'b> Reader<'a, 'b> {
         result: Option<Sort>,
     ) -> Typed {
         let Pattern::Product(marks, parts) = pattern else { return Ok(Err(written)) };
+        self.note_choice_of_sorts();
         let checker = &*self.checker;
         let domain = checker
             .terms

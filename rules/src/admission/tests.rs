@@ -21,7 +21,7 @@ fn admit(world: &mut World, head: Term, arguments: [Term; 2], right: Term) -> Re
     variables.dedup();
     // Rewrites of one name count as instances of one rule, which may overlap.
     let name = world.terms.intern(&format!("rule {}", world.system.rewrites.len()));
-    let proposal = Proposal { name, left, right, variables, when: Vec::new() };
+    let proposal = Proposal { name, left, right, variables, ..Proposal::default() };
     let admitted = check_rewrite(&mut world.checker(), &proposal).unwrap()?;
     admitted.put_in_force(&mut world.terms, &mut world.system, &mut world.memory);
     Ok(())

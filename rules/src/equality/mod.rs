@@ -42,6 +42,8 @@ pub struct Memory {
     head_forms: HeadForms,
     equal: FxHashSet<(Context, Term, Term)>,
     sorts: FxHashMap<Term, Vec<Sort>>,
+    /// For typing: what [`System::least_rules`] has given.
+    pub(crate) least_rules: FxHashMap<[Sort; 2], Vec<[Sort; 3]>>,
 }
 
 impl Memory {

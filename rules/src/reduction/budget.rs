@@ -20,6 +20,8 @@ pub enum Halt {
     Undecided(Doubt),
     /// A reducer found two terms equal, and the e-graph did not confirm it. This is a fault in Sortal.
     Disagreement,
+    /// A rewrite matched, and a part of the match is not what the rewrite promised.
+    BrokenPromise,
 }
 
 /// What a search may have missed.

@@ -75,4 +75,15 @@ impl Reducer<'_> {
         self.trace(long, function, Reduction::Eta);
         Ok(function)
     }
+
+    /// A head form that is a function, as a λ.
+    pub(super) fn as_lambda(&mut self, function: Term) -> Outcome<Term> {
+        if !self.system.eta || matches!(self.terms.node(function), Node::Lambda(..)) {
+            return Ok(function);
+        }
+        let Some((name, domain)) = self.parameter(function)? else { return Ok(function) };
+        let long = self.terms.eta_expand(function, name, domain);
+        self.trace(long, function, Reduction::Eta);
+        Ok(long)
+    }
 }

@@ -209,16 +209,7 @@ impl Reducer<'_> {
             let rule = self.system.rewrites[self.terms.declaration(global).rewrites[position]].clone();
             let Some(operands) = arguments.get(..rule.arguments.len()) else { continue };
             let written = self.terms.apply(head, operands);
-            let Some(mut redex) = self.expose_arguments(&rule.arguments, written, &mut Vec::new())? else {
-                continue;
-            };
-            // Both projections must be of one term, which only their normal forms tell.
-            if rule.repeated_variable().is_some() {
-                redex = self.normalise_parts(redex, &mut Default::default())?;
-                if self.match_rule(&rule, &self.terms.spine(redex).1)?.is_none() {
-                    continue;
-                }
-            }
+            let Some(redex) = self.expose_left_side(&rule, written)? else { continue };
             return Ok(Some((operands.len(), redex)));
         }
         Ok(None)

@@ -5,6 +5,7 @@ mod budget;
 mod cycle;
 mod eta;
 mod head;
+mod joining;
 pub mod machine;
 mod normal;
 mod path;

@@ -21,6 +21,6 @@ impl Reducer<'_> {
             return Ok(None);
         }
         let Some(of) = self.type_of_call(head, &earlier)? else { return Ok(None) };
-        Ok(self.untraced().expose_pattern(wanted, of, scope)?.map(|of| [function, of, argument]))
+        Ok(self.untraced().expose_pattern(wanted, of, scope, &mut [])?.map(|of| [function, of, argument]))
     }
 }

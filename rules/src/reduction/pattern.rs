@@ -2,7 +2,7 @@
 
 use crate::reduction::Reducer;
 use crate::system::{Pattern, Rewrite};
-use crate::{Context, Node, Outcome, Term};
+use crate::{Context, Halt, Node, Outcome, Term};
 
 impl Reducer<'_> {
     /// Rewrites `arguments` as they stand. Only the type of a path is reduced, so nothing else can halt.
@@ -42,8 +42,9 @@ impl Reducer<'_> {
         values: &mut [Term],
     ) -> Outcome<bool> {
         Ok(match pattern {
-            &Pattern::Variable { number, .. } if values[number] != Term::HOLE => {
-                self.terms.identical(values[number], term)
+            Pattern::Variable { number, bound } if values[*number] != Term::HOLE => {
+                let earlier = self.value_at(values[*number], bound, scope);
+                self.terms.identical(earlier, term)
             }
             Pattern::Variable { number, bound } => {
                 let allowed: Vec<_> = bound.iter().map(|&index| from_end(scope, index)).collect();
@@ -51,6 +52,7 @@ impl Reducer<'_> {
                 !scope.iter().any(|&variable| self.terms.mentions(values[*number], variable))
             }
             Pattern::Rigid(_, patterns) | Pattern::Bound(_, patterns) => {
+                let term = if self.system.eta { self.terms.eta_short(term) } else { term };
                 let (head, arguments) = self.terms.spine(term);
                 head == self.pattern_head(pattern, scope)
                     && self.matches_all(patterns, &arguments, scope, values)?
@@ -69,20 +71,50 @@ impl Reducer<'_> {
         })
     }
 
-    /// Reduces the arguments of `term` wherever `patterns` look into them.
-    /// `None` means that the result does not match.
-    pub(crate) fn expose_arguments(
+    /// The value of a pattern variable, at the bound variables that one occurrence gives it.
+    fn value_at(&mut self, value: Term, bound: &[u32], scope: &[Context]) -> Term {
+        let body =
+            bound.iter().fold(value, |value, _| self.terms.node(value).children().unwrap_or_default().1);
+        let variables: Vec<_> =
+            bound.iter().map(|&index| self.terms.variable(from_end(scope, index))).collect();
+        self.terms.instantiate(body, &variables)
+    }
+
+    /// `term` reduced to the point where `rule` matches it as it stands, if there is one.
+    pub(super) fn expose_left_side(&mut self, rule: &Rewrite, term: Term) -> Outcome<Option<Term>> {
+        let values = &mut vec![Term::HOLE; if rule.repeated.is_some() { rule.variables.len() } else { 0 }];
+        let mut exposed = self.expose_arguments(&rule.arguments, term, &mut Vec::new(), values)?;
+        // Later occurrences of a variable have been joined with the earlier, which must now follow.
+        if let Some(term) = exposed.filter(|_| rule.repeated.is_some()) {
+            exposed = self.expose_arguments(&rule.arguments, term, &mut Vec::new(), values)?;
+        }
+        if let Some(term) = exposed.filter(|_| !rule.promises.is_empty()) {
+            let values = self.match_rule(rule, &self.terms.spine(term).1)?.unwrap_or_default();
+            for &(number, promised) in rule.promises.iter().filter(|_| !values.is_empty()) {
+                let promised = self.terms.instantiate(promised, &values);
+                if self.untraced().join(values[number], promised)?.is_none() {
+                    return self.budget.blame(&[values[number], promised], Err(Halt::BrokenPromise));
+                }
+            }
+        }
+        Ok(exposed)
+    }
+
+    /// Reduces the arguments of `term` wherever `patterns` look into them. `None` means that the result does not
+    /// match. `values` has room for the variables if one is repeated.
+    fn expose_arguments(
         &mut self,
         patterns: &[Pattern],
         term: Term,
         scope: &mut Vec<Context>,
+        values: &mut [Term],
     ) -> Outcome<Option<Term>> {
         let Some((last, earlier)) = patterns.split_last() else { return Ok(Some(term)) };
         let Node::Apply(function, argument) = self.terms.node(term) else { return Ok(None) };
-        let Some(function) = self.expose_arguments(earlier, function, scope)? else {
+        let Some(function) = self.expose_arguments(earlier, function, scope, values)? else {
             return Ok(None);
         };
-        let Some(argument) = self.expose_pattern(last, argument, scope)? else { return Ok(None) };
+        let Some(argument) = self.expose_pattern(last, argument, scope, values)? else { return Ok(None) };
         Ok(Some(self.replace_children(term, None, function, argument)))
     }
 
@@ -91,21 +123,30 @@ impl Reducer<'_> {
         pattern: &Pattern,
         term: Term,
         scope: &mut Vec<Context>,
+        values: &mut [Term],
     ) -> Outcome<Option<Term>> {
         match pattern {
-            Pattern::Variable { bound, .. } => {
+            Pattern::Variable { number, bound } => {
                 let allowed: Vec<_> = bound.iter().map(|&index| from_end(scope, index)).collect();
                 let escapes = |reducer: &Reducer, term| {
                     scope.iter().any(|variable| {
                         !allowed.contains(variable) && reducer.terms.mentions(term, *variable)
                     })
                 };
-                if !escapes(self, term) {
-                    return Ok(Some(term));
+                let mut term = Some(term);
+                if let Some(escaping) = term.filter(|&term| escapes(self, term)) {
+                    // The variable may yet vanish.
+                    let normal = self.normalise_by_substitution(escaping, &mut Default::default())?;
+                    term = (!escapes(self, normal)).then_some(normal);
                 }
-                // The variable may yet vanish.
-                let normal = self.normalise_by_substitution(term, &mut Default::default())?;
-                Ok((!escapes(self, normal)).then_some(normal))
+                if let (Some(found), Some(value)) = (term, values.get_mut(*number)) {
+                    if *value != Term::HOLE {
+                        let earlier = self.value_at(*value, bound, scope);
+                        term = self.join(found, earlier)?;
+                    }
+                    *value = self.terms.lambda(&allowed, term.unwrap_or_default());
+                }
+                Ok(term)
             }
             Pattern::Rigid(_, patterns) | Pattern::Bound(_, patterns) => {
                 let term = self.head_form(term)?;
@@ -114,20 +155,21 @@ impl Reducer<'_> {
                 if head != self.pattern_head(pattern, scope) || arguments.len() != patterns.len() {
                     return Ok(None);
                 }
-                self.expose_arguments(patterns, term, scope)
+                self.expose_arguments(patterns, term, scope, values)
             }
             Pattern::Product(_, parts) | Pattern::Lambda(parts) => {
                 let mut term = self.head_form(term)?;
                 if matches!(pattern, Pattern::Lambda(_)) {
-                    term = self.eta_lengthen(term)?;
+                    term = self.as_lambda(term)?;
                 }
                 let Some((variable, domain, body)) = self.enter_binder(pattern, term, scope) else {
                     return Ok(None);
                 };
-                let Some(domain) = self.expose_pattern(&parts[0], domain, scope)? else {
+                let Some(domain) = self.expose_pattern(&parts[0], domain, scope, values)? else {
                     return Ok(None);
                 };
-                let body = under(scope, variable, |scope| self.expose_pattern(&parts[1], body, scope))?;
+                let body =
+                    under(scope, variable, |scope| self.expose_pattern(&parts[1], body, scope, values))?;
                 Ok(body.map(|body| self.replace_children(term, Some(variable), domain, body)))
             }
             Pattern::Path(parts) => {
@@ -136,10 +178,10 @@ impl Reducer<'_> {
                 let Some([function, _, argument]) = self.split_path(&parts[1], term, scope)? else {
                     return Ok(None);
                 };
-                let Some(function) = self.expose_pattern(&parts[0], function, scope)? else {
+                let Some(function) = self.expose_pattern(&parts[0], function, scope, values)? else {
                     return Ok(None);
                 };
-                let argument = self.expose_pattern(&parts[2], argument, scope)?;
+                let argument = self.expose_pattern(&parts[2], argument, scope, values)?;
                 Ok(argument.map(|argument| self.replace_children(term, None, function, argument)))
             }
         }

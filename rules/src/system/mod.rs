@@ -1,6 +1,8 @@
 //! A type system as data: its sorts, axioms, rules and rewrites.
 
+mod order;
 mod rewrite;
+mod schemes;
 #[cfg(test)]
 mod tests;
 
@@ -8,12 +10,18 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 pub use rewrite::{Pattern, Reading, Rewrite};
+pub use schemes::{Level, Scheme, Schemes};
 
 use crate::{Global, Meaning, Sort, SortMarks, Term, Terms};
 
 #[derive(Clone, Debug, Default)]
 pub struct System {
+    /// The name of each, without a level.
     pub sorts: Vec<String>,
+    /// Those that have levels.
+    pub families: Vec<Sort>,
+    pub schemes: Schemes,
+    /// This and the next three list the instances of the schemes: with families, only those at low levels.
     pub axioms: Vec<(Sort, Sort)>,
     pub rules: Vec<(Sort, Sort, Sort)>,
     pub cases: Vec<(Sort, Sort)>,
@@ -21,12 +29,13 @@ pub struct System {
     pub virtual_cases: Vec<(Sort, Sort)>,
     pub eta: bool,
     pub recursion: bool,
+    pub total: bool,
     /// The sorts that some rewrite's `when` asks about. Products are marked with these.
     pub tested_sorts: Vec<Sort>,
     /// Whether equal types have equal sorts. Being functional is not enough: `case v of {}` is one
     /// term at every sort, and recursions that never reach a head are all equal.
     pub keeps_sorts: bool,
-    /// Whether every term has at most one type, as [`has_no_choices`](Self::has_no_choices) found.
+    /// Whether every term has at most one type, or with cumulativity one least type.
     pub functional: bool,
     pub rewrites: Vec<Arc<Rewrite>>,
     /// The types of integer and of string literals, in a spec that has them.
@@ -37,35 +46,74 @@ pub struct System {
 }
 
 impl System {
-    pub fn sort_name(&self, sort: Sort) -> &str {
-        &self.sorts[sort.0 as usize]
+    pub fn sort_name(&self, sort: Sort) -> String {
+        let name = &self.sorts[sort.family().0 as usize];
+        if self.families.contains(&sort.family()) { format!("{name}{}", sort.level()) } else { name.clone() }
     }
 
+    /// Fills in what follows from the schemes.
+    pub fn list_instances(&mut self) {
+        let levels = self.schemes.levels_near(&[]);
+        let list = |schemes: &[Scheme]| {
+            let mut seen = BTreeSet::new();
+            let all = schemes.iter().flat_map(|scheme| scheme.instances(&[], &levels));
+            let is_low = |sort: &Sort| levels.binary_search(&sort.level()).is_ok();
+            all.filter(|sorts| sorts.iter().all(is_low) && seen.insert(sorts.clone())).collect::<Vec<_>>()
+        };
+        let pairs = |schemes| list(schemes).iter().map(|sorts| (sorts[0], sorts[1])).collect();
+        let Schemes { axioms, rules, cases, virtual_cases, .. } = &self.schemes;
+        (self.axioms, self.cases, self.virtual_cases) = (pairs(axioms), pairs(cases), pairs(virtual_cases));
+        self.rules = list(rules).iter().map(|sorts| (sorts[0], sorts[1], sorts[2])).collect();
+        self.functional = self.has_no_choices();
+        self.keeps_sorts = self.functional && !self.is_cumulative() && self.sorts_of_cases().len() <= 1;
+    }
+
+    /// Of a family, those at low levels.
     pub fn all_sorts(&self) -> impl Iterator<Item = Sort> + use<> {
-        (0..self.sorts.len() as u32).map(Sort)
+        let levels = if self.families.is_empty() { Vec::new() } else { self.schemes.levels_near(&[]) };
+        let members = |sort: Sort| {
+            let levels = if self.families.contains(&sort) { &levels[..] } else { &[0] };
+            levels.iter().map(move |&level| sort.at(level))
+        };
+        (0..self.sorts.len() as u32).map(Sort).flat_map(members).collect::<Vec<_>>().into_iter()
     }
 
     pub fn sorts_above(&self, sort: Sort) -> impl Iterator<Item = Sort> {
-        self.axioms.iter().filter(move |axiom| axiom.0 == sort).map(|axiom| axiom.1)
+        self.schemes.axioms.iter().flat_map(move |axiom| axiom.results(&[sort]))
+    }
+
+    pub fn sorts_below(&self, sort: Sort) -> impl Iterator<Item = Sort> {
+        let axioms =
+            self.schemes.axioms.iter().flat_map(move |axiom| axiom.instances(&[None, Some(sort)], &[0, 1]));
+        axioms.map(|axiom| axiom[0]).filter(move |&lower| lower != sort)
     }
 
     pub fn product_sorts(&self, domain: Sort, codomain: Sort) -> impl Iterator<Item = Sort> {
-        self.rules.iter().filter(move |rule| (rule.0, rule.1) == (domain, codomain)).map(|rule| rule.2)
+        self.schemes.rules.iter().flat_map(move |rule| rule.results(&[domain, codomain]))
     }
 
     /// Whether `sort` is like `*`: no other sort lies below it, so it classifies the types of programs.
     pub fn is_lowest(&self, sort: Sort) -> bool {
-        !self.axioms.iter().any(|&(lower, upper)| upper == sort && lower != sort)
+        self.sorts_below(sort).next().is_none()
+    }
+
+    /// Whether the types of this sort may have any recursion, and data that is not positive.
+    pub fn may_loop(&self, sort: Sort) -> bool {
+        !self.total && self.is_lowest(sort)
     }
 
     pub fn has_data(&self) -> bool {
-        !self.cases.is_empty() || !self.virtual_cases.is_empty()
+        !self.schemes.cases.is_empty() || !self.schemes.virtual_cases.is_empty()
     }
 
     /// Whether a sort has at most one axiom, and two sorts at most one rule.
-    pub fn has_no_choices(&self) -> bool {
-        self.axioms.iter().all(|axiom| self.sorts_above(axiom.0).count() == 1)
-            && self.rules.iter().all(|rule| self.product_sorts(rule.0, rule.1).count() == 1)
+    fn has_no_choices(&self) -> bool {
+        let is_one = |sorts: &mut dyn Iterator<Item = Sort>| sorts.collect::<BTreeSet<_>>().len() <= 1;
+        let has_one_least =
+            |domain| self.all_sorts().all(|codomain| self.least_rules(domain, codomain).len() <= 1);
+        self.axioms.iter().all(|axiom| is_one(&mut self.sorts_above(axiom.0)))
+            && self.rules.iter().all(|rule| is_one(&mut self.product_sorts(rule.0, rule.1)))
+            && (!self.is_cumulative() || self.all_sorts().all(has_one_least))
     }
 
     /// The sorts that can be the type of a type with a `case` at its head.
@@ -93,6 +141,13 @@ impl System {
         declaration.meaning = Meaning::Computing { arity: longest.max(rule.arguments.len() as u32) };
         declaration.rewrites.push(self.rewrites.len());
         self.rewrites.push(Arc::new(rule));
+    }
+
+    /// Says that `constant` has all of its rewrites, so that it is rigid where none can match.
+    pub fn seal(&self, terms: &mut Terms, constant: Global) {
+        let declaration = terms.declaration_mut(constant);
+        declaration.left_sides =
+            Some(declaration.rewrites.iter().map(|&number| self.rewrites[number].left).collect());
     }
 
     pub fn make_equirecursive(&mut self, terms: &mut Terms, constant: Global) {

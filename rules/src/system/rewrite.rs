@@ -1,4 +1,4 @@
-//! A spec's rewrites, whose left sides are linear higher-order patterns (Miller, 1991).
+//! A spec's rewrites, whose left sides are higher-order patterns (Miller, 1991).
 
 use std::sync::Arc;
 
@@ -40,9 +40,27 @@ impl Pattern {
         }
     }
 
+    /// Whether it is a function with an instance that η shortens. Those inside it are taken to have none.
+    pub fn may_shorten(&self) -> bool {
+        let Pattern::Lambda(parts) = self else { return false };
+        match (&parts[1], parts[1].parts().last()) {
+            (Pattern::Variable { .. }, _) => true,
+            (Pattern::Lambda(_), _) => parts[1].may_shorten(),
+            (Pattern::Product(..) | Pattern::Bound(0, _), _) => false,
+            (_, Some(Pattern::Variable { bound, .. })) => bound.contains(&0),
+            (_, Some(Pattern::Bound(0, arguments))) => arguments.is_empty(),
+            (_, last) => last.is_some_and(Pattern::may_shorten),
+        }
+    }
+
+    /// Whether this or a part of it passes `test`.
+    pub fn any(&self, test: &impl Fn(&Pattern) -> bool) -> bool {
+        test(self) || self.parts().iter().any(|part| part.any(test))
+    }
+
     /// Whether matching asks for the type of some subterm.
     pub fn has_path(&self) -> bool {
-        matches!(self, Pattern::Path(_)) || self.parts().iter().any(Pattern::has_path)
+        self.any(&|part| matches!(part, Pattern::Path(_)))
     }
 }
 
@@ -61,19 +79,12 @@ pub struct Rewrite {
     pub right: Term,
     /// Every way to type the left side. The four fields above are those of the first.
     pub readings: Arc<[Reading]>,
-}
-
-impl Rewrite {
-    /// The variable that ends the last two arguments, if this is η for pairs. No other rule repeats one.
-    pub fn repeated_variable(&self) -> Option<Context> {
-        let [.., Pattern::Rigid(_, first), Pattern::Rigid(_, second)] = &*self.arguments else { return None };
-        match first.last()? {
-            last @ Pattern::Variable { number, .. } if Some(last) == second.last() => {
-                Some(self.variables[*number])
-            }
-            _ => None,
-        }
-    }
+    /// Its confluence is its author's claim.
+    pub trusted: bool,
+    /// A variable that it has twice, which matches terms that are equal.
+    pub repeated: Option<Context>,
+    /// Variables by number, each with what it is promised to equal, written as `right` is.
+    pub promises: Arc<[(usize, Term)]>,
 }
 
 /// One way to type a rewrite.

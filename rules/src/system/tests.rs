@@ -1,3 +1,4 @@
+use super::Scheme;
 use crate::tests::{BOX, HIGHER_ORDER, POLYMORPHIC, SIMPLE, STAR, World};
 
 #[test]
@@ -12,7 +13,7 @@ fn axioms_and_rules_have_a_direction() {
 #[test]
 fn a_sort_that_is_its_own_type_is_still_lowest() {
     let mut system = World::new(SIMPLE).system;
-    system.axioms.push((STAR, STAR));
+    system.schemes.axioms.push(Scheme::of(&[STAR, STAR]));
     assert!(system.is_lowest(STAR) && !system.is_lowest(BOX));
 }
 
@@ -20,18 +21,26 @@ fn a_sort_that_is_its_own_type_is_still_lowest() {
 fn a_second_axiom_or_rule_is_a_choice() {
     let system = World::new(POLYMORPHIC).system;
     let (mut two_axioms, mut two_rules) = (system.clone(), system.clone());
-    two_axioms.axioms.push((STAR, STAR));
-    two_rules.rules.push((BOX, STAR, BOX));
-    assert_eq!([system, two_axioms, two_rules].map(|it| it.has_no_choices()), [true, false, false]);
+    two_axioms.schemes.axioms.push(Scheme::of(&[STAR, STAR]));
+    two_rules.schemes.rules.push(Scheme::of(&[BOX, STAR, BOX]));
+    assert_eq!(
+        [system, two_axioms, two_rules].map(|mut it| {
+            it.list_instances();
+            it.functional
+        }),
+        [true, false, false]
+    );
 }
 
 #[test]
 fn only_a_large_case_can_head_a_type() {
     let mut system = World::new(HIGHER_ORDER).system;
     assert!(!system.can_take_apart());
-    system.cases.push((STAR, STAR));
+    system.schemes.cases.push(Scheme::of(&[STAR, STAR]));
+    system.list_instances();
     assert!(system.can_take_apart() && system.sorts_of_cases().is_empty());
-    system.virtual_cases.push((STAR, BOX));
+    system.schemes.virtual_cases.push(Scheme::of(&[STAR, BOX]));
+    system.list_instances();
     assert_eq!(system.sorts_of_cases(), [STAR].into());
 }
 

@@ -2,6 +2,9 @@
 
 use super::{Entry, Meaning, Node, Term, Terms};
 
+/// A term that is stuck for good may be so because of another, and so on this deep.
+const STUCK_LAYERS: u8 = 2;
+
 /// What a head form tells of the terms that it equals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -64,14 +67,51 @@ impl Terms {
 
     /// What it tells of another term that it equals this head form.
     pub fn role(&self, term: Term) -> Role {
+        self.role_within(term, STUCK_LAYERS)
+    }
+
+    fn role_within(&self, term: Term, layers: u8) -> Role {
         let head = self.head(term);
         match (self.node(term), self.meaning(head)) {
             (Node::Sort(_) | Node::Integer(_) | Node::Literal(_) | Node::Product(..), _)
             | (_, Some(Meaning::Rigid | Meaning::Data | Meaning::Constructor { .. })) => Role::Rigid,
             (Node::Lambda(..), _) | (Node::Global(_), Some(Meaning::Equirecursive)) => Role::Function,
             _ if self.is_partial(term) => Role::Function,
+            (_, Some(Meaning::Computing { .. })) if layers > 0 && self.never_matches(term, layers - 1) => {
+                Role::Rigid
+            }
             _ => Role::Nothing,
         }
+    }
+
+    /// Whether each rewrite of its head wants another rigid head in some place.
+    fn never_matches(&self, term: Term, layers: u8) -> bool {
+        let (head, arguments) = self.spine(term);
+        let Node::Global(constant) = self.node(head) else { return false };
+        let is_ruled_out = |&left: &Term| {
+            self.spine(left)
+                .1
+                .into_iter()
+                .zip(&arguments)
+                .any(|(pattern, &argument)| self.clashes(pattern, argument, layers))
+        };
+        self.declaration(constant).left_sides.as_ref().is_some_and(|all| all.iter().all(is_ruled_out))
+    }
+
+    fn clashes(&self, pattern: Term, term: Term, layers: u8) -> bool {
+        if self.role_within(pattern, 0) != Role::Rigid || self.role_within(term, layers) != Role::Rigid {
+            return false;
+        }
+        let parts = |whole| match self.node(whole) {
+            Node::Product(_, _, domain, codomain) => (Term::HOLE, smallvec::smallvec![domain, codomain]),
+            _ => self.spine(whole),
+        };
+        let ((wanted, patterns), (found, arguments)) = (parts(pattern), parts(term));
+        (wanted, patterns.len()) != (found, arguments.len())
+            || patterns
+                .into_iter()
+                .zip(arguments)
+                .any(|(pattern, argument)| self.clashes(pattern, argument, layers))
     }
 
     /// Whether the last of `count` arguments of the constant `head` may be split off.

@@ -2,9 +2,29 @@
 
 use super::{Context, Global};
 
-/// A position among the sorts of a system.
+/// A position among the sorts of a system, and above that a level if it is a family.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Sort(pub u32);
+
+impl Sort {
+    pub const MOST_FAMILIES: usize = 256;
+
+    /// Its member at level 0. A sort that is no family is its own.
+    #[inline]
+    pub fn family(self) -> Sort {
+        Sort(self.0 % Sort::MOST_FAMILIES as u32)
+    }
+
+    #[inline]
+    pub fn level(self) -> u32 {
+        self.0 / Sort::MOST_FAMILIES as u32
+    }
+
+    #[inline]
+    pub fn at(self, level: u32) -> Sort {
+        Sort(self.family().0 + level * Sort::MOST_FAMILIES as u32)
+    }
+}
 
 /// A handle into [`crate::Terms`]. Equal handles mean equal terms, binder names included.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -82,6 +82,12 @@ pub struct Declaration {
     pub group: Arc<[Global]>,
     /// For a computing constant: positions in [`crate::System::rewrites`].
     pub rewrites: Vec<usize>,
+    /// For a computing constant that will get no more rewrites: their left sides.
+    pub left_sides: Option<Box<[Term]>>,
+    /// For a computing constant: its author claims that it is injective.
+    pub is_injective: bool,
+    /// For a data type under `Total`: some field has a larger sort than the type itself.
+    pub is_large: bool,
     pub term: Term,
 }
 
@@ -98,6 +104,9 @@ impl Terms {
             constructors: Vec::new(),
             group: Arc::default(),
             rewrites: Vec::new(),
+            left_sides: None,
+            is_injective: false,
+            is_large: false,
             term,
         });
         global

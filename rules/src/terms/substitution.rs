@@ -210,6 +210,14 @@ impl Terms {
         used
     }
 
+    /// η at the root, after η at each λ that the term starts with.
+    pub fn eta_short(&mut self, term: Term) -> Term {
+        let Node::Lambda(_, domain, body) = self.node(term) else { return term };
+        let body = crate::recurse(|| self.eta_short(body));
+        let term = self.rebuild(term, domain, body);
+        self.eta_step(term)
+    }
+
     /// η at the root of a term that may have loose indices, if it applies.
     pub fn eta_step(&mut self, term: Term) -> Term {
         if let Node::Lambda(_, _, body) = self.node(term)

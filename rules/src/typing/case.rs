@@ -2,14 +2,27 @@
 
 use super::deriver::Deriver;
 use super::{Fault, Goal, Judgment, Place, Rule};
+use crate::system::{Scheme, Schemes};
 use crate::typing::Checker;
-use crate::{Context, Entry, Global, Meaning, Name, Node, Origin, Outcome, Term, Terms, Work};
+use crate::{Context, Entry, Global, Meaning, Name, Node, Origin, Outcome, Sort, Term, Terms, Work};
 
 /// How many branches an entry of the spec allows that are not dead.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Live {
     Any,
     AtMostOne,
+}
+
+impl Live {
+    pub fn entries(self, spec: &Schemes) -> &[Scheme] {
+        if self == Live::Any { &spec.cases } else { &spec.virtual_cases }
+    }
+
+    /// Whether the entry at `position` has these sorts, and none that allows more has.
+    pub fn allows(self, spec: &Schemes, position: usize, sorts: [Sort; 2]) -> bool {
+        let has = |entry: &Scheme| !entry.results(&sorts).is_empty();
+        has(&self.entries(spec)[position]) && (self == Live::Any || !spec.cases.iter().any(has))
+    }
 }
 
 /// A `case` whose scrutinee and patterns are in order.
@@ -164,6 +177,13 @@ impl Deriver<'_> {
         formed: Judgment,
         allowed: Live,
     ) -> Option<Progress> {
+        let Patterns { scrutinee, data, .. } = self.cases.analyses[analysis.number];
+        if let Node::Global(name) = self.checker.terms.node(self.checker.terms.head(self.type_of(scrutinee)))
+            && self.checker.terms.declaration(name).is_large
+            && self.checker.system.is_below(self.sort_of(data), self.sort_of(formed))
+        {
+            return self.fail(analysis.goal, Place::Whole, Fault::LargeElimination(name));
+        }
         if allowed == Live::AtMostOne {
             let branches = self.cases.analyses[analysis.number].branches.iter();
             let mut live = branches.filter(|branch| self.checker.terms.refuted(branch.body).is_none());

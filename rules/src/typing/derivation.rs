@@ -49,10 +49,12 @@ pub enum Rule {
     Recursion,
     /// The scrutinee, its type, the result type, and the branches in the order of their constructors.
     Case,
+    /// The same term, at a type that ends in a larger sort.
+    Cumulativity,
 }
 
 impl Rule {
-    pub const ALL: [(Rule, &str); 11] = [
+    pub const ALL: [(Rule, &str); 12] = [
         (Rule::Axiom, "axiom"),
         (Rule::Variable, "variable"),
         (Rule::Literal, "literal"),
@@ -64,6 +66,7 @@ impl Rule {
         (Rule::Let, "let"),
         (Rule::Recursion, "recursion"),
         (Rule::Case, "case"),
+        (Rule::Cumulativity, "cumulativity"),
     ];
 
     pub fn name(self) -> &'static str {

@@ -293,8 +293,13 @@ impl<'a> Deriver<'a> {
         if expected == Term::HOLE || self.checker.terms.identical(found, expected) {
             return Some(judgment);
         }
+        if self.checker.system.is_cumulative()
+            && let Some(raised) = self.raise(judgment, expected)
+        {
+            return Some(raised);
+        }
         if self.attempt(|checker| checker.equal(context, found, expected))? {
-            return Some(self.converted(judgment, expected));
+            return Some(self.retyped(Rule::Conversion, judgment, expected));
         }
         self.fail(goal, place, Fault::Mismatch { context, found, expected })
     }
@@ -313,7 +318,7 @@ impl<'a> Deriver<'a> {
             return Some(judgment);
         }
         match self.attempt(|checker| expose(checker, context, found, wanted))? {
-            Some(exposed) => Some(self.converted(judgment, exposed)),
+            Some(exposed) => Some(self.retyped(Rule::Conversion, judgment, exposed)),
             None => self.fail(goal, place, fault(found)),
         }
     }
@@ -328,11 +333,12 @@ impl<'a> Deriver<'a> {
         )
     }
 
-    fn converted(&mut self, judgment: Judgment, of: Term) -> Judgment {
-        self.record(
-            Conclusion { of, rule: Rule::Conversion, binds: Context::EMPTY, ..self.derivation[judgment] },
-            &[judgment],
-        )
+    /// The judgment at another type, by a rule that has just it as a premise.
+    pub fn retyped(&mut self, rule: Rule, judgment: Judgment, of: Term) -> Judgment {
+        if self.checker.terms.identical(self.type_of(judgment), of) {
+            return judgment;
+        }
+        self.record(Conclusion { of, rule, binds: Context::EMPTY, ..self.derivation[judgment] }, &[judgment])
     }
 
     #[inline]

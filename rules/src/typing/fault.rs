@@ -63,6 +63,8 @@ pub enum Fault {
         found: usize,
     },
     MissingBranches(Vec<Global>),
+    /// Under `Total`, a data type with a large field is taken apart at a sort above its own.
+    LargeElimination(Global),
     /// A branch's type mentions a variable of its pattern.
     Escapes {
         of: Term,

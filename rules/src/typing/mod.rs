@@ -3,6 +3,7 @@
 
 mod binders;
 mod case;
+mod cumulativity;
 mod derivation;
 mod deriver;
 mod expansion;

@@ -2,7 +2,7 @@
 //!
 //! Each rule is one clause. It starts from the relation in which its earlier premises wait (see
 //! `scheduling.rs`), and from `has`, the judgment of its last premise. Conversion is used wherever a
-//! premise must have a certain type: that is `convert`, and each `as_…`.
+//! premise must have a certain type: that is `convert`, and each `as_…`. So is `cumulativity.rs`.
 
 use super::binders::Scope;
 use super::case::{Analysis, Live, Progress};
@@ -19,16 +19,16 @@ use crate::{Context, Node, Sort, Term};
     clippy::let_unit_value
 )]
 pub(super) fn run(deriver: &mut Deriver, roots: &[Goal]) {
-    let spec = deriver.checker.system;
+    let spec = &deriver.checker.system.schemes;
     let _ = scheduled!(deriver, roots, {
-        #[ds(super::table)] relation axiom(Sort, Sort);
-        #[ds(super::table)] relation rule(Sort, Sort, Sort);
-        #[ds(super::table)] relation case(Sort, Sort, Live);
-
-        axiom(s1, s2) <-- for (s1, s2) in &spec.axioms;
-        rule(s1, s2, s3) <-- for (s1, s2, s3) in &spec.rules;
-        case(s1, s2, Live::Any) <-- for (s1, s2) in &spec.cases;
-        case(s1, s2, Live::AtMostOne) <-- for (s1, s2) in &spec.virtual_cases, if !spec.cases.contains(&(*s1, *s2));
+        // An entry is found by the families of its sorts, and then gives its instances at their levels.
+        #[ds(super::table)] relation axiom(Sort, usize);
+        #[ds(super::table)] relation rule(Sort, Sort, usize);
+        #[ds(super::table)] relation case(Sort, Sort, (Live, usize));
+        axiom(entry.family(0), number) <-- for (number, entry) in spec.axioms.iter().enumerate();
+        rule(entry.family(0), entry.family(1), number) <-- for (number, entry) in spec.rules.iter().enumerate();
+        case(entry.family(0), entry.family(1), (live, number)) <--
+            for live in [Live::Any, Live::AtMostOne], for (number, entry) in live.entries(spec).iter().enumerate();
 
         //  (s₁, s₂) is an axiom
         //  ──────────────────── axiom
@@ -37,8 +37,8 @@ pub(super) fn run(deriver: &mut Deriver, roots: &[Goal]) {
             asks(goal),
             if let Node::Sort(s1) = deriver.node(*goal),
             let () = deriver.looks_up(*goal, Fault::NoAxiom(s1)),
-            axiom(s1, s2),
-            let above = deriver.found(*s2),
+            let family = s1.family(), axiom(family, entry), for s2 in spec.axioms[*entry].results(&[s1]),
+            let above = deriver.found(s2),
             if let Some(judgment) = deriver.conclude(*goal, Rule::Axiom, deriver.term(*goal), above, &[]);
 
         //  x : A is in Γ
@@ -58,12 +58,14 @@ pub(super) fn run(deriver: &mut Deriver, roots: &[Goal]) {
             product_codomain(premise, known), has(premise, found),
             let (goal, domain, variable) = *known,
             if let Some(codomain) = deriver.as_type(goal, Place::Second, *found),
-            let (s1, s2) = (deriver.sort_of(domain), deriver.sort_of(codomain)),
+            for parts in deriver.raised([domain, codomain]),
+            let (s1, s2) = (deriver.sort_of(parts[0]), deriver.sort_of(parts[1])),
             let () = deriver.looks_up(goal, Fault::NoRule { domain: s1, codomain: s2 }),
-            rule(s1, s2, s3),
-            let sort = deriver.found(*s3),
+            let (first, second) = (s1.family(), s2.family()),
+            rule(first, second, entry), for s3 in spec.rules[*entry].results(&[s1, s2]),
+            let sort = deriver.found(s3),
             if let Some(product) = deriver.product(goal, domain, variable, codomain),
-            if let Some(judgment) = deriver.conclude_binding(goal, Rule::Product, variable, (product, sort), &[domain, codomain]);
+            if let Some(judgment) = deriver.conclude_binding(goal, Rule::Product, variable, (product, sort), &parts);
 
         //  Γ, x:A ⊢ e : B    Γ ⊢ Πx:A. B : s
         //  ───────────────────────────────── abstraction
@@ -128,9 +130,10 @@ pub(super) fn run(deriver: &mut Deriver, roots: &[Goal]) {
             if let Some(formed) = deriver.as_type(analysis.goal, Place::Whole, *found),
             let (s1, s2) = (deriver.sort_of(deriver.data_formed(*analysis)), deriver.sort_of(formed)),
             let () = deriver.looks_up(analysis.goal, Fault::NoCase { data: s1, result: s2 }),
-            case(s1, s2, live),
+            let (first, second) = (s1.family(), s2.family()),
+            case(first, second, entry), if entry.0.allows(spec, entry.1, [s1, s2]),
             let () = deriver.finds(),
-            if let Some(progress) = deriver.begin_branches(*analysis, formed, *live);
+            if let Some(progress) = deriver.begin_branches(*analysis, formed, entry.0);
         has(goal, judgment) <--
             case_so_far(goal, progress),
             if let Some(judgment) = deriver.conclude_case(*progress);

@@ -16,7 +16,7 @@ macro_rules! rel_ind {
 
 pub(super) use rel_ind;
 
-impl Row for (Sort, Sort) {
+impl Row for (Sort, usize) {
     fn repeatable(&self) -> Option<Goal> {
         None
     }

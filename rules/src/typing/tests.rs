@@ -71,9 +71,13 @@ fn a_non_functional_system_gives_every_type() {
     const OTHER: Sort = Sort(2);
     let mut world = World::new(SIMPLE);
     world.system.sorts.push("△".to_owned());
-    world.system.axioms.push((STAR, OTHER));
-    world.system.rules.extend([(STAR, STAR, OTHER), (OTHER, BOX, BOX)]);
-    (world.system.functional, world.system.keeps_sorts) = (false, false);
+    world.system.schemes.axioms.push(crate::system::Scheme::of(&[STAR, OTHER]));
+    world
+        .system
+        .schemes
+        .rules
+        .extend([[STAR, STAR, OTHER], [OTHER, BOX, BOX]].map(|rule| crate::system::Scheme::of(&rule)));
+    world.system.list_instances();
     let ([a], star) = (world.types(["A"], Meaning::Assumed), world.star);
     let (arrow, kind) = (world.terms.arrow(a, a), world.terms.arrow(star, star));
     for (term, expected) in [(star, &[BOX, OTHER][..]), (arrow, &[STAR, OTHER]), (kind, &[BOX])] {

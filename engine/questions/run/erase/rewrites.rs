@@ -144,6 +144,8 @@ impl Eraser<'_> {
             right: left,
             variables: reading.variables.clone(),
             when: Vec::new(),
+            trusted: rule.trusted,
+            ..Proposal::default()
         };
         let arguments = match self.erasure {
             Erasure::Full => self

@@ -116,7 +116,7 @@ impl Solver<'_> {
     }
 
     /// By η a law about the results of a function is about the function too.
-    fn lengthen(&mut self, function: Term) -> Outcome<()> {
+    pub(super) fn lengthen(&mut self, function: Term) -> Outcome<()> {
         if !self.is_lambda(function)
             && self.is_new(Task::Expand, function, function)
             && let Some((name, domain)) = self.judge.reducer().parameter(function)?

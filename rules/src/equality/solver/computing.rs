@@ -8,6 +8,9 @@ use super::view::{Class, Member, View};
 use super::{Solver, Task};
 use crate::{Meaning, Node, Outcome, Role, Term};
 
+/// How deep in its arguments a call is looked at, to find it stuck for good.
+const STUCK_DEPTH: u8 = 3;
+
 impl Solver<'_> {
     pub(super) fn compute(&mut self, view: &mut View) -> Outcome<()> {
         for member in view.reduced() {
@@ -71,10 +74,21 @@ impl Solver<'_> {
                 }
             }
         }
+        if self.judge.terms.declaration(constant).left_sides.is_some() && !self.judge.terms.is_rigid(term) {
+            self.find_stuck_variant(view, member)?;
+        }
         for number in self.judge.terms.declaration(constant).rewrites.clone() {
             let rule = self.judge.system.rewrites[number].clone();
             if rule.arguments.len() != count {
                 continue;
+            }
+            for (pattern, argument) in rule.arguments.iter().zip(self.judge.terms.spine(term).1) {
+                let is_long = self.judge.system.eta && pattern.may_shorten() && !pattern.has_path();
+                let class = self.class(view, argument).filter(|_| is_long);
+                class
+                    .into_iter()
+                    .flat_map(|class| view.reduced_in(class))
+                    .try_for_each(|function| self.lengthen(function.form.term))?;
             }
             let pattern = self.left_side(number);
             for found in Matcher::new(self, view, &rule.variables).at(pattern, member, &Match::default())? {
@@ -93,6 +107,29 @@ impl Solver<'_> {
             }
         }
         Ok(())
+    }
+
+    /// What its arguments equal may show that no rewrite will ever match a call, which is then rigid.
+    fn find_stuck_variant(&mut self, view: &mut View, member: Member) -> Outcome<()> {
+        let (head, mut arguments) = self.judge.terms.spine(member.form.term);
+        for argument in &mut arguments {
+            *argument = self.most_rigid(view, *argument, STUCK_DEPTH);
+        }
+        let variant = self.judge.terms.apply(head, &arguments);
+        if self.judge.terms.is_rigid(variant) && self.is_new(Task::Compute, member.form.term, variant) {
+            self.mirror_whole(variant)?;
+            self.unexplored.push_back(variant);
+        }
+        Ok(())
+    }
+
+    /// A term that equals `term`, with a rigid head wherever there is one, down to this depth.
+    fn most_rigid(&mut self, view: &View, term: Term, depth: u8) -> Term {
+        let rigid = self.class(view, term).filter(|_| depth > 0).and_then(|class| self.rigid_in(view, class));
+        let Some(rigid) = rigid else { return term };
+        let (head, mut arguments) = self.judge.terms.spine(rigid.form.term);
+        arguments.iter_mut().for_each(|argument| *argument = self.most_rigid(view, *argument, depth - 1));
+        self.judge.terms.apply(head, &arguments)
     }
 
     /// Explores the member with other children from the same classes, unless that has been done.

@@ -256,23 +256,25 @@ impl<'a> Solver<'a> {
         Ok(())
     }
 
-    /// η for pairs makes two terms equal if their projections are, which no stage looks for.
-    fn sees_pairs(&self) -> bool {
-        let (terms, rules) = (&*self.judge.terms, self.judge.system.rewrites.iter());
-        rules.filter(|rule| rule.repeated_variable().is_some()).any(|rule| {
-            let is_about = |head| {
-                head == terms.declaration(rule.head).term
-                    || rule
-                        .arguments
-                        .iter()
-                        .any(|part| matches!(part, Pattern::Rigid(name, _) if *name == head))
+    /// Whether a rewrite is in sight that may have uses which no stage looks for. One like η for pairs makes two terms
+    /// equal if their projections are. With η, a function pattern deep in one may fit a term that is no λ.
+    fn sees_hard_rewrite(&self) -> bool {
+        let terms = &*self.judge.terms;
+        let is_in_sight = |head| self.forms.all.iter().any(|form| terms.head(form.term) == head);
+        self.judge.system.rewrites.iter().any(|rule| {
+            let (head, has) = (terms.declaration(rule.head).term, |test: &dyn Fn(&Pattern) -> bool| {
+                rule.arguments.iter().any(|argument| argument.any(&test))
+            });
+            let is_projection = |part: &Pattern| {
+                matches!(*part, Pattern::Rigid(name, _) if terms.computing_arity(name).is_some() && (is_in_sight(name) || is_in_sight(head)))
             };
-            self.forms.all.iter().any(|form| is_about(terms.head(form.term)))
+            let is_nested = |part: &Pattern| part.parts().iter().any(|inner| inner.may_shorten() && !inner.has_path());
+            rule.repeated.is_some() && has(&is_projection) || self.judge.system.eta && has(&is_nested) && is_in_sight(head)
         })
     }
 
     fn ending(&mut self) -> Ending {
-        if self.sees_pairs() {
+        if self.sees_hard_rewrite() {
             self.doubt(Doubt::Pattern);
         }
         match (self.forms.cycle.take(), self.doubt) {

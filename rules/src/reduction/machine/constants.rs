@@ -149,7 +149,7 @@ impl Machine {
             let rule = reducer.system.rewrites[number].clone();
             let mut values = SmallVec::<[Address; 8]>::from_elem(Address::EMPTY, rule.variables.len());
             match self.match_all(reducer, &rule.arguments, arguments, &mut values) {
-                Match::Yes if rule.repeated_variable().is_none() => {
+                Match::Yes if rule.repeated.is_none() && rule.promises.is_empty() => {
                     return Ok(Some(Cell::Thunk(rule.right, self.bind(Address::EMPTY, &values))));
                 }
                 Match::No => {}
@@ -158,6 +158,8 @@ impl Machine {
                     let redex = self.suspended_term(reducer, application);
                     let (head, arguments) = reducer.terms.spine(redex);
                     let Some((used, result)) = reducer.step_constant(head, &arguments)? else {
+                        // The machine's variables have no types, which η may need.
+                        self.met_call |= reducer.system.eta;
                         return Ok(None);
                     };
                     return Ok(Some(Cell::Thunk(
@@ -236,6 +238,7 @@ impl Machine {
                     _ => Match::No,
                 }
             }
+            (Pattern::Lambda(_), _) if reducer.system.eta => Match::NeedsTerms,
             (Pattern::Lambda(_), Cell::Closure(..)) | (Pattern::Path(_), Cell::Atom(_)) => Match::NeedsTerms,
             (_, Cell::Closure(..)) if reducer.system.eta => Match::NeedsTerms,
             (_, Cell::Atom(name))

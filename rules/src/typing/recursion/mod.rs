@@ -27,13 +27,13 @@ struct Call {
 }
 
 /// Checks names and bodies that are defined together. Each entry of `sorts` holds sorts of one
-/// name's type. Programs may recurse in any way. The error is a call that is not on a part.
+/// name's type. Programs may recurse in any way, unless the spec is total. The error is a call that is not on a part.
 pub fn check_recursion(
     checker: &mut Checker,
     group: &[(Term, Term)],
     sorts: &[Vec<Sort>],
 ) -> Outcome<Result<(), Term>> {
-    if sorts.iter().all(|sorts| sorts.iter().any(|&sort| checker.system.is_lowest(sort))) {
+    if sorts.iter().all(|sorts| sorts.iter().any(|&sort| checker.system.may_loop(sort))) {
         return Ok(Ok(()));
     }
     check_structural(checker, group)
