@@ -15,7 +15,7 @@ mod unify;
 
 pub use infer::{Inferrer, Lifted, Stop};
 pub use mentions::Mentions;
-pub use names::{Setting, forgotten_rec};
+pub use names::{Reading, Setting, flat_reading, forgotten_rec};
 use quote::Quoter;
 pub use resolve::{Levels, Resolver, Unknowns};
 use sortal_rules::equality::{Equality, Leibniz, Lemma};

@@ -78,7 +78,7 @@ impl Setting<'_> {
     }
 
     /// Whether, in a pattern, this name is a constructor or a number.
-    pub(super) fn is_pattern(&self, terms: &Terms, name: Name) -> bool {
+    pub fn is_pattern(&self, terms: &Terms, name: Name) -> bool {
         match self.scope.get(name) {
             Some(term) => matches!(terms.meaning(term), Some(Meaning::Constructor { .. })),
             None => self.has_literals && is_number(terms.text(name)),
@@ -128,7 +128,7 @@ impl Setting<'_> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Reading {
+pub enum Reading {
     /// Each branch is a constructor and variables.
     Flat,
     Patterns,
@@ -142,7 +142,7 @@ pub(super) fn is_misspelt(tree: &Tree, terms: &Terms, pattern: Surface, body: Su
 }
 
 /// A flat `case` with no constructor twice binds all of its fields, whatever they are named.
-pub(super) fn flat_reading(
+pub fn flat_reading(
     tree: &Tree,
     terms: &Terms,
     setting: &Setting,

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::source::{Diagnostic, Source, Sources, Span, Verdict};
+use crate::source::{Diagnostic, Missing, Source, Sources, Span, Verdict};
 
 /// One thing that is wrong, or one reason why there is no verdict.
 #[derive(Clone)]
@@ -21,6 +21,11 @@ pub struct Problem {
     /// Details and advice.
     pub notes: Vec<String>,
     pub(crate) place: Option<(Source, Span)>,
+    /// Each goal's span with a term in source syntax, best first.
+    pub(crate) fillings: Vec<(Span, String)>,
+    /// Each goal's span with all that is said of it.
+    pub(crate) goals: Vec<(Span, String)>,
+    pub(crate) missing: Option<Missing>,
 }
 
 impl Problem {
@@ -33,6 +38,9 @@ impl Problem {
             label: problem.label.clone(),
             notes: problem.notes.clone(),
             place: problem.span.map(|span| (sources.get(span.file).clone(), span)),
+            fillings: problem.fillings.clone(),
+            goals: problem.goals.clone(),
+            missing: problem.missing.clone(),
         }
     }
 

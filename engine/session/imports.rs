@@ -18,6 +18,7 @@ pub(super) struct Library {
 impl Session {
     pub(super) fn import(&mut self, name: &str, span: Span) -> Checked<()> {
         let source = self.find_import(name, span).inspect_err(|_| self.names_are_missing = true)?;
+        self.imports.insert(span, source.identity.clone());
         let position =
             self.imported.iter().position(|known| known.identity == source.identity).unwrap_or_else(|| {
                 let library = sortal_rules::recurse(|| self.check_library(source, span));

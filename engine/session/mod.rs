@@ -31,7 +31,7 @@ use crate::elaborate::quote::Quoter;
 use crate::elaborate::{Levels, Mentions};
 use crate::source::{Checked, Diagnostic, FileId, Files, Identity, Source, Sources, Span};
 use crate::spec::Spec;
-use crate::syntax::{Implicits, Operator, Printer, Scope, Spelling, Surface, Tree, system_line};
+use crate::syntax::{Implicits, Operator, Printer, Scope, Spelling, Statement, Surface, Tree, system_line};
 
 /// The system of a question that names none.
 pub const DEFAULT_SYSTEM: &str = "coc";
@@ -112,6 +112,10 @@ pub struct Session {
     pub shown: Vec<(String, Vec<String>)>,
     /// Where each global name is declared.
     pub places: Vec<(Global, Span)>,
+    /// For an editor: each statement that was read, whatever came of it.
+    pub statements: Vec<Statement>,
+    /// The file that each `import` led to.
+    pub imports: FxHashMap<Span, Identity>,
     /// The number of the quoter that `[e]` uses.
     quoter: Option<u32>,
     quoters: Vec<Quoter>,
@@ -161,6 +165,8 @@ impl Session {
 
             shown: Vec::new(),
             places: Vec::new(),
+            statements: Vec::new(),
+            imports: FxHashMap::default(),
             quoter: None,
             quoters: Vec::new(),
             spec_scope: Scope::default(),

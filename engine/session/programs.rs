@@ -27,6 +27,9 @@ impl Session {
         if !errors.is_empty() && !self.options.checks_around_syntax_errors {
             statements.clear();
         }
+        if self.options.checks_around_syntax_errors {
+            self.statements.extend_from_slice(&statements);
+        }
         self.names_are_missing |= !errors.is_empty();
         self.problems.extend(errors);
         Part { statements, import }

@@ -52,6 +52,20 @@ pub struct Details {
     pub blames_library: bool,
     /// The text leaves out a type that cannot be inferred.
     pub lacks_annotation: bool,
+    /// Each goal's span with a term in source syntax, best first.
+    pub fillings: Vec<(Span, String)>,
+    /// Each goal's span with all that is said of it.
+    pub goals: Vec<(Span, String)>,
+    pub missing: Option<Missing>,
+}
+
+/// What an editor could add to mend a problem.
+#[derive(Clone, Debug)]
+pub enum Missing {
+    /// For the `case` at the problem's place. Each has patterns for the first subjects, in source syntax.
+    Branches(Vec<Vec<String>>),
+    /// A pair of sorts, in the field of the spec that has this name.
+    Entry(&'static str, [String; 2]),
 }
 
 impl std::ops::Deref for Diagnostic {
@@ -79,6 +93,9 @@ impl Diagnostic {
             follows: false,
             blames_library: false,
             lacks_annotation: false,
+            fillings: Vec::new(),
+            goals: Vec::new(),
+            missing: None,
         }))
     }
 
@@ -98,6 +115,11 @@ impl Diagnostic {
 
     pub fn for_want_of_annotation(mut self) -> Diagnostic {
         self.lacks_annotation = true;
+        self
+    }
+
+    pub fn for_want_of(mut self, missing: Missing) -> Diagnostic {
+        self.missing = Some(missing);
         self
     }
 

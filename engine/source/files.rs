@@ -1,10 +1,10 @@
-//! Reading files: from the disk, or from memory alone.
+//! Reading files: from the disk, from an editor, or from memory alone.
 
 use std::io::Read;
 use std::path::{Component, Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use unicode_normalization::UnicodeNormalization;
 
 use super::bundled::Shelf;
@@ -18,9 +18,42 @@ pub enum Files {
     OnDisk,
     /// By their plain paths. Neither the disk nor standard input is read.
     InMemory(Arc<FxHashMap<PathBuf, Vec<u8>>>),
+    /// An editor's texts, and behind them the disk. Standard input is the editor's, and is never read.
+    Edited(Arc<Edited>),
+}
+
+/// Its paths are canonical.
+#[derive(Debug)]
+pub struct Edited {
+    texts: FxHashMap<PathBuf, Arc<String>>,
+    /// Those that were not found too, since they may yet appear.
+    sought: Mutex<FxHashSet<PathBuf>>,
+}
+
+impl Edited {
+    fn seek(&self, path: &Path) -> Option<&Arc<String>> {
+        let path = canonical(path);
+        let text = self.texts.get(&path);
+        self.sought.lock().unwrap_or_else(PoisonError::into_inner).insert(path);
+        text
+    }
 }
 
 impl Files {
+    /// These files with other texts, by their canonical paths.
+    pub fn edited(&self, changed: impl IntoIterator<Item = (PathBuf, Arc<String>)>) -> Files {
+        let mut texts =
+            if let Files::Edited(edited) = self { edited.texts.clone() } else { FxHashMap::default() };
+        texts.extend(changed);
+        Files::Edited(Arc::new(Edited { texts, sought: Mutex::default() }))
+    }
+
+    /// Whether anything that was read through an editor's files rests on this canonical path.
+    pub fn has_sought(&self, path: &Path) -> bool {
+        let Files::Edited(edited) = self else { return false };
+        edited.sought.lock().unwrap_or_else(PoisonError::into_inner).contains(path)
+    }
+
     /// From now on only files that were added can be read.
     pub fn add(&mut self, path: &Path, contents: Vec<u8>) {
         let mut files =
@@ -38,8 +71,16 @@ impl Files {
             Files::InMemory(files) => {
                 files.get(&plain(path)).cloned().ok_or_else(|| unreadable("no such file"))?
             }
-            Files::OnDisk if path.is_dir() => return Err(unreadable("it is a folder, not a file")),
-            Files::OnDisk => {
+            Files::Edited(_) if path == Path::new("-") => {
+                return Err(unreadable("in an editor, there is no standard input"));
+            }
+            Files::Edited(edited) if let Some(text) = edited.seek(path) => text.as_bytes().to_vec(),
+            _ if path.is_dir() => return Err(unreadable("it is a folder, not a file")),
+            // A pipe or a device may never end, and may be standard input by another name.
+            Files::Edited(_) if path.exists() && !path.is_file() => {
+                return Err(unreadable("in an editor, only ordinary files are read"));
+            }
+            Files::OnDisk | Files::Edited(_) => {
                 let size = std::fs::metadata(path).map_or(0, |metadata| metadata.len() as usize);
                 if size > most {
                     return Err(too_large());
@@ -77,6 +118,7 @@ impl Files {
         let canonical = match self {
             Files::OnDisk => path.canonicalize().unwrap_or_else(|_| path.to_owned()),
             Files::InMemory(_) => plain(path),
+            Files::Edited(_) => canonical(path),
         };
         Source {
             name: path.display().to_string(),
@@ -98,7 +140,9 @@ impl Files {
         let spellings = [name.to_owned(), format!("{name}.{}", shelf.extension()), name.nfd().collect()];
         match spellings.iter().map(|spelling| folder.join(spelling)).find(|path| self.has(path)) {
             Some(path) => self.read(&path),
-            None if name.contains('.') || matches!(self, Files::OnDisk) && folder.join(name).is_dir() => {
+            None if name.contains('.')
+                || !matches!(self, Files::InMemory(_)) && folder.join(name).is_dir() =>
+            {
                 self.read(&folder.join(name))
             }
             None => {
@@ -111,9 +155,10 @@ impl Files {
         }
     }
 
-    fn has(&self, path: &Path) -> bool {
+    pub fn has(&self, path: &Path) -> bool {
         match self {
-            Files::OnDisk => path.exists() && !path.is_dir(),
+            Files::Edited(edited) if edited.seek(path).is_some() => true,
+            Files::OnDisk | Files::Edited(_) => path.exists() && !path.is_dir(),
             Files::InMemory(files) => files.contains_key(&plain(path)),
         }
     }
@@ -121,6 +166,12 @@ impl Files {
     fn is_input(&self, path: &Path) -> bool {
         matches!(self, Files::OnDisk) && path == Path::new("-")
     }
+}
+
+/// One path for all the ways to name a file, which need not have been saved yet.
+pub fn canonical(path: &Path) -> PathBuf {
+    let in_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| plain(path))
 }
 
 /// A path without `.` and `..`.

@@ -9,8 +9,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use bundled::Shelf;
-pub use diagnostic::{Checked, Diagnostic, Verdict, printable, suggestion};
-pub use files::Files;
+pub use diagnostic::{Checked, Diagnostic, Missing, Verdict, printable, suggestion};
+pub use files::{Files, canonical};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FileId(u32);

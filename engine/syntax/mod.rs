@@ -18,6 +18,7 @@ mod sharing;
 mod slips;
 mod statements;
 mod tree;
+mod words;
 
 pub use estimate::{estimated_type, product_sort};
 pub use implicits::{Implicits, implicit_name, is_implicit, plain_name};
@@ -33,3 +34,4 @@ pub use statements::{
     Claim, Hypothesis, KEYWORDS, Named, Statement, StatementKind, is_unfinished, system_line,
 };
 pub use tree::{Kind, Surface, Tree};
+pub use words::{Word, words};

@@ -5,10 +5,9 @@ use std::sync::Arc;
 
 use super::{Canceller, Error, Settings, Workbench};
 use crate::questions::datalog::{self, Answers, Relation};
-use crate::questions::navigation::{self, Declared};
 use crate::questions::{Outcome, statements};
 use crate::session::{DEFAULT_SYSTEM, Failure, Options, Session};
-use crate::source::{Source, Sources, Span};
+use crate::source::{Source, Sources};
 use crate::spec::Spec;
 
 /// What came of opening a file. One that is rejected still leaves a workbench, if its system loads.
@@ -50,7 +49,7 @@ impl Opened {
         match opened {
             Ok(mut session) => Opened {
                 outcome: Outcome::of(&mut session),
-                workbench: Some(Workbench { session, canceller, warnings: Vec::new() }),
+                workbench: Some(Workbench { session, canceller, warnings: Vec::new(), index: None }),
             },
             Err(failure) => Opened { outcome: Outcome::of_failure(&failure), workbench: None },
         }
@@ -124,17 +123,5 @@ impl Workbench {
 
     pub(crate) fn show(&mut self, term: &str) -> Outcome {
         self.with_session(|session| statements::show(session, term))
-    }
-
-    pub(crate) fn judgment_at(&mut self, offset: u32) -> Option<(Span, String)> {
-        self.with_session(|session| navigation::judgment_at(session, offset))
-    }
-
-    pub(crate) fn definition_at(&mut self, offset: u32) -> Option<(Source, Span)> {
-        self.with_session(|session| navigation::definition(session, offset))
-    }
-
-    pub(crate) fn outline(&self) -> Vec<Declared> {
-        navigation::outline(&self.session)
     }
 }

@@ -1,7 +1,9 @@
 //! The library's interface, which the front ends also use. What is `pub` here must keep working in every release.
 
+mod editing;
 mod error;
 mod front_ends;
+mod project;
 mod questions;
 mod reports;
 mod settings;
@@ -10,9 +12,11 @@ use std::path::Path;
 
 pub use error::Error;
 pub use front_ends::Opened;
+pub use project::Project;
 pub use reports::Report;
 pub use settings::{Canceller, Settings};
 
+use crate::questions::navigation::Index;
 use crate::questions::{Outcome, Problem, statements};
 use crate::session::Session;
 use crate::source::{Checked, Source};
@@ -25,6 +29,8 @@ pub struct Workbench {
     canceller: Canceller,
     /// Those of the texts that the public methods have checked.
     warnings: Vec<Problem>,
+    /// Made when an editor first asks.
+    index: Option<Index>,
 }
 
 impl Workbench {

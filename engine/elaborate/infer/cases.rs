@@ -7,6 +7,7 @@ use sortal_rules::{Context, Global, Node, Term, Work, recurse};
 use super::patterns::{Arm, Pattern};
 use super::{Environment, Inferred, Inferrer, Typed};
 use crate::elaborate::unify::Purpose;
+use crate::source::Diagnostic;
 use crate::syntax::{Kind, Surface};
 
 /// A `case` whose subjects are elaborated.
@@ -25,6 +26,7 @@ pub(super) struct Subject {
 }
 
 /// What is known of a subject on the way to a leaf.
+#[derive(Clone)]
 pub(super) enum Split {
     /// With its explicit fields.
     Is(Global, Vec<Term>),
@@ -51,6 +53,8 @@ pub(super) struct Search {
     pub in_sight: Vec<Subject>,
     /// What serves where no branch matches, while one that cannot be reached is checked by itself.
     pub fallback: Option<Term>,
+    /// Some value has no branch. The search goes on only to find the others.
+    pub gap: Option<Diagnostic>,
 }
 
 /// No text can have this name.
@@ -87,6 +91,7 @@ impl Inferrer<'_> {
             splits: Vec::new(),
             in_sight: Vec::new(),
             fallback: None,
+            gap: None,
         };
         let (term, shape) = self.name_subjects(environment, &mut search, &arms)?;
         let shape = self.tree.add_at(self.tree.kind(self.tree.explicit(shape)), shape);
@@ -108,9 +113,11 @@ impl Inferrer<'_> {
                 self.add_tests(&mut row, 0, &search.in_sight, &arm.patterns);
                 rows.push(row);
             }
-            let live = self
-                .compile(environment.context, search, rows.clone())?
-                .map_or_else(|| self.no_branches(search), Ok)?;
+            let live = self.compile(environment.context, search, rows.clone());
+            if let Some(gap) = search.gap.take() {
+                return Err(gap.into());
+            }
+            let live = live?.map_or_else(|| self.no_branches(search), Ok)?;
             rows.retain(|row| !search.is_reached[row.number]);
             for row in &rows {
                 let why = "the branches before it, or the types, leave it no value";
@@ -217,6 +224,7 @@ impl Inferrer<'_> {
                 .map_or_else(|| self.refute(context, search), |live| Ok(Some((live, Surface::HOLE))));
         };
         let built = recurse(|| match first.tests.first() {
+            None if search.gap.is_some() => Ok((Term::HOLE, first.body)),
             None => {
                 search.is_reached[first.number] = true;
                 Ok((

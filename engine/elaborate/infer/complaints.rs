@@ -2,15 +2,16 @@
 
 use sortal_rules::{Context, Literal, Node, Term, recurse};
 
-use super::cases::Split;
+use super::cases::{Search, Split};
 use super::patterns::Pattern;
 use super::{Inferred, Inferrer};
 use crate::elaborate::unify::{Meta, Purpose, Requirement};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Missing};
 use crate::syntax::{Kind, Printer, Surface, is_implicit, plain_name};
 
 const MOST_ENTRIES: usize = 40;
 const MOST_GOALS: usize = 10;
+const MOST_GAPS: usize = 100;
 
 impl Inferrer<'_> {
     fn printer(&mut self) -> Printer<'_> {
@@ -57,10 +58,14 @@ impl Inferrer<'_> {
         let mut problem: Option<Diagnostic> = None;
         for goal in goals.into_iter().take(MOST_GOALS) {
             let (heading, notes) = self.describe_goal(goal)?;
+            let words = [std::slice::from_ref(&heading), &notes].concat().join("\n");
             problem = Some(match problem {
                 None => self.reject(goal.place, heading).notes(notes),
                 Some(first) => first.note(format!("also, {heading}")).notes(notes),
             });
+            if let (Some(problem), Some(span)) = (&mut problem, self.tree.span(goal.place)) {
+                problem.goals.push((span, words));
+            }
         }
         Ok(problem)
     }
@@ -198,15 +203,26 @@ impl Inferrer<'_> {
         }))
     }
 
-    pub(super) fn describe_gap(
-        &mut self,
-        case: Surface,
-        subjects: &[Term],
-        splits: &[(Term, Split)],
-    ) -> Diagnostic {
-        let values: Vec<_> = subjects.iter().map(|&subject| self.example(subject, splits).0).collect();
-        self.reject(case, format!("this `case` has no branch for `{}`", values.join(", ")))
-            .note("add one, or end with a branch for `_`")
+    /// No branch matches where the search stands. The message names the first such value, and carries them all.
+    pub(super) fn note_gap(&mut self, search: &mut Search) -> Inferred<()> {
+        let subjects = &search.in_sight[..search.case.subjects.len()];
+        let mut examples = |splits: &[(Term, Split)]| -> Vec<_> {
+            subjects.iter().map(|subject| self.example(subject.term, splits).0).collect()
+        };
+        // Only `_` matches all of the other literals.
+        let mut positive = search.splits.clone();
+        positive.retain(|split| !matches!(split.1, Split::Differs(_)));
+        let (values, patterns) = (examples(&search.splits), examples(&positive));
+        let gap = search.gap.get_or_insert_with(|| {
+            self.reject(search.case.node, format!("this `case` has no branch for `{}`", values.join(", ")))
+                .note("add one, or end with a branch for `_`")
+                .for_want_of(Missing::Branches(Vec::new()))
+        });
+        match &mut gap.missing {
+            Some(Missing::Branches(branches)) if branches.len() < MOST_GAPS => branches.push(patterns),
+            _ => return Err(gap.clone().into()),
+        }
+        Ok(())
     }
 
     /// A value that comes by these splits, and whether it has fields.

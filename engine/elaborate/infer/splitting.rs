@@ -188,9 +188,7 @@ impl Inferrer<'_> {
         if search.is_reached.is_empty() {
             return Ok(None);
         }
-        let subjects: Vec<_> =
-            search.in_sight[..search.case.subjects.len()].iter().map(|subject| subject.term).collect();
-        Err(self.describe_gap(search.case.node, &subjects, &search.splits).into())
+        self.note_gap(search).map(|()| None)
     }
 
     fn is_contradictory(&mut self, context: Context) -> Inferred<bool> {

@@ -1,12 +1,12 @@
 //! Wording what the checker refused.
 
 use sortal_rules::typing::{Blame, Fault, NoProof, Place};
-use sortal_rules::{Global, Node, Sort, Term};
+use sortal_rules::{Global, Meaning, Node, Sort, Term};
 
 use super::Wording;
 use super::locate::Cursor;
-use crate::source::Diagnostic;
-use crate::syntax::{Kind, Surface};
+use crate::source::{Diagnostic, Missing};
+use crate::syntax::{Kind, Surface, is_implicit};
 
 pub(in crate::session) const LEMMAS: &str =
     "it may start with `forall`, and a data type whose one constructor makes two indices equal serves too";
@@ -83,6 +83,22 @@ impl Wording<'_> {
         format!("({})", sorts.iter().map(|&sort| self.sort_name(sort)).collect::<Vec<_>>().join(", "))
     }
 
+    fn missing_entry(&self, field: &'static str, sorts: [Sort; 2]) -> Missing {
+        Missing::Entry(field, sorts.map(|sort| self.session.system.sort_name(sort).to_owned()))
+    }
+
+    /// The constructor, with `_` for each field that a pattern must have.
+    fn widest_pattern(&self, constructor: Global) -> String {
+        let terms = &self.session.terms;
+        let declaration = terms.declaration(constructor);
+        let rest = |&of: &Term| if let Node::Product(.., rest) = terms.node(of) { Some(rest) } else { None };
+        let binders = std::iter::successors(declaration.types.first().copied(), rest)
+            .filter_map(|of| terms.node(of).binder());
+        let implicit = binders.filter(|&name| is_implicit(terms, name)).count();
+        let arity = if let Meaning::Constructor { arity } = declaration.meaning { arity as usize } else { 0 };
+        terms.global_name(constructor).to_owned() + &" _".repeat(arity.saturating_sub(implicit))
+    }
+
     fn name_of(&self, global: Global) -> String {
         format!("`{}`", self.session.terms.global_name(global))
     }
@@ -103,15 +119,19 @@ impl Wording<'_> {
             }
             Fault::NoRule { domain, codomain } => {
                 let rule = self.sort_tuple(&[domain, codomain]);
+                let missing = self.missing_entry("rules", [domain, codomain]);
                 let [domain, codomain] = [domain, codomain].map(|sort| self.sort_name(sort));
                 reject(format!("illegal product: `{system}` has no rule {rule}"))
                     .label(format!("its domain has sort {domain}, and its codomain {codomain}"))
+                    .for_want_of(missing)
             }
             Fault::NoCase { data, result } => {
                 let case = self.sort_tuple(&[data, result]);
+                let missing = self.missing_entry("cases", [data, result]);
                 let [data, result] = [data, result].map(|sort| self.sort_name(sort));
                 reject(format!("illegal `case`: `{system}` has no {case} among its `cases`"))
                     .label(format!("the data's type has sort {data}, and the result's {result}"))
+                    .for_want_of(missing)
             }
             Fault::TwoLiveBranches(first, second) => {
                 let [first, second] = [first, second].map(|name| self.name_of(name));
@@ -158,7 +178,9 @@ impl Wording<'_> {
             }
             Fault::MissingBranches(ref missing) => {
                 let names: Vec<_> = missing.iter().map(|&constructor| self.name_of(constructor)).collect();
+                let branches = missing.iter().map(|&constructor| vec![self.widest_pattern(constructor)]);
                 reject(format!("this `case` has no branch for {}", names.join(", ")))
+                    .for_want_of(Missing::Branches(branches.collect()))
             }
             Fault::Escapes { of, variable } => reject(format!(
                 "the variable `{}` escapes its branch",

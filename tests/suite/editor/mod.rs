@@ -1,4 +1,10 @@
-//! A conversation with `sortal lsp`.
+//! Conversations with `sortal lsp`. Those here are sent whole, with no wait for a reply.
+
+mod actions;
+mod client;
+mod names;
+mod protocol;
+mod reading;
 
 use serde_json::{Value, json};
 
