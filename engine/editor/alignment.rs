@@ -1,5 +1,7 @@
 //! Which parts of a text that was checked are still in the editor's, and where.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy)]
@@ -56,6 +58,12 @@ impl Alignment {
             }
         }
         Alignment(stretches)
+    }
+
+    /// Whether these bytes of the edited text were in the other, all together.
+    pub fn keeps(&self, edited: &Range<usize>) -> bool {
+        let stretch = self.0[self.0.partition_point(|stretch| stretch.edited as usize <= edited.start) - 1];
+        edited.end <= (stretch.edited + stretch.length) as usize
     }
 
     /// Where an offset of the edited text was, and whether it was there at all, or only near.

@@ -7,7 +7,7 @@ use lsp_types::{CompletionItemKind, InlayHintKind, Range, SymbolKind};
 use serde_json::{Value, json};
 
 use super::Reply;
-use super::documents::State;
+use super::checking::State;
 use super::requests::Question;
 use super::snapshot::View;
 use crate::questions::navigation::{Completion, Declared, Role, start_of_word};

@@ -2,36 +2,18 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::mpsc::Sender;
-use std::sync::{Arc, Mutex};
 
 use serde_json::{Value, json};
 
+use super::checking::{Check, Checked, Finding, State};
 use super::client::{Client, path_of};
-use super::diagnostics::diagnostic;
 use super::snapshot::{Buffer, Snapshot};
 use super::text::Text;
-use super::{Event, in_background, transport};
-use crate::questions::Problem;
+use super::{Event, transport};
 use crate::source::{Files, canonical};
-use crate::workbench::{Canceller, Opened, Settings, Workbench};
-
-/// A draft gives up at the first statement that is slow.
-const DRAFT_STEPS: u64 = 1_000_000;
-
-/// What a check left, if the file's system loaded.
-pub struct State {
-    pub workbench: Mutex<Workbench>,
-    pub problems: Vec<Problem>,
-}
-
-pub struct Checked {
-    uri: String,
-    /// A draft has none.
-    number: Option<u64>,
-    state: Option<State>,
-    diagnostics: Vec<Value>,
-}
+use crate::workbench::{Canceller, Settings};
 
 enum Progress {
     Due,
@@ -64,6 +46,15 @@ impl Document {
     /// The state of the text as it is now.
     pub fn current_state(&self) -> Option<Arc<State>> {
         self.state.clone().filter(|_| matches!(self.progress, Progress::Checked(true)))
+    }
+
+    fn publish(&self, diagnostics: Vec<Value>) {
+        let mut parameters = json!({"uri": self.buffer.uri});
+        parameters["diagnostics"] = diagnostics.into();
+        if let Some(version) = self.buffer.version {
+            parameters["version"] = version.into();
+        }
+        transport::notify("textDocument/publishDiagnostics", parameters);
     }
 
     fn check_again(&mut self) {
@@ -157,12 +148,10 @@ impl Documents {
             let (mut snapshot, canceller) = (self.snapshot(), Canceller::default());
             snapshot.settings = snapshot.settings.canceller(&canceller);
             self.checks += 1;
-            if let Some(document) = self.open.get_mut(&buffer.uri) {
-                document.progress =
-                    Progress::Checking { number: self.checks, canceller, changed: Vec::new() };
-                document.files = snapshot.settings.files().clone();
-            }
-            self.start(buffer, snapshot, Some(self.checks));
+            let Some(document) = self.open.get_mut(&buffer.uri) else { continue };
+            document.progress = Progress::Checking { number: self.checks, canceller, changed: Vec::new() };
+            document.files = snapshot.settings.files().clone();
+            Check { number: self.checks, buffer, snapshot }.start(&self.events, document.state.clone());
         }
     }
 
@@ -170,47 +159,31 @@ impl Documents {
     pub fn start_draft(&mut self, uri: &str) {
         let Some(document) = self.open.get_mut(uri).filter(|document| !document.has_draft) else { return };
         document.has_draft = true;
-        let (buffer, mut snapshot) = (document.buffer.clone(), self.snapshot());
-        snapshot.settings = snapshot.settings.step_limit(DRAFT_STEPS);
-        self.start(buffer, snapshot, None);
+        Check { number: self.checks, buffer: document.buffer.clone(), snapshot: self.snapshot() }
+            .start_draft(&self.events);
     }
 
-    fn start(&self, buffer: Arc<Buffer>, snapshot: Snapshot, number: Option<u64>) {
-        in_background(&self.events, move || {
-            let Opened { workbench, outcome } =
-                Opened::edited(&buffer.path, &buffer.text.plain, &snapshot.settings);
-            let problems = outcome.problems.iter().chain(&outcome.warnings);
-            let diagnostics = problems.map(|problem| diagnostic(problem, &buffer.text, &snapshot)).collect();
-            let state = workbench
-                .map(|workbench| State { workbench: Mutex::new(workbench), problems: outcome.problems });
-            Event::Checked(Box::new(Checked { uri: buffer.uri.clone(), number, state, diagnostics }))
-        });
-    }
-
-    /// Publishes a check's diagnostics, unless it is stale. It tells whether the client should ask again for what it shows.
-    pub fn finish(&mut self, Checked { uri, number, state, diagnostics }: Checked) -> bool {
+    /// Publishes what a check found, unless it is stale. It tells whether the client should ask again for what it shows.
+    pub fn finish(&mut self, Checked { uri, number, finding }: Checked) -> bool {
         let Some(document) = self.open.get_mut(&uri) else { return false };
-        match &document.progress {
-            _ if number.is_none() => {
-                document.state = document.state.take().or(state.map(Arc::new));
+        let changed = match &document.progress {
+            Progress::Checking { number: latest, changed, .. } if *latest == number => Some(changed),
+            _ => None,
+        };
+        match (finding, changed) {
+            (Finding::Draft(state), _) => document.state = document.state.take().or(state.map(Arc::new)),
+            (_, None) => {}
+            (_, Some(changed)) if changed.iter().any(|path| document.files.has_sought(path)) => {
+                document.check_again()
             }
-            Progress::Checking { number: latest, changed, .. } if Some(*latest) == number => {
-                if changed.iter().any(|path| document.files.has_sought(path)) {
-                    document.check_again();
-                    return false;
-                }
-                let mut parameters = json!({"uri": uri});
-                parameters["diagnostics"] = diagnostics.into();
-                if let Some(version) = document.buffer.version {
-                    parameters["version"] = version.into();
-                }
-                transport::notify("textDocument/publishDiagnostics", parameters);
+            (Finding::Early(diagnostics), _) => document.publish(diagnostics),
+            (Finding::Whole(state, diagnostics), _) => {
+                document.publish(diagnostics);
                 document.progress = Progress::Checked(state.is_some());
                 document.state = state.map(Arc::new).or(document.state.take());
                 document.has_draft = false;
                 return std::mem::take(&mut document.needs_refresh);
             }
-            _ => {}
         }
         false
     }

@@ -6,9 +6,9 @@ use serde_json::{Map, Value, json};
 
 use super::Reply;
 use super::answers::{enter, with_project};
+use super::checking::State;
 use super::client::APPLY;
 use super::diagnostics::diagnostic;
-use super::documents::State;
 use super::requests::Question;
 use super::snapshot::{Snapshot, uri_of};
 use crate::questions::navigation::{Edit, Repair};

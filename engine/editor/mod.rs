@@ -5,6 +5,7 @@
 
 mod alignment;
 mod answers;
+mod checking;
 mod client;
 mod diagnostics;
 mod documents;
@@ -34,7 +35,7 @@ type Reply = Result<Value, Refusal>;
 
 enum Event {
     Received(Incoming),
-    Checked(Box<documents::Checked>),
+    Checked(Box<checking::Checked>),
     /// With the number that the request was given.
     Answered(u64, Reply),
 }

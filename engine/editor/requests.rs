@@ -10,7 +10,8 @@ use lsp_server::{ErrorCode, Request, RequestId};
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use super::documents::{Documents, State};
+use super::checking::State;
+use super::documents::Documents;
 use super::snapshot::{Buffer, Snapshot};
 use super::{Event, Refusal, Reply, answers, edits, in_background, transport};
 use crate::workbench::Canceller;

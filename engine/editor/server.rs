@@ -107,7 +107,7 @@ impl Server {
                         return None;
                     }
                     Some(Incoming::Message(Message::Notification(notification))) => {
-                        drop(self.notice(notification))
+                        self.notice(notification);
                     }
                     Some(Incoming::Malformed(id, refusal)) => transport::reply(id, Err(refusal)),
                     Some(Incoming::End) => return None,

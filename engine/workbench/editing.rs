@@ -1,10 +1,11 @@
 //! What an editor asks about the file that a workbench was opened on. Places are offsets in bytes.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
+use std::path::Path;
 
-use super::{Settings, Workbench};
-use crate::questions::Problem;
+use super::{Opened, Settings, Workbench};
 use crate::questions::navigation::{self, Completion, Declared, Index, Mention, Repair, Role};
+use crate::questions::{Outcome, Problem};
 use crate::session::Session;
 use crate::source::{FileId, Files, Source, Span};
 
@@ -16,6 +17,22 @@ impl Settings {
 
     pub(crate) fn files(&self) -> &Files {
         &self.options.files
+    }
+}
+
+impl Opened {
+    /// What there is to say of the edited statements of a long program and those that they rest on, and their bytes.
+    pub fn excerpt(
+        path: &Path,
+        text: &str,
+        is_edited: impl Fn(&Range<usize>) -> bool,
+        settings: &Settings,
+    ) -> Option<(Outcome, Vec<Range<usize>>)> {
+        if path.extension().is_some_and(|extension| extension == "ron" || extension == "dk") {
+            return None;
+        }
+        let excerpt = navigation::excerpt(text, is_edited)?;
+        Some((Opened::edited(path, &excerpt.text, settings).outcome, excerpt.kept))
     }
 }
 
@@ -32,7 +49,9 @@ impl Workbench {
     }
 
     pub(crate) fn judgment_at(&mut self, offset: u32) -> Option<(Span, String)> {
-        self.with_index(|session, index| navigation::judgment_at(session, index, offset))
+        let found = navigation::judgment_at(&mut self.session, &mut self.index, offset);
+        self.canceller.withdraw();
+        found
     }
 
     pub(crate) fn mention_at(&mut self, offset: u32) -> Option<Mention> {

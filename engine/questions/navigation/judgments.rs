@@ -8,14 +8,18 @@ use crate::questions::occurrences::visit_occurrences;
 use crate::session::Session;
 use crate::source::Span;
 
-pub fn judgment_at(session: &mut Session, index: &Index, offset: u32) -> Option<(Span, String)> {
+/// The index is made only if it is needed, as it covers the whole file.
+pub fn judgment_at(session: &mut Session, index: &mut Option<Index>, offset: u32) -> Option<(Span, String)> {
+    let derived = term_at(session, offset);
+    let is_leaf = derived.is_some_and(|found| session.terms.node(found.1).children().is_none());
     // A global name has a type even where nothing was derived.
-    let named = index.at(offset).and_then(|mention| {
+    let mut named = || {
+        let mention = index.get_or_insert_with(|| Index::of(session)).at(offset)?;
         let name = mention.global.filter(|&name| session.terms.meaning(name).is_some())?;
         Some((mention.span, name, *session.terms.declared_types(name).first()?))
-    });
-    let (span, term, of) =
-        term_at(session, offset).filter(|found| named.is_none_or(|named| named.0 == found.0)).or(named)?;
+    };
+    let named = if is_leaf { None } else { named() };
+    let (span, term, of) = derived.filter(|found| named.is_none_or(|named| named.0 == found.0)).or(named)?;
     let of = session.wording().tidy(of);
     let mut printer = session.printer();
     Some((span, format!("{} : {}", printer.brief(term), printer.brief(of))))

@@ -2,6 +2,7 @@
 
 mod binders;
 mod completion;
+mod excerpt;
 mod highlights;
 mod hints;
 mod index;
@@ -11,6 +12,7 @@ mod repairs;
 mod scoping;
 
 pub use completion::{Completion, completions, start_of_word};
+pub use excerpt::excerpt;
 pub use highlights::highlights;
 pub use hints::hints;
 pub use index::{Index, Mention, Role};

@@ -112,6 +112,30 @@ fn a_file_whose_first_check_is_endless_still_gets_answers() {
 }
 
 #[test]
+fn the_edited_statements_of_a_long_file_are_reported_first() {
+    let filler: String = (0..1000).map(|number| format!("decl n{number} : Int = {number};\n")).collect();
+    let start = "data N : * = { Z : N; S : N -> N }; assume A k : *; decl rec { e : N = o; o : N = S e }; infixl 6 + = intAdd;";
+    let program =
+        |edited: &str| format!("system \"omega\"; {start}\nshow old;\n{filler}{edited}\nassert x : Int;");
+    let lines = |found: Value| {
+        let mut lines: Vec<_> =
+            list(&found).iter().filter_map(|found| found["range"]["start"]["line"].as_u64()).collect();
+        lines.sort_unstable();
+        lines
+    };
+    let mut editor = Editor::new(json!({}), &[]);
+    assert_eq!(lines(editor.check("a.sortal", 1, &program("decl x = 1;\nshow mended;"))), [1, 1003]);
+    let edited = program("decl x = \\y:k. case o of { Z => n7 + 1; _ => 0 };\n\nshow new;");
+    assert_eq!(lines(editor.check("a.sortal", 2, &edited)), [1, 1004]);
+    assert_eq!(lines(editor.diagnostics("a.sortal", 2)), [1, 1004, 1005], "then comes what the edit broke");
+    // The check of the whole never ends here.
+    let endless = format!("{GOOD}{ENDLESS}{filler}");
+    editor.edit("b.sortal", 1, &endless);
+    editor.about("b.sortal", "documentSymbol", json!({}));
+    assert!(lines(editor.check("b.sortal", 2, &format!("{endless}show new;"))).contains(&1004));
+}
+
+#[test]
 fn the_last_good_state_outlives_a_system_that_does_not_load() {
     let mut editor = Editor::new(json!({}), &[]);
     editor.check("a.sortal", 1, GOOD);

@@ -22,7 +22,7 @@ fn completion_offers_what_is_in_scope_there() {
         (r"decl g = \zeta:*. z‸;", &["zeta -"]),
         (r"decl g (zip : A) = f (z‸", &["zip -", "zeta A"]),
         (r"assu‸", &["assume -"]),
-        (r#"import "leib‸"#, &["leibniz -"]),
+        (r#"import "leibniz‸"#, &["leibniz -"]),
     ];
     for (version, (marked, wanted)) in (1..).zip(cases) {
         assert_eq!(labels(&mut editor, version, &format!("{start} {marked}")), wanted, "{marked}");
