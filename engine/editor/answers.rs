@@ -6,10 +6,10 @@ use std::sync::{MutexGuard, PoisonError};
 use lsp_types::{CompletionItemKind, InlayHintKind, Range, SymbolKind};
 use serde_json::{Value, json};
 
-use super::Reply;
 use super::checking::State;
-use super::requests::Question;
+use super::requests::{Question, cancelled};
 use super::snapshot::View;
+use super::{Refusal, Reply};
 use crate::questions::navigation::{Completion, Declared, Role, start_of_word};
 use crate::source::{FileId, Span};
 use crate::workbench::{Project, Workbench};
@@ -18,11 +18,17 @@ use crate::workbench::{Project, Workbench};
 const STEPS: u64 = 10_000_000;
 
 /// The workbench, which now listens to this request's canceller, and its file as the request saw it.
-pub fn enter<'a>(question: &Question, state: &'a State) -> (MutexGuard<'a, Workbench>, View) {
+pub fn enter<'a>(
+    question: &Question,
+    state: &'a State,
+) -> Result<(MutexGuard<'a, Workbench>, View), Refusal> {
     let mut workbench = state.workbench.lock().unwrap_or_else(PoisonError::into_inner);
+    if question.is_cancelled.load(Ordering::Relaxed) {
+        return Err(cancelled());
+    }
     workbench.configure(question.snapshot.settings.clone().step_limit(STEPS));
     let view = View::new(workbench.source(FileId::FIRST), &question.buffer);
-    (workbench, view)
+    Ok((workbench, view))
 }
 
 pub fn with_project<T>(question: &Question, work: impl FnOnce(Project) -> T) -> T {
@@ -34,7 +40,7 @@ pub fn with_project<T>(question: &Question, work: impl FnOnce(Project) -> T) -> 
 }
 
 pub fn hover(question: &Question, state: &State) -> Reply {
-    let (mut workbench, view) = enter(question, state);
+    let (mut workbench, view) = enter(question, state)?;
     let (offset, true) = view.alignment.checked(question.offset()?) else { return Ok(Value::Null) };
     let mut goals = state.problems.iter().flat_map(|problem| &problem.goals);
     let goal =
@@ -55,7 +61,7 @@ pub fn hover(question: &Question, state: &State) -> Reply {
 }
 
 pub fn definition(question: &Question, state: &State) -> Reply {
-    let (mut workbench, view) = enter(question, state);
+    let (mut workbench, view) = enter(question, state)?;
     let (offset, true) = view.alignment.checked(question.offset()?) else { return Ok(Value::Null) };
     let declared = workbench.mention_at(offset).and_then(|mention| mention.declared);
     let location = |span: Span| match span.file {
@@ -80,7 +86,7 @@ pub fn references(question: &Question) -> Reply {
 }
 
 pub fn outline(question: &Question, state: &State) -> Reply {
-    let ((workbench, view), client) = (enter(question, state), &question.snapshot.client);
+    let ((workbench, view), client) = (enter(question, state)?, &question.snapshot.client);
     let members = json!(SymbolKind::ENUM_MEMBER);
     let has_members = client.lists("/textDocument/documentSymbol/symbolKind/valueSet", members);
     let is_tree = client.has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport");
@@ -120,7 +126,7 @@ pub fn outline(question: &Question, state: &State) -> Reply {
 }
 
 pub fn completion(question: &Question, state: &State) -> Reply {
-    let ((mut workbench, view), end) = (enter(question, state), question.offset()?);
+    let ((mut workbench, view), end) = (enter(question, state)?, question.offset()?);
     let before = &view.text.plain[..end as usize];
     let start = start_of_word(before) as u32;
     let (found, is_cut) = workbench.completions(view.alignment.checked(start).0, before);
@@ -148,7 +154,7 @@ pub fn completion(question: &Question, state: &State) -> Reply {
 }
 
 pub fn semantic_tokens(question: &Question, state: &State) -> Reply {
-    let ((mut workbench, view), client) = (enter(question, state), &question.snapshot.client);
+    let ((mut workbench, view), client) = (enter(question, state)?, &question.snapshot.client);
     let highlights = workbench.highlights();
     drop(workbench);
     let (mut data, mut last, marks) =
@@ -181,7 +187,7 @@ pub fn semantic_tokens(question: &Question, state: &State) -> Reply {
 }
 
 pub fn inlay_hints(question: &Question, state: &State) -> Reply {
-    let ((mut workbench, view), range) = (enter(question, state), question.parameter::<Range>("range")?);
+    let ((mut workbench, view), range) = (enter(question, state)?, question.parameter::<Range>("range")?);
     let [start, end] =
         [range.start, range.end].map(|position| view.alignment.checked(view.text.offset(position)).0);
     let hints = workbench.hints(start..=end);

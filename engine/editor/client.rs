@@ -79,6 +79,12 @@ impl Client {
         self.lists("/textDocument/semanticTokens/tokenModifiers", "declaration")
     }
 
+    /// Operations on files can be written in no other way, so a client that has them has these.
+    pub fn has_document_changes(&self) -> bool {
+        self.has("/workspace/workspaceEdit/documentChanges")
+            || self.has("/workspace/workspaceEdit/resourceOperations/0")
+    }
+
     pub fn has_action_literals(&self) -> bool {
         self.has("/textDocument/codeAction/codeActionLiteralSupport")
     }

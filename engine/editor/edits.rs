@@ -14,10 +14,8 @@ use super::snapshot::{Snapshot, uri_of};
 use crate::questions::navigation::{Edit, Repair};
 use crate::workbench::Project;
 
-const DOCUMENT_CHANGES: &str = "/workspace/workspaceEdit/documentChanges";
-
 pub fn prepare_rename(question: &Question, state: &State) -> Reply {
-    let (mut workbench, view) = enter(question, state);
+    let (mut workbench, view) = enter(question, state)?;
     let (offset, true) = view.alignment.checked(question.offset()?) else { return Ok(Value::Null) };
     let Some(mention) = workbench.mention_at(offset) else { return Ok(Value::Null) };
     let refuse = |why| (ErrorCode::RequestFailed, why);
@@ -35,7 +33,7 @@ pub fn rename(question: &Question) -> Reply {
 }
 
 pub fn code_actions(question: &Question, state: &State) -> Reply {
-    let ((workbench, view), range) = (enter(question, state), question.parameter::<Range>("range")?);
+    let ((workbench, view), range) = (enter(question, state)?, question.parameter::<Range>("range")?);
     let (snapshot, only) = (&question.snapshot, question.parameters["context"]["only"].as_array());
     if only.is_some_and(|kinds| !kinds.iter().any(|kind| kind == "quickfix" || kind == "")) {
         return Ok(json!([]));
@@ -82,14 +80,14 @@ fn workspace_edit(snapshot: &Snapshot, mut edits: Vec<Edit>) -> Option<Value> {
         };
         let own = edits.extract_if(.., |edit| edit.source.identity == source.identity);
         let changes = own.map(change).collect::<Option<Value>>()?;
-        if snapshot.client.has(DOCUMENT_CHANGES) {
+        if snapshot.client.has_document_changes() {
             versioned
                 .push(json!({"textDocument": {"uri": view.uri, "version": view.version}, "edits": changes}));
         } else {
             plain.insert(view.uri, changes);
         }
     }
-    Some(if snapshot.client.has(DOCUMENT_CHANGES) {
+    Some(if snapshot.client.has_document_changes() {
         json!({"documentChanges": versioned})
     } else {
         json!({"changes": plain})

@@ -65,6 +65,10 @@ fn handler(method: &str) -> Option<Handler> {
     })
 }
 
+pub fn cancelled() -> Refusal {
+    (ErrorCode::RequestCanceled, "the request was cancelled".into())
+}
+
 struct Pending {
     id: RequestId,
     canceller: Canceller,
@@ -77,10 +81,10 @@ struct Pending {
 }
 
 impl Pending {
-    fn refuse(self, code: ErrorCode, why: &str) {
+    fn refuse(self, refusal: Refusal) {
         self.is_cancelled.store(true, Ordering::Relaxed);
         self.canceller.cancel();
-        transport::reply(self.id, Err((code, why.to_owned())));
+        transport::reply(self.id, Err(refusal));
     }
 }
 
@@ -186,7 +190,7 @@ impl Requests {
             });
         }
         for pending in overtaken.into_iter().filter_map(|number| self.pending.remove(&number)) {
-            pending.refuse(ErrorCode::ContentModified, "the file has changed");
+            pending.refuse((ErrorCode::ContentModified, "the file has changed".into()));
         }
     }
 
@@ -198,7 +202,7 @@ impl Requests {
 
     pub fn cancel(&mut self, is_meant: impl Fn(&RequestId) -> bool) {
         for (_, pending) in self.pending.extract_if(.., |_, pending| is_meant(&pending.id)) {
-            pending.refuse(ErrorCode::RequestCanceled, "the request was cancelled");
+            pending.refuse(cancelled());
         }
     }
 }

@@ -73,8 +73,7 @@ fn the_missing_rule_is_added_to_the_spec() {
 fn a_bundled_spec_is_extended_by_a_new_file() {
     let program = r#"system "stlc"; decl id = ‸\a:*. \x:a. x;"#;
     assert_eq!(actions(&mut with_literals(json!({})), 1, program).1, json!([]));
-    let mut editor =
-        with_literals(json!({"workspaceEdit": {"documentChanges": true, "resourceOperations": ["create"]}}));
+    let mut editor = with_literals(json!({"workspaceEdit": {"resourceOperations": ["create"]}}));
     let (text, found) = actions(&mut editor, 1, program);
     let changes = &found[0]["edit"]["documentChanges"];
     assert_eq!(changes[0], json!({"kind": "create", "uri": editor.uri("a.ron")}));
