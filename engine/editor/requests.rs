@@ -135,13 +135,12 @@ impl Requests {
         self.pending.values().filter_map(|pending| pending.deadline).min()
     }
 
-    /// From now on, those that wait do so until their checks end.
-    pub fn wait_for_checks(&mut self) {
-        for pending in self.pending.values_mut() {
-            if let (Handler::LastGood(answer), Some(_)) = (pending.handler, pending.deadline.take()) {
-                pending.handler = Handler::Current(answer);
-            }
-        }
+    /// Those that still wait for their checks do so until then.
+    pub fn be_patient_until(&mut self, deadline: Instant) {
+        self.pending
+            .values_mut()
+            .filter_map(|pending| pending.deadline.as_mut())
+            .for_each(|own| *own = deadline);
     }
 
     /// Starts each request that has the state that it needs.

@@ -120,7 +120,7 @@ impl Server {
 
     fn wind_down(&mut self, inbox: &mut Inbox) {
         let deadline = Instant::now() + LAST_REPLIES;
-        self.requests.wait_for_checks();
+        self.requests.be_patient_until(deadline);
         self.start_work();
         while !self.requests.is_empty()
             && let Some(event) = inbox.before(Some(deadline))

@@ -32,6 +32,8 @@ pub struct Text {
     pub plain: Arc<String>,
     written_starts: Vec<usize>,
     plain_starts: Vec<usize>,
+    /// For each line. In those, a column is a byte.
+    is_ascii: Vec<bool>,
     encoding: Encoding,
 }
 
@@ -49,13 +51,11 @@ fn line<'a>(text: &'a str, starts: &[usize], number: usize) -> &'a str {
 impl Text {
     pub fn new(written: String, encoding: Encoding) -> Text {
         let plain = Source::unsaved("", &written).text;
-        Text {
-            written_starts: line_starts(&written),
-            plain_starts: line_starts(&plain),
-            written,
-            plain,
-            encoding,
-        }
+        let (written_starts, plain_starts) = (line_starts(&written), line_starts(&plain));
+        let is_ascii = (0..written_starts.len())
+            .map(|number| line(&written, &written_starts, number).is_ascii())
+            .collect();
+        Text { written, plain, written_starts, plain_starts, is_ascii, encoding }
     }
 
     /// The places in a line where a cursor can be: each as a column, and as bytes of the plain line.
@@ -89,8 +89,9 @@ impl Text {
         let offset = self.plain.floor_char_boundary(offset as usize);
         let number = self.plain_starts.partition_point(|&start| start <= offset) - 1;
         let before = &self.plain[self.plain_starts[number]..offset];
-        let column = if self.written[self.written_starts[number]..].starts_with(before) && !before.is_empty()
-        {
+        let column = if self.is_ascii[number] {
+            before.len()
+        } else if self.written[self.written_starts[number]..].starts_with(before) && !before.is_empty() {
             self.encoding.width(before)
         } else {
             self.stops(number).take_while(|stop| stop.1 <= before.len()).last().map_or(0, |stop| stop.0)
