@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use ron::value::RawValue;
+use rustc_hash::FxHashSet;
 use serde::Deserialize;
 
 use crate::questions::Problem;
@@ -30,7 +31,9 @@ pub struct Repair {
 pub fn repairs(session: &Session, problem: &Problem, wanted: RangeInclusive<u32>) -> Vec<Repair> {
     let is_wanted =
         |span: Span| span.file == FileId::FIRST && span.start <= *wanted.end() && *wanted.start() <= span.end;
-    let fillings = problem.fillings.iter().filter(|filling| is_wanted(filling.0));
+    // A goal in a branch that serves several values is there once for each.
+    let mut seen = FxHashSet::default();
+    let fillings = problem.fillings.iter().filter(|&filling| is_wanted(filling.0) && seen.insert(filling));
     let place = problem.place.as_ref().map(|place| place.1).filter(|&span| is_wanted(span));
     let addition = place.zip(problem.missing.as_ref()).and_then(|(span, missing)| match missing {
         Missing::Branches(branches) => add_branches(session, span, branches),
@@ -69,9 +72,29 @@ fn add_branches(session: &Session, case: Span, branches: &[Vec<String>]) -> Opti
         Kind::Case(subjects, chain) if tree.span(node) == Some(case) => Some((subjects, chain)),
         _ => None,
     })?;
+    let statement = session
+        .statements
+        .iter()
+        .map(|statement| statement.span)
+        .find(|around| around.file == case.file && around.start <= case.start && case.end <= around.end);
+    let around = session.sources.text(statement.unwrap_or(case));
+    let taken: FxHashSet<_> = words(around).map(|word| &around[word.1]).collect();
     let branch = |patterns: &Vec<String>| {
-        let patterns = patterns.iter().map(String::as_str).chain(std::iter::repeat("_"));
-        format!("{} => ?goal", patterns.take(tree.items(subjects).count()).collect::<Vec<_>>().join(", "))
+        // A field gets a new name, so that what fills the goal can use it.
+        let names = (1..).map(|number| format!("x{number}"));
+        let mut names =
+            names.filter(|name| !taken.contains(name.as_str()) && session.look_up(name).is_none());
+        let mut named = |pattern: &String| {
+            let mut text = pattern.clone();
+            let fields: Vec<_> =
+                words(pattern).skip(1).filter(|word| &pattern[word.1.clone()] == "_").collect();
+            let fields: Vec<_> = fields.into_iter().zip(names.by_ref()).collect();
+            fields.into_iter().rev().for_each(|(field, name)| text.replace_range(field.1, &name));
+            text
+        };
+        let mut patterns: Vec<_> = patterns.iter().map(&mut named).collect();
+        patterns.resize(tree.items(subjects).count(), "_".to_owned());
+        format!("{} => ?goal", patterns.join(", "))
     };
     let added: Vec<_> = branches.iter().map(branch).collect();
     let rest = |&branch: &Surface| match tree.kind(branch) {

@@ -84,7 +84,7 @@ impl Wording<'_> {
     }
 
     fn missing_entry(&self, field: &'static str, sorts: [Sort; 2]) -> Missing {
-        Missing::Entry(field, sorts.map(|sort| self.session.system.sort_name(sort).to_owned()))
+        Missing::Entry(field, sorts.map(|sort| self.session.system.sort_name(sort)))
     }
 
     /// The constructor, with `_` for each field that a pattern must have.

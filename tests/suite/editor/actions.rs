@@ -18,18 +18,39 @@ fn actions(editor: &mut Editor, version: u32, marked: &str) -> (String, Value) {
 }
 
 #[test]
+fn a_goal_is_filled_with_what_find_has() {
+    let mut editor = with_literals(json!({}));
+    let start = "system \"f\"; assume A B C : *; assume use : B -> C;";
+    let cases = [
+        ("decl f (g : A -> B) (a : A) : B = ‸?goal;", "= g a;"),
+        ("decl f (g : A -> B) (a : A) : C = use ?go‸al;", "= use (g a);"),
+        ("decl f (h : A -> B -> C) (a : A) (b : B) : C = h ?first‸ ?second;", "= h a ?second;"),
+        ("decl f (h : A -> B -> C) (b : B) (a : A) : C = h ?first ‸?second;", "= h ?first b;"),
+    ];
+    for (round, (marked, ending)) in (0..).zip(cases) {
+        let (text, found) = actions(&mut editor, 2 * round + 1, &format!("{start} {marked}"));
+        let filled = applied(&text, &found[0]["edit"]["changes"][editor.uri("a.sortal")]);
+        assert!(filled.ends_with(ending), "{filled}");
+        let whole = filled.replace("?first", "a").replace("?second", "b");
+        assert_eq!(editor.check("a.sortal", 2 * round + 2, &whole), json!([]));
+    }
+    assert_eq!(actions(&mut editor, 9, &format!("{start} decl a : A = ‸?goal;")).1, json!([]));
+}
+
+#[test]
 fn the_missing_branches_are_added() {
     let mut editor = with_literals(json!({}));
     let start = "system \"omega\"; data N : * = { Z : N; S : N -> N }; data L (a : *) : * = { Nil : L a; Cons : a -> L a -> L a };\n\
                  decl f (n : N) (l : L N) (i : Int) : N = ‸case ";
     let cases = [
-        "n of { Z => Z«; S _ => ?goal» };",
-        "n of {« Z => ?goal; S _ => ?goal »};",
+        "n of { Z => Z«; S x1 => ?goal» };",
+        "n of {« Z => ?goal; S x1 => ?goal »};",
         "n of {\n  S (S m) => m«;\n  Z => ?goal;\n  S Z => ?goal»; -- }\n};",
-        "n of {\r\n  Z => Z«;\r\n  S _ => ?goal»\r\n};",
-        "l of { Nil => Z«; Cons _ _ => ?goal» };",
-        "l, n of { «Nil, _ => ?goal; Cons _ _, _ => ?goal »};",
-        "l, n of { Nil, Z => Z«; Nil, S _ => ?goal; Cons _ _, _ => ?goal» };",
+        "n of {\r\n  Z => Z«;\r\n  S x1 => ?goal»\r\n};",
+        "l of { Nil => Z«; Cons x1 x2 => ?goal» };",
+        "l, n of { «Nil, _ => ?goal; Cons x1 x2, _ => ?goal »};",
+        "l, n of { Nil, Z => Z«; Nil, S x1 => ?goal; Cons x1 x2, _ => ?goal» };",
+        "l of { Cons x1 Nil => x1«; Nil => ?goal; Cons x2 (Cons x3 x4) => ?goal» };",
         "i of { 0 => Z; 1 => Z«; _ => ?goal» };",
     ];
     for (round, case) in (0..).zip(cases) {
