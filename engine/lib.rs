@@ -47,6 +47,7 @@ pub use questions::explain::{Citation, Difference, Explanation, Step};
 pub use questions::query::Match;
 pub use questions::run::{Evaluation, Strategy, Value};
 pub use questions::spec::{Description, InferenceRule, Property};
+pub use questions::testing::{Counterexample, Law, Tested, Trial, Tried};
 pub use questions::types::Typing;
 pub use questions::verify::Certified;
 pub use questions::which::Needs;

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
 use crate::questions::run::Strategy;
+use crate::questions::testing::{Law, Trial};
 use crate::reports::Format;
 
 const STATUSES: &str = "Exit status: 0 accepted, derivable or equal; 1 rejected, underivable or different; \
@@ -82,6 +83,32 @@ pub enum Command {
     Which(Subject),
     /// Show why two terms are equal, or where they part
     Explain(Explain),
+    /// Look for terms of a type, smallest first
+    Find {
+        #[command(flatten)]
+        scope: InFile,
+        /// A type, perhaps after a context, or - to read it from standard input
+        #[arg(value_name = "TYPE")]
+        of: String,
+        /// How many to print
+        #[arg(long, value_name = "N", default_value = "1")]
+        count: std::num::NonZeroUsize,
+    },
+    /// Hunt for mistakes in a system, with random well-typed terms
+    Test {
+        /// A bundled system or a spec file
+        #[arg(value_name = "SPEC")]
+        name: Option<String>,
+        /// Test only this; repeat it for more
+        #[arg(long = "property", value_enum, value_name = "NAME")]
+        properties: Vec<Law>,
+        /// The same seed gives the same terms
+        #[arg(long, value_name = "N", default_value_t = Trial::default().seed)]
+        seed: u64,
+        /// How many terms to try
+        #[arg(long, value_name = "N", default_value_t = Trial::default().count)]
+        count: usize,
+    },
     /// Evaluate `main`, or another term
     Run(Run),
     /// Print a program with nothing left to infer
@@ -140,9 +167,9 @@ impl Command {
             Command::Type(subject) | Command::Derive { subject, .. } | Command::Which(subject) => {
                 subject.scope.file.as_deref()
             }
-            Command::Query(Query { scope, .. }) | Command::Explain(Explain { scope, .. }) => {
-                scope.file.as_deref()
-            }
+            Command::Query(Query { scope, .. })
+            | Command::Explain(Explain { scope, .. })
+            | Command::Find { scope, .. } => scope.file.as_deref(),
             Command::Run(run) => Some(&run.file),
             Command::Elaborate { file } | Command::Translate { file, .. } => Some(file),
             _ => None,

@@ -3,6 +3,7 @@
 pub mod arguments;
 mod check;
 pub mod output;
+mod progress;
 mod query;
 mod run;
 
@@ -10,10 +11,12 @@ use std::sync::OnceLock;
 
 use arguments::{Arguments, Command, Common, Contexts, Hidden};
 use clap::CommandFactory;
+use progress::Progress;
 
 use crate::questions::derivation::View;
 use crate::questions::explain::Equation;
-use crate::reports::{Format, Output, answers, problems, systems};
+use crate::questions::testing::Trial;
+use crate::reports::{Format, Output, answers, problems, searches, systems};
 use crate::source::{Diagnostic, Verdict};
 use crate::workbench::{Canceller, Error, Opened, Settings, Workbench};
 
@@ -67,7 +70,12 @@ fn answer(command: &Command, common: &Common) -> Result<Output, Error> {
         Command::Spec { name: Some(name), source: true } => {
             return Ok(systems::source(Workbench::spec_source(name, &settings)?, format));
         }
-        Command::Spec { name: Some(name), .. } => settings = settings.system(name),
+        Command::Spec { name: Some(name), .. } | Command::Test { name: Some(name), .. } => {
+            settings = settings.system(name)
+        }
+        Command::Test { .. } if !settings.names_a_system() => {
+            return Err(unusable("`test` needs a bundled system or a spec file"));
+        }
         _ => {}
     }
     let Opened { workbench, outcome } = Opened::program(command.file(), &settings);
@@ -116,6 +124,18 @@ pub fn ask(workbench: &mut Workbench, command: &Command, format: Format) -> Outp
         }
         Command::Query(arguments) => query::query(workbench, arguments, format),
         Command::Which(subject) => workbench.which(&subject.term).map(|needs| answers::needs(needs, format)),
+        Command::Find { of, count, .. } => {
+            run::with_progress(workbench, |workbench| workbench.find(of, count.get()))
+                .map(|terms| searches::inhabitants(&terms, format))
+        }
+        &Command::Test { ref properties, seed, count, .. } => {
+            let (trial, progress) =
+                (Trial { properties: properties.clone(), seed, count }, Progress::new(count as u64, "terms"));
+            workbench.configure(workbench.settings().canceller(control_c()));
+            let tested = workbench.test(&trial, |tried| progress.show(tried as u64));
+            progress.clear();
+            tested.map(|tested| searches::tested(&tested, format))
+        }
         Command::Spec { .. } => workbench.write_rules(format),
         _ => Err(unusable("that command asks nothing of a program")),
     };

@@ -1,12 +1,9 @@
 //! `sortal run`.
 
-use std::io::IsTerminal;
-
-use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-
 use super::arguments::Run;
 use super::control_c;
 use super::output::print;
+use super::progress::Progress;
 use crate::questions::run::Evaluation;
 use crate::reports::{Format, Output, answers};
 use crate::source::Diagnostic;
@@ -34,24 +31,12 @@ pub fn run(workbench: &mut Workbench, arguments: &Run, format: Format) -> Result
 }
 
 /// Shows the steps on a terminal once a run has gone on for a while, and lets Ctrl-C stop it.
-fn with_progress<T>(workbench: &mut Workbench, work: impl FnOnce(&mut Workbench) -> T) -> T {
+pub(super) fn with_progress<T>(workbench: &mut Workbench, work: impl FnOnce(&mut Workbench) -> T) -> T {
     workbench.configure(workbench.settings().canceller(control_c()));
-    if !std::io::stderr().is_terminal() {
-        return work(workbench);
-    }
-    let style =
-        ProgressStyle::with_template("{spinner} {human_pos} of {human_len} steps, {elapsed}; Ctrl-C stops");
-    let bar =
-        ProgressBar::with_draw_target(Some(workbench.step_limit()), ProgressDrawTarget::stderr_with_hz(8));
-    let bar = bar.with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
-    let shown = bar.clone();
-    workbench.watch(move |steps| {
-        if shown.elapsed().as_millis() > 500 {
-            shown.set_position(steps);
-        }
-    });
+    let progress = Progress::new(workbench.step_limit(), "steps");
+    let shown = progress.clone();
+    workbench.watch(move |steps| shown.show(steps));
     let result = work(workbench);
-
-    bar.finish_and_clear();
+    progress.clear();
     result
 }

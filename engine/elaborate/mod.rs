@@ -10,6 +10,7 @@ mod mentions;
 mod names;
 pub mod quote;
 mod resolve;
+pub mod search;
 pub mod steps;
 mod unify;
 

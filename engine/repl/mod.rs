@@ -15,11 +15,12 @@ use crate::source::Verdict;
 use crate::syntax::{KEYWORDS, is_unfinished, system_line};
 use crate::workbench::{Opened, Settings, Workbench};
 
-const COMMANDS: [&str; 15] = [
+const COMMANDS: [&str; 17] = [
     "check",
     "derive",
     "elaborate",
     "explain",
+    "find",
     "help",
     "load",
     "query",
@@ -28,6 +29,7 @@ const COMMANDS: [&str; 15] = [
     "run",
     "spec",
     "system",
+    "test",
     "type",
     "verify",
     "which",
@@ -38,9 +40,9 @@ const LONGEST_QUOTED: usize = 60;
 const HELP: &str = "\
 STATEMENT;                   run a statement; it may take several lines
 TERM                         show its normal form and type
-:type TERM                   also :derive, :which, :query and :run
+:type TERM                   also :derive, :which, :query, :run and :find TYPE
 :explain A == B given H, H   why two terms are equal, or where they part
-:spec [S]                    also :check FILE and :verify FILE
+:spec [S]                    also :test [S], :check FILE and :verify FILE
 :elaborate                   all that is declared, with nothing left to infer
 :system S                    check everything again under another system
 :load FILE                   start again from a program
@@ -217,7 +219,10 @@ impl Repl {
         };
         let is_elsewhere = matches!(
             command,
-            Command::Check { .. } | Command::Verify { .. } | Command::Spec { name: Some(_), .. }
+            Command::Check { .. }
+                | Command::Verify { .. }
+                | Command::Spec { name: Some(_), .. }
+                | Command::Test { name: Some(_), .. }
         );
         if is_elsewhere
             || common.system.is_some()
@@ -246,7 +251,7 @@ fn command_words(name: &str, rest: &str) -> Option<Vec<String>> {
         "elaborate" if rest.is_empty() || rest.starts_with("--") => {
             return Some([vec!["-".to_owned()], shlex::split(rest)?].concat());
         }
-        "check" | "verify" | "spec" | "elaborate" => return shlex::split(rest),
+        "check" | "verify" | "spec" | "test" | "elaborate" => return shlex::split(rest),
         "run" if is_quoted => return Some([vec!["-".to_owned()], shlex::split(rest)?].concat()),
         _ if is_quoted || rest.is_empty() && name != "run" => return shlex::split(rest),
         "run" => vec!["-", "-e", if subject.is_empty() { "main" } else { subject }],

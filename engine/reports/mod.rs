@@ -10,6 +10,7 @@ mod html;
 mod latex;
 mod layout;
 pub mod problems;
+pub mod searches;
 mod svg;
 pub mod systems;
 pub mod tables;

@@ -83,6 +83,18 @@ impl Scope {
         entries.filter_map(|(number, &term)| Some((Name::try_from_usize(number)?, term)))
     }
 
+    /// The visible variables and global names, newest first.
+    pub fn for_search(&self, terms: &Terms) -> Vec<Term> {
+        let mut names: Vec<_> = self
+            .entries()
+            .map(|entry| entry.1)
+            .filter(|&term| !matches!(terms.node(term), Node::Sort(_)))
+            .collect();
+        names.sort_unstable_by(|one, other| other.cmp(one));
+        names.dedup();
+        names
+    }
+
     pub fn names<'a>(&'a self, terms: &'a Terms) -> impl Iterator<Item = &'a str> {
         self.entries().map(|entry| terms.text(entry.0))
     }

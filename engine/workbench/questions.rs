@@ -10,10 +10,11 @@ use crate::questions::explain::{self, Difference, Drawing, Equation, Explanation
 use crate::questions::query::{self, Match};
 use crate::questions::run::{self, Evaluation, Strategy, Value};
 use crate::questions::spec::{self, Description};
+use crate::questions::testing::{self, Tested, Trial};
 use crate::questions::types::{self, Typing};
 use crate::questions::verify::{self, Certified};
 use crate::questions::which::{self, Needs};
-use crate::questions::{Finding, elaboration, translate};
+use crate::questions::{Finding, elaboration, find, translate};
 use crate::source::Source;
 
 impl Workbench {
@@ -106,6 +107,23 @@ impl Workbench {
     /// What a term needs of a system, and the bundled systems that accept it.
     pub fn which(&mut self, term: &str) -> Result<Needs, Error> {
         self.ask(|session| which::which(session, term))
+    }
+
+    /// Up to `count` terms of a type, smallest first. There are none only if it provably has none.
+    ///
+    /// ```
+    /// let mut f = sortal::Workbench::new("f")?;
+    /// assert_eq!(f.find("forall a:*. a -> a", 5)?, ["λa:*. λx:a. x"]);
+    /// assert!(f.find("forall a b : *. ((a -> b) -> a) -> a", 1)?.is_empty());
+    /// # Ok::<(), sortal::Error>(())
+    /// ```
+    pub fn find(&mut self, of: &str, count: usize) -> Result<Vec<String>, Error> {
+        self.ask(|session| find::find(session, of, count))
+    }
+
+    /// Tries the system's properties on random well-typed terms. `progress` hears how many have been tried.
+    pub fn test(&mut self, trial: &Trial, mut progress: impl FnMut(usize)) -> Result<Tested, Error> {
+        self.ask(|session| testing::test(session, trial, &mut progress))
     }
 
     /// Evaluates a term to its normal form.

@@ -57,7 +57,10 @@ impl Inferrer<'_> {
         goals.sort_by_key(|goal| goal.place);
         let mut problem: Option<Diagnostic> = None;
         for goal in goals.into_iter().take(MOST_GOALS) {
-            let (heading, notes) = self.describe_goal(goal)?;
+            let (heading, mut notes) = self.describe_goal(goal)?;
+            let found: Vec<_> =
+                self.suggestions(goal)?.into_iter().map(|term| self.printer().term(term)).collect();
+            notes.extend((!found.is_empty()).then(|| format!("these would do:\n  {}", found.join("\n  "))));
             let words = [std::slice::from_ref(&heading), &notes].concat().join("\n");
             problem = Some(match problem {
                 None => self.reject(goal.place, heading).notes(notes),
@@ -65,6 +68,7 @@ impl Inferrer<'_> {
             });
             if let (Some(problem), Some(span)) = (&mut problem, self.tree.span(goal.place)) {
                 problem.goals.push((span, words));
+                problem.fillings.extend(found.into_iter().map(|term| (span, term)));
             }
         }
         Ok(problem)

@@ -10,6 +10,7 @@ mod equations;
 mod local_data;
 mod patterns;
 mod splitting;
+mod suggestions;
 mod terms;
 
 use std::collections::VecDeque;

@@ -117,7 +117,7 @@ impl Metas {
 }
 
 /// As [`Terms::instantiate`], for arguments that may have loose indices.
-fn instantiate(terms: &mut Terms, body: Term, arguments: &[Term]) -> Term {
+pub fn instantiate(terms: &mut Terms, body: Term, arguments: &[Term]) -> Term {
     let count = arguments.len() as u32;
     terms.replace_loose(body, |terms, index, depth| match index.checked_sub(count) {
         None => terms.shift(arguments[(count - 1 - index) as usize], depth),

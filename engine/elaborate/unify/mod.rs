@@ -11,7 +11,7 @@ mod solving;
 use std::rc::Rc;
 
 pub use definitions::body;
-pub use metas::{Meta, Metas, Purpose};
+pub use metas::{Meta, Metas, Purpose, instantiate};
 pub use refinements::Refinements;
 use rustc_hash::{FxHashMap, FxHashSet};
 use solving::Obstacle;

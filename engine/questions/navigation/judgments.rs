@@ -46,7 +46,9 @@ fn term_at(session: &mut Session, offset: u32) -> Option<(Span, Term, Term)> {
             .tree
             .span(occurrence.written)
             .filter(|&span| contains(span, offset) && !occurrence.is_implied);
-        if let (Some(span), None, false) = (span, found, matches!(conclusion.rule, Rule::Conversion | Rule::Cumulativity)) {
+        if let (Some(span), None, false) =
+            (span, found, matches!(conclusion.rule, Rule::Conversion | Rule::Cumulativity))
+        {
             found = Some((span, session.terms.close(conclusion.context, conclusion.term), conclusion.of));
         }
         Ok(())

@@ -314,7 +314,7 @@ fn corner(system: &System) -> Option<&'static str> {
 }
 
 /// Whether the pure part normalises, and why.
-fn normalisation(session: &mut Session) -> (Option<bool>, String) {
+pub(super) fn normalisation(session: &mut Session) -> (Option<bool>, String) {
     let spec = session.spec.clone();
     let is_pure = spec.constants.is_empty() && !spec.system.has_data() && !spec.system.recursion;
     let subject = if is_pure { "it" } else { "its pure part (not its constants, data or recursion)" };

@@ -1,0 +1,212 @@
+//! The four properties, as tests of one term.
+
+use rustc_hash::FxHashMap;
+use sortal_rules::reduction::Reduction;
+use sortal_rules::system::Pattern;
+use sortal_rules::typing::{Checker, Demand};
+use sortal_rules::{Context, Node, Outcome, System, Term, Terms};
+
+use super::walks::{End, Trace, walk};
+use crate::elaborate::search::accepted;
+use crate::questions::run::rule_name;
+
+/// The orders, besides the leftmost, in which a term is reduced.
+const RANDOM_WALKS: u64 = 3;
+/// The steps of a walk whose results are typed again.
+const MOST_RETYPED: usize = 4;
+
+/// A property that the terms of a system should have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Law {
+    /// No step loses a type
+    Preservation,
+    /// No term has two normal forms
+    Confluence,
+    /// No constant with rewrites is stuck on closed arguments
+    Progress,
+    /// No term loops, or outgrows its budget
+    Termination,
+}
+
+impl Law {
+    pub(super) const ALL: [Law; 4] = [Law::Preservation, Law::Confluence, Law::Progress, Law::Termination];
+
+    /// As `--property` takes it.
+    pub fn name(self) -> &'static str {
+        ["preservation", "confluence", "progress", "termination"][self as usize]
+    }
+}
+
+/// A term that the rules have accepted.
+#[derive(Clone, Copy)]
+pub struct Subject {
+    pub context: Context,
+    pub term: Term,
+    pub of: Term,
+}
+
+impl Subject {
+    pub fn checked(checker: &mut Checker, context: Context, term: Term) -> Outcome<Option<Subject>> {
+        Ok(accepted(checker, context, term, Demand::Typed)?.map(|(term, of)| Subject { context, term, of }))
+    }
+}
+
+#[derive(Clone)]
+pub struct Breach {
+    pub law: Law,
+    pub subject: Subject,
+    pub cause: String,
+    pub traces: Vec<Trace>,
+}
+
+pub struct Tester {
+    /// For each constant that should not be stuck: the positions of the arguments that its rewrites look into.
+    inspected: FxHashMap<Term, Vec<usize>>,
+    /// By the rewrite's position.
+    pub fired: Vec<u64>,
+}
+
+impl Tester {
+    pub fn new(terms: &Terms, system: &System, constants: &[Term]) -> Tester {
+        // One that other rewrites take apart is a value, though it has a rewrite such as η.
+        let is_value = |constant: Term| {
+            let is_it = |part: &Pattern| matches!(*part, Pattern::Rigid(head, _) if head == constant);
+            let others = system
+                .rewrites
+                .iter()
+                .filter(|rule| rule.repeated.is_none() && terms.declaration(rule.head).term != constant);
+            others.flat_map(|rule| rule.arguments.iter()).any(|argument| argument.any(&is_it))
+        };
+        let has_rewrites = |&constant: &Term| {
+            system.rewrites.iter().any(|rule| terms.declaration(rule.head).term == constant)
+        };
+        let computing =
+            constants.iter().copied().filter(has_rewrites).filter(|&constant| !is_value(constant));
+        let inspected =
+            computing.map(|constant| (constant, super::inspected(terms, system, constant))).collect();
+        Tester { inspected, fired: vec![0; system.rewrites.len()] }
+    }
+
+    pub fn judge(
+        &mut self,
+        checker: &mut Checker,
+        subject: Subject,
+        laws: &[Law],
+        counts: bool,
+    ) -> Outcome<Vec<Breach>> {
+        let (mut breaches, (trace, end)) = (Vec::new(), walk(&mut checker.reducer(), subject.term, None)?);
+        let mut walks = vec![(trace, end)];
+        if matches!(end, End::Normal(normal) if normal != subject.term) && laws != [Law::Progress] {
+            for seed in 0..RANDOM_WALKS {
+                walks.push(walk(&mut checker.reducer(), subject.term, Some(seed))?);
+            }
+        }
+        for step in walks.iter().flat_map(|walk| &walk.0).filter(|_| counts) {
+            if let Reduction::Rewrite(number) = step.1 {
+                self.fired[number] += 1;
+            }
+        }
+        for &law in laws {
+            let found = match (law, end) {
+                (Law::Preservation, _) => lost_type(checker, subject, &walks)?,
+                (Law::Confluence, End::Normal(normal)) => second_result(checker, subject, normal, &walks)?,
+                (Law::Progress, End::Normal(normal)) => {
+                    self.stuck(checker.terms, normal).map(|cause| (cause, vec![walks[0].0.clone()]))
+                }
+                (Law::Termination, _) => endless(checker, &walks),
+                _ => None,
+            };
+            breaches.extend(found.map(|(cause, traces)| Breach { law, subject, cause, traces }));
+        }
+        Ok(breaches)
+    }
+
+    /// The innermost call that has all its arguments, and no variable in those that its rewrites look into.
+    fn stuck(&self, terms: &Terms, normal: Term) -> Option<String> {
+        let is_closed = |part: Term| terms.loose(part) == 0 && terms.scope(part) == Context::EMPTY;
+        let calls = terms.subterms(normal, |_| true).filter_map(|call| {
+            let (head, arguments) = terms.spine(call);
+            let positions =
+                self.inspected.get(&head).filter(|_| Some(arguments.len()) == terms.computing_arity(head))?;
+            let looked_at: Vec<_> = positions.iter().map(|&position| arguments[position]).collect();
+            looked_at.iter().all(|&part| is_closed(part)).then_some((terms.size(call), head, looked_at))
+        });
+        let (_, head, looked_at) = calls.min()?;
+        let shapes: Vec<_> = looked_at.into_iter().map(|part| shape(terms, part)).collect();
+        Some(format!("{} is stuck on {}", shape(terms, head), shapes.join(" and ")))
+    }
+}
+
+fn shape(terms: &Terms, mut term: Term) -> String {
+    let is_function = matches!(terms.node(term), Node::Lambda(..));
+    while let Node::Lambda(.., body) = terms.node(term) {
+        term = body;
+    }
+    let inside = match terms.node(terms.head(term)) {
+        Node::Global(name) => format!("`{}`", terms.global_name(name)),
+        Node::Product(.., body) if terms.loose(body) == 0 => "an arrow".to_owned(),
+        Node::Product(..) => "a product".to_owned(),
+        Node::Sort(_) => "a sort".to_owned(),
+        Node::Bound(_) => "a variable".to_owned(),
+        _ => "a literal".to_owned(),
+    };
+    if is_function { format!("a function to {inside}") } else { inside }
+}
+
+type Found = Option<(String, Vec<Trace>)>;
+
+fn lost_type(
+    checker: &mut Checker,
+    Subject { context, of, .. }: Subject,
+    walks: &[(Trace, End)],
+) -> Outcome<Found> {
+    for (trace, _) in walks.iter().take(2) {
+        for (position, &(term, rule)) in trace.iter().enumerate().take(MOST_RETYPED) {
+            let demand = Demand::Against(of);
+            // What a rewrite puts in for `?T X` need not have a type until it is applied.
+            let term = if checker.system.has_untypable_redexes {
+                checker.reducer().without_redexes(term)?
+            } else {
+                term
+            };
+            if checker.derive_one(context, term, demand)?.answers(0).is_empty() {
+                let cause =
+                    format!("a step by `{}` loses the type", rule_name(checker.terms, checker.system, rule));
+                return Ok(Some((cause, vec![trace[..=position].to_vec()])));
+            }
+        }
+    }
+    Ok(None)
+}
+
+fn second_result(
+    checker: &mut Checker,
+    subject: Subject,
+    normal: Term,
+    walks: &[(Trace, End)],
+) -> Outcome<Found> {
+    for (trace, end) in &walks[1..] {
+        if let End::Normal(other) = *end
+            && !checker.terms.identical(normal, other)
+            && !checker.equal(subject.context, normal, other)?
+        {
+            return Ok(Some(("it has two normal forms".to_owned(), vec![walks[0].0.clone(), trace.clone()])));
+        }
+    }
+    Ok(None)
+}
+
+/// A random order may take far longer than the leftmost, so only a loop counts there.
+fn endless(checker: &Checker, walks: &[(Trace, End)]) -> Found {
+    let (trace, _) = walks
+        .iter()
+        .find(|walk| walk.1 == End::Loops)
+        .or(walks.first().filter(|walk| walk.1 == End::Outgrows))?;
+    let late = &trace[if trace.len() < 100 { 0 } else { trace.len() / 2 }..];
+    let count = |rule: Reduction| {
+        (matches!(rule, Reduction::Rewrite(_)), late.iter().filter(|step| step.1 == rule).count())
+    };
+    let rule = late.iter().map(|step| step.1).max_by_key(|&rule| count(rule))?;
+    Some((format!("`{}` keeps firing", rule_name(checker.terms, checker.system, rule)), vec![trace.clone()]))
+}
