@@ -42,15 +42,24 @@ pub struct Common {
     /// The memory limit, in MiB [default: 1800]
     #[arg(long, global = true, value_name = "MIB")]
     pub memory: Option<usize>,
+    /// Look for Dedukti modules here too; repeat it for more
+    #[arg(short = 'I', global = true, value_name = "FOLDER")]
+    pub module_folders: Vec<PathBuf>,
+    /// Check Dedukti files with η
+    #[arg(long, global = true)]
+    pub eta: bool,
 }
 
 #[derive(Subcommand)]
 pub enum Command {
     /// Check programs
     Check {
-        /// Programs, or - for standard input
+        /// Programs or Dedukti files, or - for standard input
         #[arg(required = true, value_name = "FILE")]
         files: Vec<PathBuf>,
+        /// How many threads check declarations [default: one for each core]
+        #[arg(short, long, value_name = "N")]
+        jobs: Option<std::num::NonZeroUsize>,
     },
     /// Describe a system, or list the bundled ones
     Spec {

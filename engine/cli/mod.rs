@@ -25,6 +25,8 @@ impl Common {
         let settings = self.system.as_deref().into_iter().fold(settings, Settings::system);
         let settings = self.fuel.into_iter().fold(settings, Settings::step_limit);
         let settings = self.memory.into_iter().fold(settings, Settings::memory_limit);
+        let settings = self.module_folders.iter().fold(settings, Settings::module_folder);
+        let settings = if self.eta { settings.eta() } else { settings };
         let settings = if self.explicit { settings.explicit() } else { settings };
         if self.ascii { settings.ascii() } else { settings }
     }
@@ -53,8 +55,8 @@ fn answer(command: &Command, common: &Common) -> Result<Output, Error> {
         ));
     }
     match command {
-        Command::Check { files } => {
-            return Ok(answers::checked(&check::check_files(files, &settings), format));
+        Command::Check { files, jobs } => {
+            return Ok(answers::checked(&check::check_files(files, settings, *jobs), format));
         }
         Command::Verify { file } => {
             return Ok(systems::certified(&Workbench::verify_file(file, &settings)?, format));

@@ -112,6 +112,15 @@ impl Setting<'_> {
         }
         let (terms, bound) = (&*terms, bound().into_iter());
         let advice = match text.chars().next() {
+            _ if self.scope.is_dedukti
+                && text.contains('.')
+                && terms.globals().any(|global| terms.declaration(global).name == name) =>
+            {
+                Some("it is private to its module".to_owned())
+            }
+            _ if self.scope.is_dedukti => {
+                suggestion(&plain, bound.map(|name| terms.text(name)).chain(self.scope.names(terms)))
+            }
             _ if is_number => Some("numbers need the feature `Literals`".to_owned()),
             _ if text.starts_with(['*', '□', '△']) || ["BOX", "TRI"].contains(&text.as_str()) => {
                 Some(format!("the sorts of `{}` are: {}", self.spec.name, self.spec.sort_names().join(", ")))

@@ -26,6 +26,8 @@ pub struct Resolver<'a, Used> {
     warnings: &'a mut Vec<Diagnostic>,
     /// It has stopped at something that only inference can read.
     pub needs_inference: bool,
+    /// It has met a form that checking may fill in or restate.
+    pub has_gaps: bool,
     levels: &'a mut Vec<u32>,
     unknowns: Option<&'a mut Unknowns>,
     /// Told of each global name that is used.
@@ -52,6 +54,7 @@ impl<'a, Used: FnMut(Term)> Resolver<'a, Used> {
             setting,
             warnings,
             needs_inference: false,
+            has_gaps: false,
             levels: &mut levels.0,
             unknowns,
             used,
@@ -139,6 +142,10 @@ impl<'a, Used: FnMut(Term)> Resolver<'a, Used> {
     fn rare(&mut self, node: Surface, kind: Kind) -> Checked<Term> {
         let span = self.tree.span(node);
 
+        self.has_gaps |= !matches!(
+            kind,
+            Kind::Again(_) | Kind::Name(..) | Kind::Text(_) | Kind::Ascribe(..) | Kind::Let(..)
+        );
         let core = match kind {
             Kind::Auto => Node::Auto,
             Kind::With(lemma, rest) => Node::With(self.term(lemma)?, self.term(rest)?),

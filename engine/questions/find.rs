@@ -44,6 +44,7 @@ fn assumed(session: &mut Session) -> Option<Vec<Term>> {
         && !system.has_equirecursion
         && system.literal_types.is_none()
         && session.spec.rewrites.is_empty()
+        && system.rewrites.is_empty()
         && !session.spec.constants.iter().any(|constant| constant.name.value.contains('#'));
     let mut assumed = Vec::new();
     for declaration in terms.globals().map(|global| terms.declaration(global)) {

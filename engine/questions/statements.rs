@@ -11,6 +11,8 @@ const MOST_WARNINGS: usize = 100;
 pub struct Outcome {
     /// Its name, unless it could not be loaded.
     pub system: Option<String>,
+    /// It is a Dedukti module, whose rules are taken to be confluent.
+    pub trusts_confluence: bool,
     pub problems: Vec<Problem>,
     pub warnings: Vec<Problem>,
     /// The normal form and the types, for each `show`.
@@ -22,6 +24,7 @@ impl Outcome {
     pub fn of(session: &mut Session) -> Outcome {
         Outcome {
             system: Some(session.spec.name.clone()),
+            trusts_confluence: session.modules.is_some(),
             problems: Problem::all(&session.problems, &session.sources),
             warnings: warnings(session),
             shown: std::mem::take(&mut session.shown),

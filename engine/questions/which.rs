@@ -211,7 +211,12 @@ fn needs(session: &mut Session, sequent: &Sequent) -> Checked<Used> {
         let wanted = globals.iter().filter(|&&global| is_wanted(global));
         wanted.map(|&global| session.terms.global_name(global).to_owned()).collect()
     };
-    let is_assumed = |global| session.terms.declaration(global).meaning == Meaning::Assumed;
+    let is_assumed = |global| match session.terms.declaration(global).meaning {
+        Meaning::Rigid | Meaning::Computing { .. } => {
+            declared.contains(&global) && session.value_of(global).is_none()
+        }
+        meaning => meaning == Meaning::Assumed,
+    };
     let rewrites = session
         .system
         .rewrites

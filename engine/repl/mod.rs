@@ -100,7 +100,7 @@ pub fn repl(file: Option<&Path>, settings: Settings) -> Verdict {
             warn(&format!("the input ended before this was finished: {}\n", beginning(&input)));
         }
         input = format!("{input}{line}\n");
-        if is_unfinished(&input) && !is_last {
+        if !repl.is_dedukti() && is_unfinished(&input) && !is_last {
             continue;
         }
         let entered = std::mem::take(&mut input);
@@ -148,6 +148,10 @@ fn tell(outcome: &Outcome) {
 }
 
 impl Repl {
+    fn is_dedukti(&self) -> bool {
+        self.file.as_ref().is_some_and(|file| file.extension().is_some_and(|extension| extension == "dk"))
+    }
+
     /// False means that the user is done.
     fn enter(&mut self, input: &str) -> bool {
         let (word, rest) =
@@ -167,7 +171,11 @@ impl Repl {
             Some("system") => self.restart(self.file.clone(), Some(rest.trim_matches(['"', ';'])), true),
             Some(command) => self.command(if command == "t" { "type" } else { command }, rest),
             None if input.is_empty() => {}
-            None if KEYWORDS.contains(&word) || input.starts_with("--") || input.starts_with("{-") => {
+            None if KEYWORDS.contains(&word)
+                || self.is_dedukti() && input.ends_with('.')
+                || input.starts_with("--")
+                || input.starts_with("{-") =>
+            {
                 self.statements(input)
             }
             None => tell(&self.workbench.show(input.trim_end_matches(';'))),

@@ -22,6 +22,7 @@ pub fn checked(files: &[(String, Outcome)], format: Format) -> Output {
             "file": name,
             "system": system(outcome),
             "verdict": outcome.verdict().word(),
+            "trusts_confluence": outcome.trusts_confluence,
             "shown": shown.collect::<Vec<_>>(),
             "diagnostics": problems::json(&outcome.problems),
             "warnings": problems::json(&outcome.warnings),
@@ -30,7 +31,17 @@ pub fn checked(files: &[(String, Outcome)], format: Format) -> Output {
     let lines = |(name, outcome): &(String, Outcome)| {
         let under =
             system(outcome).map_or(String::new(), |system| format!(" under {}", printable_name(&system)));
-        format!("{}{}: {}{under}\n", statements(outcome).text, printable_name(name), outcome.verdict().word())
+        let trust = if outcome.trusts_confluence && outcome.verdict() == Verdict::Accepted {
+            ", trusting that its rules are confluent"
+        } else {
+            ""
+        };
+        format!(
+            "{}{}: {}{under}{trust}\n",
+            statements(outcome).text,
+            printable_name(name),
+            outcome.verdict().word()
+        )
     };
     let report = match format {
         Format::Json => Output::json(
@@ -40,12 +51,26 @@ pub fn checked(files: &[(String, Outcome)], format: Format) -> Output {
         ),
         _ => Output::text(verdict, files.iter().map(lines).collect()),
     };
-    Output { aside: files.iter().map(|file| statements(&file.1).aside).collect(), ..report }
+    // A problem in a module is one of each module that needs it.
+    let mut said = std::collections::HashSet::new();
+    let asides = files.iter().map(|file| (file.1.trusts_confluence, statements(&file.1).aside));
+    Output {
+        aside: asides
+            .filter(|(is_module, aside)| !is_module || said.insert(aside.clone()))
+            .map(|aside| aside.1)
+            .collect(),
+        ..report
+    }
 }
 
 pub fn statements(outcome: &Outcome) -> Output {
     let shown = outcome.shown.iter();
-    let lines = shown.flat_map(|(value, types)| types.iter().map(move |of| format!("{value} : {of}\n")));
+    let lines = shown.flat_map(|(value, types)| {
+        types
+            .iter()
+            .map(move |of| format!("{value} : {of}\n"))
+            .chain(types.is_empty().then(|| format!("{}\n", crate::source::printable(value))))
+    });
     Output {
         verdict: outcome.verdict(),
         text: lines.collect(),

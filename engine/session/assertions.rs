@@ -179,7 +179,9 @@ impl Session {
     pub(super) fn expect_rejection(&mut self, reason: Option<&str>, statement: &Statement) -> Checked<()> {
         let (outer, checkpoint) = (std::mem::take(&mut self.problems), self.checkpoint());
         let (shown, warnings) = (self.shown.len(), self.warnings.len());
+        let sharing = self.options.sharing.take();
         self.run(statement);
+        self.options.sharing = sharing;
         let problems = std::mem::replace(&mut self.problems, outer);
         self.return_to(checkpoint);
         self.shown.truncate(shown);

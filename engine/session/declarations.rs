@@ -22,8 +22,15 @@ impl Session {
         self.failed.insert(self.terms.declaration(global).term);
     }
 
-    fn record(&mut self, kind: ItemKind, named: &Named, terms: smallvec::SmallVec<[(Term, Surface); 1]>) {
-        self.items.push(Item { kind, span: named.span, context: Context::EMPTY, terms });
+    pub(super) fn record(
+        &mut self,
+        kind: ItemKind,
+        named: &Named,
+        terms: smallvec::SmallVec<[(Term, Surface); 1]>,
+    ) {
+        if !self.options.gives_only_verdicts {
+            self.items.push(Item { kind, span: named.span, context: Context::EMPTY, terms });
+        }
     }
 
     /// Introduces a name of this type, or one that has failed.
@@ -65,6 +72,13 @@ impl Session {
         value: Term,
         typed: Checked<Typed>,
     ) -> Checked<()> {
+        let is_kind = |typed: &Typed| matches!(self.terms.node(typed.types[0]), Node::Sort(sort) if !self.system.is_lowest(sort));
+        let typed = match typed {
+            Ok(typed) if self.modules.is_some() && is_kind(&typed) => {
+                Err(Diagnostic::rejected("a definition cannot stand for a kind"))
+            }
+            typed => typed,
+        };
         let typed = typed.inspect_err(|problem| {
             self.give_up_on(global);
             let name = self.terms.declaration(global).term;
@@ -77,11 +91,16 @@ impl Session {
                 self.terms.define(global, &[stated.term], Meaning::Assumed);
             }
         })?;
-        let value =
-            if let Node::Ascribe(value, _) = self.terms.node(typed.term) { value } else { typed.term };
-        self.terms.define(global, &typed.types, Meaning::Defined(value));
+        self.give_value(global, &typed);
         self.record(ItemKind::Defined(global), named, smallvec![(typed.term, named.term)]);
         Ok(())
+    }
+
+    pub(super) fn give_value(&mut self, global: Global, typed: &Typed) {
+        let value =
+            if let Node::Ascribe(value, _) = self.terms.node(typed.term) { value } else { typed.term };
+        let proof = self.proofs.get_mut(&global).map(|proof| *proof = value);
+        self.terms.define(global, &typed.types, proof.map_or(Meaning::Defined(value), |()| Meaning::Rigid));
     }
 
     pub(super) fn define_recursive(&mut self, budget: &mut Budget, group: &[Named]) -> Checked<()> {

@@ -5,6 +5,11 @@ use sortal_rules::{Global, Node, Term};
 use super::Session;
 
 impl Session {
+    /// What a name is defined as, even if it is never unfolded.
+    pub fn value_of(&self, global: Global) -> Option<Term> {
+        self.terms.declaration(global).meaning.value().or_else(|| self.proofs.get(&global).copied())
+    }
+
     /// The global names that `terms` rest on, through values, types, constructors and groups, oldest first.
     pub fn dependencies(&self, terms: &[Term]) -> Vec<Global> {
         let (mut pending, mut seen, mut globals) =
@@ -24,7 +29,11 @@ impl Session {
                             .map(|&constructor| self.terms.declaration(constructor).term),
                     ),
                 );
-                pending.extend(declaration.meaning.value());
+                pending.extend(self.value_of(global));
+                if self.modules.is_some() {
+                    let rules = declaration.rewrites.iter().map(|&number| &self.system.rewrites[number]);
+                    pending.extend(rules.flat_map(|rule| [rule.left, rule.right]));
+                }
                 // Through the leader alone, or a large group would be listed once for each member.
                 match self.terms.leader(term) {
                     leader if leader != term => pending.push(leader),

@@ -8,9 +8,11 @@ mod checkpoint;
 mod contexts;
 mod data;
 mod declarations;
+mod dedukti;
 mod dependencies;
 mod imports;
 mod install;
+mod ledger;
 mod operators;
 mod programs;
 mod terms;
@@ -21,6 +23,7 @@ use std::sync::Arc;
 
 use batch::Batch;
 pub use contexts::Naming;
+pub use ledger::{Ledger, Sharing};
 use rustc_hash::{FxHashMap, FxHashSet};
 use sortal_rules::equality::Memory;
 use sortal_rules::{Budget, Context, Global, Limits, Name, System, Term, Terms};
@@ -49,6 +52,20 @@ pub struct Options {
     pub only_declarations: bool,
     /// For an editor, where a file is seldom whole.
     pub checks_around_syntax_errors: bool,
+    /// No question will be asked, so what only questions need may be forgotten.
+    pub gives_only_verdicts: bool,
+    pub sharing: Option<Sharing>,
+    /// Hears the length of each statement.
+    pub progress: Option<Arc<dyn Fn(u64) + Send + Sync>>,
+    /// For Dedukti files: where else modules are looked for, and whether conversion has η.
+    pub module_folders: Vec<std::path::PathBuf>,
+    pub eta: bool,
+}
+
+impl Options {
+    fn hear(&self, statement: Span) {
+        self.progress.iter().for_each(|progress| progress((statement.end - statement.start).into()));
+    }
 }
 
 /// Problems that left no session to hold their sources.
@@ -123,6 +140,14 @@ pub struct Session {
     pub spec_scope: Scope,
     /// The spec's constants that are in force.
     pub constants: Vec<Global>,
+    /// It reads Dedukti files if it has these.
+    pub modules: Option<dedukti::Modules>,
+    /// The value of each definition that is never unfolded.
+    pub proofs: FxHashMap<Global, Term>,
+    /// The statements that it has left to other sessions, which were not done with them yet.
+    credits: Vec<ledger::Key>,
+    /// Some problem is the memory limit.
+    pub lacked_memory: bool,
     instances: crate::spec::Instances,
     /// Why a member of a family was refused. Nothing is checked after that.
     broken_family: Option<Diagnostic>,
@@ -176,6 +201,10 @@ impl Session {
             quoters: Vec::new(),
             spec_scope: Scope::default(),
             constants: Vec::new(),
+            modules: None,
+            proofs: FxHashMap::default(),
+            credits: Vec::new(),
+            lacked_memory: false,
             instances: Default::default(),
             broken_family: None,
             imported: Vec::new(),
@@ -202,6 +231,9 @@ impl Session {
 
     /// Checks a program under the system that it names. What is wrong with it is in `problems`.
     pub fn open(source: Source, options: &Options) -> Result<Session, Failure> {
+        if source.is_dedukti() {
+            return Session::open_module(source, options);
+        }
         let mut sources = Sources::default();
         let (text, folder, file) = (source.text.clone(), source.folder.clone(), sources.add(source));
         let named = system_line(&text);
@@ -234,6 +266,9 @@ impl Session {
     /// Runs more statements. A `system` line among them is ignored.
     pub fn extend(&mut self, source: Source) {
         let file = self.sources.add(source);
+        if self.modules.is_some() {
+            return self.run_entries(file);
+        }
         let first = self.parse_part(Span { file, start: 0, end: 0 });
         self.run_file(file, first);
     }

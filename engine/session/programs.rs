@@ -51,7 +51,11 @@ impl Session {
                 has_given_up |= self.problems[earlier..]
                     .last()
                     .is_some_and(|problem| problem.verdict == Verdict::Unknown);
-                if !has_given_up && !self.defer(statement) {
+                // A helper's work is of no use after a problem, and what it shows is not seen.
+                let is_idle = self.options.sharing.as_ref().is_some_and(|sharing| sharing.only_helps)
+                    && (!self.problems.is_empty() || matches!(statement.kind, StatementKind::Show(_)));
+                self.options.hear(statement.span);
+                if !has_given_up && !is_idle && !self.defer(statement) {
                     self.run(statement);
                 }
             }
@@ -85,9 +89,8 @@ impl Session {
             StatementKind::DefineRecursive(group) => self.define_recursive(budget, group),
             StatementKind::Data(group) => self.declare_data(budget, group),
             StatementKind::Infix(operator, meaning) => self.declare_operator(*operator, *meaning),
-            StatementKind::Assert(claim, hypotheses) => {
-                self.assert(budget, *claim, hypotheses, statement.span)
-            }
+            StatementKind::Assert(claim, hypotheses) => self
+                .share(statement.span, |session| session.assert(budget, *claim, hypotheses, statement.span)),
             StatementKind::Fail(reason, inner) => self.expect_rejection(reason.as_deref(), inner),
             StatementKind::Show(term) => self.show(budget, *term),
         };

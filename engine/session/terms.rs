@@ -79,7 +79,10 @@ impl Session {
             unknowns,
             used,
         );
-        (resolver.term(written), resolver.needs_inference)
+        let (term, needs_inference, has_gaps) =
+            (resolver.term(written), resolver.needs_inference, resolver.has_gaps);
+        self.batch.has_gaps = has_gaps;
+        (term, needs_inference)
     }
 
     /// `None` if it needs inference.

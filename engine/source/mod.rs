@@ -62,6 +62,10 @@ impl Source {
         }
     }
 
+    pub fn is_dedukti(&self) -> bool {
+        self.name.ends_with(".dk")
+    }
+
     /// A path in a bundled file leads to another bundled file, wherever the user is.
     pub fn bundled_neighbour(&self, path: &str) -> Option<Source> {
         let Identity::Bundled(shelf, name) = &self.identity else { return None };

@@ -21,10 +21,11 @@ pub fn implicit_name(terms: &mut Terms, name: Name) -> Name {
 }
 
 pub fn is_implicit(terms: &Terms, name: Name) -> bool {
-    terms.text(name).starts_with(MARK)
+    // Dedukti quotes a name as `{|name|}`.
+    terms.text(name).strip_prefix(MARK).is_some_and(|rest| !rest.starts_with('|'))
 }
 
 /// What the user wrote.
 pub fn plain_name(terms: &Terms, name: Name) -> &str {
-    terms.text(name).trim_start_matches(MARK)
+    &terms.text(name)[usize::from(is_implicit(terms, name))..]
 }

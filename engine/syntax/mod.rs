@@ -2,6 +2,7 @@
 
 mod binders;
 pub mod datalog;
+pub mod dedukti;
 mod estimate;
 mod implicits;
 mod lexer;

@@ -4,6 +4,7 @@ use logos::{Lexer, Logos};
 use sortal_rules::{Literal, Name, Terms, recurse};
 
 use super::binders::Binder;
+use super::dedukti::{Cursor, Reader};
 use super::lexer::{Token, canonical_name, explain_stray, unquote_string};
 use super::{Kind, Operator, Surface, Tree};
 use crate::source::{Diagnostic, FileId, Span};
@@ -95,6 +96,17 @@ impl<'a> Parser<'a> {
             self.lengthen(self.terms.text(operator.name).len());
             self.token = Token::Operator;
         }
+    }
+
+    /// Hands over to the other reader, and goes on where that stops.
+    #[cold]
+    fn dedukti_term(&mut self) -> Parsed<Surface> {
+        let mut cursor = Cursor::new(self.source(), Span { file: self.file, start: 0, end: self.start() });
+        let term = Reader::new(&mut cursor, self.tree, self.terms).subject()?;
+        self.lexer = Token::lexer(self.source());
+        self.lexer.bump(cursor.previous_end() as usize);
+        self.advance();
+        Ok(term)
     }
 
     /// Makes the token this many bytes long.
@@ -247,6 +259,9 @@ impl<'a> Parser<'a> {
     }
 
     pub fn term(&mut self) -> Parsed<Surface> {
+        if self.tree.is_dedukti {
+            return self.dedukti_term();
+        }
         self.nested(Self::any_term)
     }
 

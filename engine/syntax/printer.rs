@@ -351,10 +351,23 @@ impl Writer<'_, '_> {
             Node::Product(..) if level == Level::Annotation => {
                 self.binders += 1;
                 self.write(first, Level::Application, paths[0]);
-                self.put(spelling.choose(" → ", " -> "));
+                self.put(if self.printer.scope.is_dedukti {
+                    " -> "
+                } else {
+                    spelling.choose(" → ", " -> ")
+                });
                 self.bound.push(Default::default());
                 self.write(second, Level::Open, paths[1]);
                 self.bound.pop();
+            }
+            Node::Lambda(name, ..) | Node::Product(name, ..) if self.printer.scope.is_dedukti => {
+                let binder = self.write_binder(name);
+                if first != Term::HOLE {
+                    self.put(" : ");
+                    self.write(first, Level::Application, paths[0]);
+                }
+                self.put(if let Node::Lambda(..) = node { " => " } else { " -> " });
+                self.write_under(binder, second, paths[1]);
             }
             Node::Lambda(name, ..) | Node::Product(name, ..) => {
                 self.put(if let Node::Lambda(..) = node {

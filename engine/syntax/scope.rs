@@ -15,6 +15,8 @@ pub struct Scope {
     bound: Vec<(Name, Term)>,
     /// For sorts and constants: the name, then its aliases.
     spellings: FxHashMap<Term, Vec<Name>>,
+    /// Terms are printed in Dedukti's syntax.
+    pub is_dedukti: bool,
     /// The name of each family of sorts.
     pub families: Vec<(sortal_rules::Sort, String)>,
 }

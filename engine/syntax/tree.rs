@@ -60,6 +60,8 @@ pub struct Tree {
     /// For a node whose term has another shape after inference: a node of that shape.
     explicit: FxHashMap<Surface, Surface>,
     pub has_implicit_binders: bool,
+    /// Its terms are written in Dedukti's syntax.
+    pub is_dedukti: bool,
     pub local_data: Vec<super::LocalData>,
 }
 
@@ -70,6 +72,7 @@ impl Default for Tree {
             files: Vec::new(),
             explicit: FxHashMap::default(),
             has_implicit_binders: false,
+            is_dedukti: false,
             local_data: Vec::new(),
         }
     }
@@ -81,7 +84,15 @@ impl Tree {
     }
 
     pub(super) fn begin(&mut self, file: FileId) {
-        self.files.push((self.next(), file));
+        if self.files.last().is_none_or(|run| run.1 != file) {
+            self.files.push((self.next(), file));
+        }
+    }
+
+    /// Forgets the nodes from `first` on.
+    pub fn truncate(&mut self, first: Surface) {
+        self.nodes.truncate(first.0 as usize);
+        self.files.truncate(self.files.partition_point(|run| run.0 < first));
     }
 
     #[inline]

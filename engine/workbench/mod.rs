@@ -1,5 +1,6 @@
 //! The library's interface, which the front ends also use. What is `pub` here must keep working in every release.
 
+mod checking;
 mod editing;
 mod error;
 mod front_ends;
@@ -10,6 +11,7 @@ mod settings;
 
 use std::path::Path;
 
+pub use checking::check_files;
 pub use error::Error;
 pub use front_ends::Opened;
 pub use project::Project;

@@ -60,6 +60,24 @@ impl Settings {
         self
     }
 
+    /// One more folder in which the modules that a Dedukti file names are looked for.
+    pub fn module_folder(mut self, folder: impl AsRef<Path>) -> Settings {
+        self.options.module_folders.push(folder.as_ref().to_owned());
+        self
+    }
+
+    /// Conversion in a Dedukti file has η.
+    pub fn eta(mut self) -> Settings {
+        self.options.eta = true;
+        self
+    }
+
+    /// `progress` hears the length of each statement, before it is checked.
+    pub(crate) fn watching_text(mut self, progress: impl Fn(u64) + Send + Sync + 'static) -> Settings {
+        self.options.progress = Some(Arc::new(progress));
+        self
+    }
+
     /// The workbench listens to this canceller, from the moment that it starts to load.
     pub fn canceller(mut self, canceller: &Canceller) -> Settings {
         self.options.limits.interrupt = Some(canceller.0.clone());

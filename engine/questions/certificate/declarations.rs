@@ -11,8 +11,16 @@ use crate::source::Checked;
 impl Writer<'_> {
     /// Writes the system, and then all that the `mentioned` terms need, in order.
     pub(super) fn declarations(&mut self, mentioned: Vec<Term>) -> Checked<()> {
-        let constants = self.session.constants.clone();
-        let needed = self.session.dependencies(&mentioned);
+        let (mut constants, needed) = (self.session.constants.clone(), self.session.dependencies(&mentioned));
+        // The symbols that a module's rules rest on are part of the system.
+        let declarations = needed.iter().map(|&global| self.session.terms.declaration(global));
+        let rewritten = declarations.filter(|declared| {
+            self.session.modules.is_some() && matches!(declared.meaning, Meaning::Computing { .. })
+        });
+        constants
+            .extend(self.session.dependencies(&rewritten.map(|declared| declared.term).collect::<Vec<_>>()));
+        constants.sort_unstable();
+        constants.dedup();
         let needed: Vec<_> =
             needed.into_iter().filter(|global| constants.binary_search(global).is_err()).collect();
         self.globals = constants.iter().chain(&needed).copied().zip(0..).collect();
@@ -23,7 +31,12 @@ impl Writer<'_> {
             let declaration = self.session.terms.declaration(global).clone();
             let name = self.spell(declaration.term);
             let mut written = 1;
-            match declaration.meaning {
+            match self
+                .session
+                .proofs
+                .get(&global)
+                .map_or(declaration.meaning, |&proof| Meaning::Defined(proof))
+            {
                 Meaning::Defined(value) => {
                     let types = declaration.types.iter();
                     let values = types.map(|&of| self.derive(Context::EMPTY, value, Demand::Against(of)));

@@ -96,6 +96,7 @@ impl Writer<'_> {
                 .map(|(integer, text)| [number(integer), number(text)]),
             constants: constants.iter().map(|&constant| self.constant(constant)).collect(),
             rewrites: (0..self.session.system.rewrites.len())
+                .filter(|&position| constants.binary_search(&system.rewrites[position].head).is_ok())
                 .map(|position| self.rewrite(position))
                 .collect(),
             ..System::default()

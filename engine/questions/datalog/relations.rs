@@ -142,7 +142,7 @@ impl Builder<'_> {
     fn mentions(&mut self, global: Global, seen: &mut Vec<Option<Global>>) {
         let declaration = self.session.terms.declaration(global);
         let mut pending: Vec<_> =
-            declaration.types.iter().copied().chain(declaration.meaning.value()).collect();
+            declaration.types.iter().copied().chain(self.session.value_of(global)).collect();
         while let Some(term) = pending.pop() {
             seen.resize(seen.len().max(term.index() + 1), None);
             if seen[term.index()].replace(global) == Some(global) {

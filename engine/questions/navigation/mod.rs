@@ -30,5 +30,5 @@ fn contains(span: Span, offset: u32) -> bool {
 
 /// Whether the file is a program in Sortal's own syntax, so that its lexer and keywords apply.
 fn is_program(session: &Session) -> bool {
-    session.main_file == Some(FileId::FIRST) && !session.sources.get(FileId::FIRST).name.ends_with(".dk")
+    session.main_file == Some(FileId::FIRST) && !session.sources.get(FileId::FIRST).is_dedukti()
 }

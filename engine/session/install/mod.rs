@@ -4,6 +4,7 @@ mod families;
 mod literals;
 mod rewrites;
 
+pub(super) use rewrites::check_pattern_size;
 use rustc_hash::{FxHashMap, FxHashSet};
 use sortal_rules::admission::headless_sorts;
 use sortal_rules::typing::Demand;

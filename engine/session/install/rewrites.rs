@@ -14,6 +14,12 @@ use crate::syntax::{Kind, Surface, canonical_name};
 /// Patterns are matched on the call stack.
 const LARGEST_PATTERN: u16 = 2000;
 
+pub fn check_pattern_size(terms: &sortal_rules::Terms, left: Term) -> Checked<()> {
+    let too_large =
+        || Diagnostic::unusable(format!("its left side is larger than the limit of {LARGEST_PATTERN} nodes"));
+    if terms.size(left) > LARGEST_PATTERN { Err(too_large()) } else { Ok(()) }
+}
+
 pub(super) struct ParsedRewrite<'a> {
     written: &'a Rewrite,
     sides: [Surface; 2],
@@ -103,11 +109,7 @@ impl Installer<'_> {
     fn admit_rewrite(&mut self, rewrite: &ParsedRewrite) -> Checked<Term> {
         let mut unknowns = Unknowns::default();
         let left = self.session.resolve(rewrite.sides[0], Some(&mut unknowns))?;
-        if self.session.terms.size(left) > LARGEST_PATTERN {
-            return Err(Diagnostic::unusable(format!(
-                "its left side is larger than the limit of {LARGEST_PATTERN} nodes"
-            )));
-        }
+        check_pattern_size(&self.session.terms, left)?;
         unknowns.is_closed = true;
         let right = self.session.resolve(rewrite.sides[1], Some(&mut unknowns))?;
         let mut when = Vec::new();

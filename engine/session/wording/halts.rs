@@ -10,6 +10,7 @@ impl Wording<'_> {
     pub fn describe_halt(&mut self, budget: &mut Budget, halt: Halt) -> Diagnostic {
         let (subjects, cycle) = (std::mem::take(&mut budget.halted_on), std::mem::take(&mut budget.cycle));
         let (megabytes, steps) = (budget.limits.bytes >> 20, budget.limits.steps);
+        self.session.lacked_memory |= halt == Halt::Memory;
         let mut printer = self.session.printer();
         let (message, advice) = match halt {
             Halt::Interrupted => return Diagnostic::new(Verdict::Unknown, "interrupted"),
