@@ -128,7 +128,7 @@ pub fn outline(question: &Question, state: &State) -> Reply {
 pub fn completion(question: &Question, state: &State) -> Reply {
     let ((mut workbench, view), end) = (enter(question, state)?, question.offset()?);
     let before = &view.text.plain[..end as usize];
-    let start = start_of_word(before) as u32;
+    let start = start_of_word(workbench.source(FileId::FIRST), before) as u32;
     let (found, is_cut) = workbench.completions(view.alignment.checked(start).0, before);
     let range = Range::new(view.text.position(start), view.text.position(end));
     let item = |(rank, Completion { text, role, of })| {

@@ -131,6 +131,8 @@ pub struct Session {
     pub places: Vec<(Global, Span)>,
     /// For an editor: each statement that was read, whatever came of it.
     pub statements: Vec<Statement>,
+    /// For an editor: the variables of each rule of a Dedukti file, with the rule's span.
+    pub rule_variables: Vec<(Span, Vec<crate::syntax::Named>)>,
     /// The file that each `import` led to.
     pub imports: FxHashMap<Span, Identity>,
     /// The number of the quoter that `[e]` uses.
@@ -196,6 +198,7 @@ impl Session {
             shown: Vec::new(),
             places: Vec::new(),
             statements: Vec::new(),
+            rule_variables: Vec::new(),
             imports: FxHashMap::default(),
             quoter: None,
             quoters: Vec::new(),

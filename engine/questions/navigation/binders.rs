@@ -21,7 +21,11 @@ impl<'a> Binders<'a> {
     /// The first name from an offset on, if it is this one.
     pub fn after(&self, file: FileId, offset: u32, name: &str) -> Option<Span> {
         let text = self.sources.get(file).text.get(offset as usize..)?;
-        let (_, bytes) = words(text).find(|word| word.0 == Word::Name)?;
+        let bytes = if self.sources.get(file).is_dedukti() {
+            text.find(name).map(|start| start..start + name.len())?
+        } else {
+            words(text).find(|word| word.0 == Word::Name)?.1
+        };
         let span = Span { file, start: offset + bytes.start as u32, end: offset + bytes.end as u32 };
         (canonical_name(&text[bytes]) == name).then_some(span)
     }

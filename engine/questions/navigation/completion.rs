@@ -5,8 +5,8 @@ use sortal_rules::Term;
 
 use super::{Index, Role, contains, is_program};
 use crate::session::Session;
-use crate::source::FileId;
 use crate::source::bundled::Shelf;
+use crate::source::{FileId, Source};
 use crate::syntax::{KEYWORDS, Word, is_name, words};
 
 const MOST_COMPLETIONS: usize = 200;
@@ -32,7 +32,11 @@ fn open_string(line: &str) -> Option<(Shelf, usize)> {
 }
 
 /// Where the word that ends this text starts.
-pub fn start_of_word(before: &str) -> usize {
+pub fn start_of_word(source: &Source, before: &str) -> usize {
+    if source.is_dedukti() {
+        let in_name = |character: char| character.is_ascii_alphanumeric() || "_'!?.".contains(character);
+        return before.trim_end_matches(in_name).len();
+    }
     let line = before.rfind('\n').map_or(0, |end| end + 1);
     let in_name = |character: char| {
         (character.is_alphanumeric() || "_'".contains(character)) && !"λΛΠ".contains(character)
@@ -49,7 +53,7 @@ pub fn completions(
     offset: u32,
     before: &str,
 ) -> (Vec<Completion>, bool) {
-    let (earlier, typed) = before.split_at(start_of_word(before));
+    let (earlier, typed) = before.split_at(start_of_word(session.sources.get(FileId::FIRST), before));
     let mut found = match open_string(before.rsplit('\n').next().unwrap_or_default()) {
         Some((shelf, _)) => shelf.names().into_iter().map(|name| (name, (Role::Text, None))).collect(),
         None => in_scope(session, index, offset, earlier),

@@ -73,7 +73,7 @@ pub fn index(session: &mut Session, has_statements: bool) -> Index {
         walker.index.globals.extend(session.spec_scope.entries().map(|(name, term)| (0, name, term)));
         walker.file(&session.sources.get(FileId::FIRST).identity);
     } else {
-        walker.loose_terms();
+        walker.loose_terms(&session.rule_variables);
     }
     let places: Vec<_> = walker.places.iter().map(|(&term, &span)| (term, span)).collect();
     places.into_iter().for_each(|(term, span)| walker.mention_global(span, term));
@@ -81,18 +81,29 @@ pub fn index(session: &mut Session, has_statements: bool) -> Index {
 }
 
 impl<'a> Walker<'a> {
-    fn loose_terms(&mut self) {
+    fn loose_terms(&mut self, rules: &[(Span, Vec<Named>)]) {
         let tree = self.tree;
         let is_own = |&node: &Surface| tree.span(node).is_some_and(|span| span.file == FileId::FIRST);
         let parts: FxHashSet<_> = tree.all().filter_map(|node| tree.children(node)).flatten().collect();
         let mut roots: Vec<_> = tree.all().filter(is_own).collect();
         roots.retain(|root| !parts.contains(root));
-        let bindings = self.scope.since(0);
         let start = |term| {
             self.places.get(&term).filter(|span| span.file == FileId::FIRST).map_or(0, |span| span.start)
         };
-        self.index.globals = bindings.into_iter().map(|(name, term)| (start(term), name, term)).collect();
-        roots.into_iter().for_each(|root| self.term(root));
+        self.index.globals = self.scope.entries().map(|(name, term)| (start(term), name, term)).collect();
+        let rules: Vec<_> = rules.iter().filter(|rule| rule.0.file == FileId::FIRST).collect();
+        for root in roots {
+            let start = tree.span(root).map_or(0, |span| span.start);
+            let rule = rules.get(rules.partition_point(|rule| rule.0.end <= start));
+            for named in rule.filter(|rule| rule.0.start <= start).into_iter().flat_map(|rule| &rule.1) {
+                // A wildcard is a variable too, under a name that is not written.
+                if self.sources.text(named.span) == self.terms.text(named.name) {
+                    self.enter(named.name, Some(named.span), Role::Variable, root);
+                }
+            }
+            self.term(root);
+            self.leave(0);
+        }
     }
 
     /// What importing it puts in scope.

@@ -16,6 +16,9 @@ impl Session {
     /// None of them is in force while another is checked.
     pub(super) fn add_rules(&mut self, rules: &[Rule]) -> Checked<()> {
         self.flush();
+        if self.options.checks_around_syntax_errors {
+            self.rule_variables.extend(rules.iter().map(|rule| (rule.span, rule.variables.clone())));
+        }
         let mut admitted = Vec::new();
         for (number, rule) in rules.iter().enumerate() {
             let mark = self.scope.mark();

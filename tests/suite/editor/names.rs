@@ -130,6 +130,40 @@ fn a_global_name_is_followed_into_the_files_that_import_it() {
 }
 
 #[test]
+fn dedukti_modules_are_served() {
+    let mut editor = Editor::new(json!({}), &[]);
+    let (module, text) = (
+        "N : Type.\nzero : N.\nsucc : N -> N.",
+        "(; -- {- \" ;) n : nat.N. def twice : nat.N -> nat.N.\n[n] twice (nat.succ n) --> nat.succ (nat.succ (twice n)).\n\
+         def f := in : nat.N => twice in.\ndef g := f nat.zero.",
+    );
+    let place = |line: u32, character: u32| json!({"line": line, "character": character});
+    assert_says(&editor.check("main.dk", 1, text)[0]["message"], "there is no module `nat`");
+    editor.edit("nat.dk", 1, module);
+    assert_eq!(editor.diagnostics("main.dk", 1), json!([]));
+    assert_eq!(editor.at("main.dk", "hover", &place(2, 30))["contents"]["value"], "in : nat.N");
+    for (from, file, to) in [
+        (place(1, 20), "main.dk", place(1, 1)),
+        (place(2, 30), "main.dk", place(2, 9)),
+        (place(3, 16), "nat.dk", place(1, 0)),
+    ] {
+        let found = editor.at("main.dk", "definition", &from);
+        assert_eq!((&found["uri"], &found["range"]["start"]), (&json!(editor.uri(file)), &to));
+    }
+    assert_eq!(list(&editor.at("nat.dk", "references", &place(2, 0))).len(), 4);
+    let completion = &editor.at("main.dk", "completion", &place(3, 17))["items"][0]["textEdit"];
+    assert_eq!((&completion["newText"], &completion["range"]["start"]), (&json!("nat.zero"), &place(3, 11)));
+    assert_eq!(list(&editor.about("main.dk", "documentSymbol", json!({}))["result"]).len(), 4);
+    let refusal = editor.about("main.dk", "rename", json!({"position": place(2, 4), "newName": "h"}));
+    assert_says(&refusal["error"]["message"], "Dedukti");
+    assert_eq!(
+        editor.check("nat.dk", 2, &format!("{module}\ndef bad : N := succ."))[0]["range"]["start"],
+        place(3, 15)
+    );
+    assert_says(&editor.diagnostics("main.dk", 1)[0]["message"], "nat.dk:4: type mismatch");
+}
+
+#[test]
 fn a_constant_leads_to_its_spec_and_cannot_be_renamed() {
     let spec =
         r#"Spec(name: "own", extends: "f", constants: [(name: "U", type: "*"), (name: "u", type: "‸U")])"#;
