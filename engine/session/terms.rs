@@ -8,6 +8,9 @@ use crate::elaborate::{Elaborator, Inferrer, Resolver, Setting, Stop, Unknowns};
 use crate::source::{Checked, Source, Span};
 use crate::syntax::{Parser, Surface};
 
+/// After this many problems, an unknown name gets no advice.
+const MOST_ADVISED: usize = 50;
+
 /// A term as checked, with all of its types.
 #[derive(Clone, Debug)]
 pub struct Typed {
@@ -38,6 +41,7 @@ macro_rules! setting {
             has_literals: $session.system.literal_types.is_some(),
             quoter: $session.quoter,
             names_are_missing: $session.names_are_missing,
+            suggests_names: $session.problems.len() < MOST_ADVISED,
         }
     };
 }

@@ -2,6 +2,7 @@
 
 mod certificates;
 mod datalog;
+mod dedukti;
 mod editor;
 mod equality;
 mod erasure;
@@ -24,10 +25,12 @@ mod polykinded;
 mod programs;
 mod proof_trees;
 mod representation;
+mod search;
 mod self_evaluation;
 mod streams;
 mod strings;
 mod support;
+mod theories;
 mod transcripts;
 mod type_analysis;
 mod verdicts;

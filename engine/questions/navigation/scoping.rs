@@ -364,6 +364,7 @@ impl<'a> Walker<'a> {
             has_literals: self.has_literals,
             quoter: None,
             names_are_missing: false,
+            suggests_names: false,
         }
     }
 

@@ -27,10 +27,12 @@ pub(super) struct ParsedRewrite<'a> {
     pub head: Option<usize>,
     /// How many of the new constants must exist first.
     needs: usize,
-}
+/// No later one has its head.
+is_last: bool, }
 
 impl Installer<'_> {
-    pub(super) fn parse_rewrites<'a>(&mut self, members: &'a Members) -> Checked<Vec<ParsedRewrite<'a>>> {
+    /// The one to admit first is the last.
+pub(super) fn parse_rewrites<'a>(&mut self, members: &'a Members) -> Checked<Vec<ParsedRewrite<'a>>> {
         let (mut parsed, positions) = (Vec::new(), self.constant_positions(members));
         for written in &members.rewrites {
             let first = self.session.tree.next();
@@ -52,9 +54,12 @@ impl Installer<'_> {
             while let Kind::Apply(function, _) = self.session.tree.kind(head) {
                 head = function;
             }
-            parsed.push(ParsedRewrite { written, sides, head: constant_at(head), needs });
-        }
-        Ok(parsed)
+            parsed.push(ParsedRewrite { written, sides, head: constant_at(head), needs, is_last: false }); }
+parsed.sort_by_key(|rewrite| rewrite.needs);
+parsed.reverse();
+let mut heads = rustc_hash::FxHashSet::default();
+parsed.iter_mut().for_each(|rewrite| rewrite.is_last = heads.insert(rewrite.head));
+Ok(parsed)
     }
 
     /// The position of the constant that each name or alias stands for.
@@ -84,19 +89,12 @@ impl Installer<'_> {
         waiting: &mut Vec<ParsedRewrite>,
         constants: usize,
     ) -> Checked<()> {
-        let ready: Vec<_> = waiting.extract_if(.., |rewrite| rewrite.needs <= constants).collect();
-        if ready.is_empty() {
-            return Ok(());
-        }
-        let mut remaining = FxHashMap::<_, usize>::default();
-        waiting.iter().chain(&ready).for_each(|rewrite| *remaining.entry(rewrite.head).or_default() += 1);
-        for rewrite in &ready {
-            let head =
+        while let Some(rewrite) = &waiting.pop_if(|rewrite| rewrite.needs <= constants) {
+let head =
                 self.admit_rewrite(rewrite).map_err(|problem| self.in_rewrite(rewrite.written, problem))?;
             let Session { terms, system, spec, .. } = &mut *self.session;
-            let left = remaining.entry(rewrite.head).and_modify(|count| *count -= 1).or_default();
             if let Node::Global(head) = terms.node(head)
-                && *left == 0
+                && rewrite.is_last
                 && !spec.families.is_open(terms.global_name(head))
             {
                 system.seal(terms, head);
@@ -150,9 +148,10 @@ impl Installer<'_> {
 
     /// Last, since a later rewrite may be what joins the results of two earlier ones.
     pub(super) fn check_overlaps(&mut self, members: &Members, first: usize) -> Checked<()> {
-        for position in first..self.session.system.rewrites.len() {
+        let rivals = sortal_rules::admission::Rivals::of(&self.session.terms, &self.session.system);
+for position in first..self.session.system.rewrites.len() {
             let budget = &mut self.budget();
-            let verdict = self.session.attempt(budget, |checker| check_overlaps(checker, position));
+            let verdict = self.session.attempt(budget, |checker| check_overlaps(checker, position, &rivals));
             let verdict = verdict.and_then(|verdict| {
                 verdict.map_err(|refusal| self.session.wording().describe_refusal(refusal, Surface::HOLE))
             });

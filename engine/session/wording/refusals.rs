@@ -64,12 +64,13 @@ impl Wording<'_> {
                      or by a `when` on the domain of the path's function",
                 )
             }
-            Refusal::Overlap { other, term, results } => {
+            Refusal::Overlap { other, term, results, by_eta } => {
                 refuse(format!("it overlaps `{}` with a different result", printer.terms.text(other)))
                     .note(format!("both fit `{}`", printer.brief(term)))
                     .note(format!("one gives `{}`", printer.brief(results[0])))
                     .note(format!("the other gives `{}`", printer.brief(results[1])))
-                    .note("to claim that they are confluent all the same, mark both `trusted: true`")
+                    .notes(by_eta.then(|| "a function that shortens to another rewrite's pattern is not a pattern in a spec with `Eta`, unless the two agree".to_owned()))
+.note("to claim that they are confluent all the same, mark both `trusted: true`")
             }
             Refusal::UntrustedOverlap(other) => refuse(format!(
                 "it overlaps `{}`, and one of them repeats a variable",

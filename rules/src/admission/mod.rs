@@ -10,12 +10,14 @@ mod preservation;
 mod reading;
 
 mod rigidity;
+mod rivals;
 #[cfg(test)]
 mod tests;
 
 pub use data::{BadConstructor, check_constructor, data_sort, group_sort, headless_sorts};
 pub use overlap::check_overlaps;
 pub use patterns::read_left_side;
+pub use rivals::Rivals;
 
 use crate::admission::preservation::typed_instances;
 use crate::equality::{Clash, Memory};
@@ -77,6 +79,8 @@ pub enum Refusal {
         other: Name,
         term: Term,
         results: [Term; 2],
+/// Only η lets both fit.
+by_eta: bool,
     },
 }
 

@@ -14,12 +14,11 @@ use crate::typing::Checker;
 use crate::{Context, Entry, Name, Node, Origin, Outcome, Term, Terms, Work};
 
 /// Checks the rewrite at this position against itself and each one before it.
-pub fn check_overlaps(checker: &mut Checker, position: usize) -> Outcome<Result<(), Refusal>> {
-    let rule = checker.system.rewrites[position].clone();
+pub fn check_overlaps(checker: &mut Checker, position: usize, rivals: &super::Rivals) -> Outcome<Result<(), Refusal>> { let rule = checker.system.rewrites[position].clone();
     if let Some(variable) = rule.repeated.filter(|_| !rule.trusted) {
         return Ok(if is_product(checker, &rule)? { Ok(()) } else { Err(Refusal::NotLinear(variable)) });
     }
-    for earlier in 0..=position {
+    for &earlier in rivals.to(checker.terms, &rule).range(..=position) {
         let other = checker.system.rewrites[earlier].clone();
         if other.trusted && rule.trusted || other.repeated.is_some() && !other.trusted {
             continue;
@@ -65,13 +64,13 @@ fn disagreement(
         inner_scope: 0,
         variables: 0,
         inner_values: Vec::new(),
-        met_path: false,
+        met_path: false, by_eta: false,
     };
     let Some((term, by_inner)) = overlay.lay(Some(whole), None, &[]) else { return Ok(None) };
     if overlay.met_path {
         return Ok(Some(Refusal::PathOverlap(other)));
     }
-    let inner_values = overlay.inner_values;
+    let Overlay { inner_values, by_eta, .. } = overlay;
     if outer.repeated.or(inner.repeated).is_some() {
         return Ok(Some(Refusal::UntrustedOverlap(other)));
     }
@@ -92,7 +91,7 @@ fn disagreement(
                 checker.terms.extend(context, Entry::Equation(Origin::Given, sides[0], sides[1]))
             });
             if !checker.equal(context, by_outer, by_inner)? {
-                return Ok(Some(Refusal::Overlap { other, term, results: [by_outer, by_inner] }));
+                return Ok(Some(Refusal::Overlap { other, term, results: [by_outer, by_inner], by_eta }));
             }
         }
     }
@@ -181,7 +180,7 @@ struct Overlay<'a, 'b> {
     /// The inner rule's variables, unless the place is under a binder.
     inner_values: Vec<Term>,
     /// No one term stands for every path, so such rules can only be shown to be apart.
-    met_path: bool,
+    met_path: bool, by_eta: bool,
 }
 
 impl<'a, 'b> Overlay<'a, 'b> {
@@ -214,7 +213,7 @@ impl<'a, 'b> Overlay<'a, 'b> {
         );
         if self.checker.system.eta && may_meet_by_eta(model, inner.unwrap_or(model)) {
             let long = [outer, inner].map(|pattern| pattern.and_then(lengthened));
-            if long.iter().any(Option::is_some) {
+            if long.iter().any(Option::is_some) { self.by_eta = true;
                 return self.lay(long[0].as_ref().or(outer), long[1].as_ref().or(inner), &banned);
             }
             self.met_path = true;

@@ -1,6 +1,6 @@
 //! The side conditions of the rules for products, functions, `let` and `rec`.
 
-use super::deriver::{Deriver, Few};
+use super::deriver::{Deriver, Few, is_long};
 use super::expansion::expose;
 use super::{Fault, Goal, Judgment, Place, Rule, check_recursion};
 use crate::{Context, Entry, Name, Node, Sort, Term, Terms, Work};
@@ -35,12 +35,15 @@ impl Deriver<'_> {
     /// An arrow binds nothing, so its codomain is shared with every other use of that type.
     pub fn ask_codomain(&mut self, goal: Goal, domain: Judgment) -> (Context, Goal) {
         let (codomain, domain) = (self.child(goal, Place::Second), self.subject(domain));
-        if self.checker.terms.loose(codomain) == 0 && !self.checker.terms.has_auto(codomain) {
-            return (Context::EMPTY, self.ask_child(goal, Place::Second, Term::HOLE));
-        }
-        let variable = self.extend(goal, |name| Entry::Variable(name, domain));
-        let codomain = self.checker.terms.open(codomain, variable);
-        (variable, self.ask(goal, Place::Second, variable, codomain, Term::HOLE))
+        let (product, context, terms) = (self.term(goal), self.context(goal), &*self.checker.terms);
+let is_own = |&variable: &Context| terms.parent(variable) == context && terms.binding(variable).1 == domain;
+let known = self.telescopes.get(&product).copied().filter(is_own);
+if known.is_none() && terms.loose(codomain) == 0 && !terms.has_auto(codomain) {
+return (Context::EMPTY, self.ask_child(goal, Place::Second, Term::HOLE)); }
+let keeps_indices = terms.loose(product) > 0 || known.is_none() && is_long(terms, product);
+let variable = known.unwrap_or_else(|| self.extend(goal, |name| Entry::Variable(name, domain)));
+let codomain = if keeps_indices { codomain } else { self.checker.terms.open(codomain, variable) };
+(variable, self.ask(goal, Place::Second, variable, codomain, Term::HOLE))
     }
 
     /// The product as checked, marked with those sorts of its domain that rewrites ask about.
@@ -159,7 +162,8 @@ impl Deriver<'_> {
         } else {
             scope.product
         };
-        let mut goals = Few::from_buf([self.ask_derived(scope.goal, product, Term::HOLE)]);
+        if is_long(self.checker.terms, product) { self.telescopes.insert(product, scope.variable); }
+let mut goals = Few::from_buf([self.ask_derived(scope.goal, product, Term::HOLE)]);
         if !self.checker.system.functional
             && let Some(Some(normal)) = self
                 .attempt(|checker| checker.within(1_000_000, |checker| checker.reducer().normal_form(result)))

@@ -14,6 +14,13 @@ const BYTES_PER_GOAL: usize = 140;
 /// Checking a smaller function again is cheaper than keeping track of it.
 const LARGE_FUNCTION: u16 = 1000;
 
+/// Whether a type starts with very many products.
+#[inline]
+pub(super) fn is_long(terms: &Terms, of: Term) -> bool {
+const LONG: usize = 64;
+let codomain = |&of: &Term| if let Node::Product(.., codomain) = terms.node(of) { Some(codomain) } else { None };
+usize::from(terms.size(of)) > 2 * LONG && std::iter::successors(Some(of), codomain).nth(LONG).is_some() }
+
 pub(super) type Few<T> = SmallVec<[T; 1]>;
 
 pub(super) struct Deriver<'a> {
@@ -23,7 +30,9 @@ pub(super) struct Deriver<'a> {
     goals: FxHashMap<(Context, Term, Term), Goal>,
     /// Where each large function with loose indices was first met.
     first_contexts: FxHashMap<Term, Context>,
-    /// All judgments but the first of a goal, which only a non-functional spec has.
+    /// The variable of the function whose type is each long product.
+pub telescopes: FxHashMap<Term, Context>,
+/// All judgments but the first of a goal, which only a non-functional spec has.
     further: FxHashMap<Goal, Vec<Judgment>>,
     /// Once this is set no rule concludes anything, so the run soon ends.
     halt: Option<Halt>,
@@ -53,7 +62,7 @@ impl<'a> Deriver<'a> {
             derivation,
             cases: Cases::default(),
             goals: FxHashMap::with_capacity_and_hasher(room, Default::default()),
-            first_contexts: FxHashMap::default(),
+            first_contexts: FxHashMap::default(), telescopes: FxHashMap::default(),
             further: FxHashMap::default(),
             halt: None,
             lookup: None,
@@ -175,8 +184,8 @@ impl<'a> Deriver<'a> {
         mut term: Term,
         mut expected: Term,
     ) -> Goal {
-        let terms = &mut *self.checker.terms;
-        match terms.node(term) {
+        let (terms, mut stays) = (&mut *self.checker.terms, false);
+match terms.node(term) {
             // A quotation can share one function among exponentially many contexts. With its
             // variables named, they are all cut down to the same one below.
             Node::Lambda(..) if terms.loose(term) > 0 && terms.size(term) >= LARGE_FUNCTION => {
@@ -191,10 +200,14 @@ impl<'a> Deriver<'a> {
             | Node::With(..)
             | Node::Normal(_) => {}
             Node::Bound(index) => (term, expected) = (terms.look_up(context, index), Term::HOLE),
-            Node::Product(..) => (term, expected) = (terms.close(context, term), Term::HOLE),
+            // Naming its variables, or moving it to another context, would copy all the rest at each binder.
+Node::Product(..) if is_long(terms, term) => {
+expected = Term::HOLE;
+stays = self.telescopes.get(&term).is_some_and(|&variable| terms.parent(variable) == context); }
+Node::Product(..) => (term, expected) = (terms.close(context, term), Term::HOLE),
             _ => expected = Term::HOLE,
         }
-        if terms.loose(term) == 0 && !terms.has_auto(term) {
+        if terms.loose(term) == 0 && !terms.has_auto(term) && !stays {
             context = terms.last_equation(context).max(terms.scope(term)).max(terms.scope(expected));
         }
         let next = Goal(self.derivation.goals.len() as u32);
