@@ -24,12 +24,17 @@
 //! [`Verdict::Unknown`], and never a yes or a no.
 
 #![warn(missing_docs)]
+#![cfg_attr(target_family = "wasm", allow(dead_code, unused_imports, reason = "the front ends are left out"))]
 
+#[cfg(not(target_family = "wasm"))]
 mod cli;
+#[cfg(not(target_family = "wasm"))]
 mod editor;
 mod elaborate;
+#[cfg(not(target_family = "wasm"))]
 mod launch;
 mod questions;
+#[cfg(not(target_family = "wasm"))]
 mod repl;
 mod reports;
 mod session;
@@ -38,11 +43,13 @@ mod spec;
 mod syntax;
 mod workbench;
 
+#[cfg(not(target_family = "wasm"))]
 #[doc(hidden)]
 pub use launch::command_line;
 pub use questions::datalog::{Answers, Cell, Relation};
 pub use questions::derivation::{Inference, ProofTree, View};
 pub use questions::derive::{Goal, Underivable};
+pub use questions::drafts::Declaration;
 pub use questions::explain::{Citation, Difference, Explanation, Step};
 pub use questions::query::Match;
 pub use questions::run::{Evaluation, Strategy, Value};
@@ -53,4 +60,4 @@ pub use questions::which::Needs;
 pub use questions::{Finding, Problem};
 pub use reports::Format;
 pub use source::Verdict;
-pub use workbench::{Canceller, Error, Report, Settings, Workbench};
+pub use workbench::{Canceller, Draft, Error, Report, Settings, Workbench};

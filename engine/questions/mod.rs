@@ -4,6 +4,7 @@ mod certificate;
 pub mod datalog;
 pub mod derivation;
 pub mod derive;
+pub mod drafts;
 pub mod elaboration;
 pub mod explain;
 mod matching;

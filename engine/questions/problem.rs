@@ -24,6 +24,11 @@ pub struct Problem {
 }
 
 impl Problem {
+    /// The bytes of its file that it is about.
+    pub fn bytes(&self) -> Option<std::ops::Range<usize>> {
+        self.place.as_ref().map(|(_, span)| span.start as usize..span.end as usize)
+    }
+
     pub(crate) fn new(problem: &Diagnostic, sources: &Sources) -> Problem {
         Problem {
             verdict: problem.verdict,

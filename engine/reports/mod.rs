@@ -24,7 +24,8 @@ use crate::source::{Verdict, printable};
 const FORMAT_VERSION: u32 = 1;
 
 /// How a report is written.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(not(target_family = "wasm"), derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Format {
     /// For a terminal

@@ -24,6 +24,9 @@ pub struct Page {
 impl Default for Page {
     fn default() -> Page {
         let stated = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
+        #[cfg(target_family = "wasm")]
+        let measured = || None::<usize>;
+        #[cfg(not(target_family = "wasm"))]
         let measured =
             || terminal_size::terminal_size_of(std::io::stdout()).map(|size| usize::from(size.0.0));
         Page::of_width(stated.or_else(measured).unwrap_or(100).max(40))

@@ -3,6 +3,7 @@
 mod binders;
 pub mod datalog;
 mod estimate;
+mod extents;
 mod implicits;
 mod lexer;
 mod local_data;
@@ -20,6 +21,7 @@ mod statements;
 mod tree;
 
 pub use estimate::{estimated_type, product_sort};
+pub use extents::statement_ends;
 pub use implicits::{Implicits, implicit_name, is_implicit, plain_name};
 pub use lexer::{canonical_name, is_name, quote_string};
 pub use local_data::LocalData;

@@ -25,7 +25,8 @@ const STEPS_WITH_DELAYS: u64 = 1_000_000;
 const STEPS_PER_TRACED: u64 = 2_000;
 
 /// When the argument of a function is evaluated.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(not(target_family = "wasm"), derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Strategy {
     /// At most once, when it is first needed
