@@ -1,6 +1,6 @@
 //! The library's interface, which the front ends also use. What is `pub` here must keep working in every release.
 
-mod editing;
+mod drafts;
 mod error;
 mod front_ends;
 mod questions;
@@ -9,7 +9,7 @@ mod settings;
 
 use std::path::Path;
 
-pub use editing::Draft;
+pub use drafts::Draft;
 pub use error::Error;
 pub use front_ends::Opened;
 pub use reports::Report;

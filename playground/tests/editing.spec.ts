@@ -12,7 +12,8 @@ test("an error is underlined in its place as it is typed, and goes when it is me
   playground,
   page,
 }) => {
-  await playground.open({ program: "" });
+  await playground.open({ program: "\ufeff" });
+  await playground.pane("Program").press("End");
   await playground.pane("Program").pressSequentially("assume 𝔸 : *; decl f = λx:𝔸. nope;");
   await expect(playground.verdict).toHaveText("rejected under mine");
   await expect(page.locator("#program .cm-lintRange-error")).toHaveText("nope");

@@ -24,7 +24,7 @@ test("text from a link stays text", async ({ playground, page }) => {
   const markup = "</text></pre><b id='markup'>&amp;</b>";
   const string = `"${markup}"`;
   const spec = `Spec(name: ${string}, extends: "henk")`;
-  const program = `decl text = ${string}; show text; assert text == "";`;
+  const program = `decl text = ${string}; show text;`;
   const fields = {
     spec,
     program,
@@ -42,7 +42,7 @@ test("text from a link stays text", async ({ playground, page }) => {
     tab: markup,
     step: markup,
   });
-  await expect(playground.verdict).toHaveText(`rejected under ${markup}`);
+  await expect(playground.verdict).toHaveText(`accepted under ${markup}`);
   await expect(playground.messages).toContainText(markup);
   for (const name of ["Derive", "Explain", "Query", "Datalog", "Evaluate"]) {
     await page.getByRole("tab", { name }).click();
@@ -50,6 +50,9 @@ test("text from a link stays text", async ({ playground, page }) => {
     if (name === "Derive" || name === "Explain") expect(await playground.drawing()).not.toContain("<b ");
     await expect(page.locator("#markup")).toHaveCount(0);
   }
+  await playground.replace("Program", `decl wrong : Int = ${string}; assert ${string} == "";`);
+  await expect(playground.messages.locator(".problem").last()).toContainText(markup);
+  await expect(page.locator("#markup")).toHaveCount(0);
 });
 
 test("a damaged link is reported", async ({ playground, page }) => {

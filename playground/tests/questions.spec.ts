@@ -46,6 +46,25 @@ test("two terms are equal under a hypothesis, and different without it", async (
   expect(await playground.drawing()).toContain("Different under mine");
 });
 
+test("a rejected definition is not called different from its value", async ({ playground, page }) => {
+  const [spec, program] = [
+    'Spec(name: "mine", extends: "stlc")',
+    "assume A : *; decl i : A → A = (λa:*. λx:a. x) A;",
+  ];
+  await playground.open({
+    spec,
+    program,
+    tab: "explain",
+    left: "i",
+    right: "λx:A. x",
+    given: "",
+    judgment: "i",
+  });
+  await expect(playground.answer).toHaveText("this needs a spec and a program that are accepted");
+  await page.getByRole("tab", { name: "Derive" }).click();
+  await expect(playground.answer).toContainText("has no rule (□, *)");
+});
+
 test("patterns and Datalog goals are answered", async ({ playground, page }) => {
   await playground.open({ tab: "query", pattern: "id ?a : _" });
   await expect(playground.answer.locator("td:last-child")).toHaveText(["?a = A"]);

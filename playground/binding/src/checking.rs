@@ -8,8 +8,8 @@ use crate::offsets::to_units;
 
 const SPEC: &str = "spec.ron";
 const PROGRAM: &str = "program.sortal";
-/// A tab may be refused much more, and the limit does not count every byte.
-const MEGABYTES: usize = 600;
+/// A module never gives memory back, so growing tables can take four times this.
+const MEGABYTES: usize = 400;
 
 #[derive(Clone, Deserialize, PartialEq)]
 pub struct Panes {
@@ -31,8 +31,11 @@ impl Panes {
             files =
                 files.file(format!("{path}.sortal"), Workbench::encoding_source(&name).unwrap_or_default());
         }
-        let files = files.file(SPEC, &*self.spec).file(PROGRAM, &*self.program);
-        Draft::open(PROGRAM, &files.system(system).memory_limit(MEGABYTES))
+        Draft::check(
+            PROGRAM,
+            &self.program,
+            &files.file(SPEC, &*self.spec).system(system).memory_limit(MEGABYTES),
+        )
     }
 
     pub fn report(&self, draft: &Draft) -> Value {

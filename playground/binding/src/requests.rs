@@ -85,8 +85,12 @@ impl Server {
             }
             Request::Cube { panes } => cube(&panes, self.draft(&panes)),
             Request::Ask { panes, question } => {
-                let unloaded = || Refusal::unusable("the spec does not load");
-                question.ask(self.draft(&panes).workbench().ok_or_else(unloaded)?)?
+                let draft = self.draft(&panes);
+                // A rejected definition has lost its value, and only a derivation takes that into account.
+                let may_ask =
+                    draft.verdict() == Verdict::Accepted || matches!(question, Question::Derive { .. });
+                let refusal = || Refusal::unusable("this needs a spec and a program that are accepted");
+                question.ask(draft.workbench().filter(|_| may_ask).ok_or_else(refusal)?)?
             }
         })
     }

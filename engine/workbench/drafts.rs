@@ -13,8 +13,8 @@ use crate::source::{Span, Verdict};
 ///
 /// ```
 /// let text = r"assume A : *; decl id = \a:*. \x:a. x; decl same = \y:A. y; decl other = id A;";
-/// let settings = sortal::Settings::default().file("main.sortal", text).system("stlc");
-/// let mut draft = sortal::Draft::open("main.sortal", &settings);
+/// let settings = sortal::Settings::default().system("stlc");
+/// let mut draft = sortal::Draft::check("main.sortal", text, &settings);
 /// assert_eq!(draft.verdict(), sortal::Verdict::Rejected);
 /// assert_eq!(&text[draft.problems()[0].bytes().unwrap()], r"\a:*. \x:a. x");
 ///
@@ -36,9 +36,9 @@ pub struct Draft {
 }
 
 impl Draft {
-    /// Checks a program file. [`Settings::file`] gives it a text that is not saved.
-    pub fn open(path: impl AsRef<Path>, settings: &Settings) -> Draft {
-        let opened = Opened::program(Some(path.as_ref()), &settings.clone().for_editing());
+    /// Checks a text as the file at `path`, whatever is stored there.
+    pub fn check(path: impl AsRef<Path>, text: &str, settings: &Settings) -> Draft {
+        let opened = Opened::edited(path.as_ref(), text, &settings.clone().for_editing());
         Draft { workbench: opened.workbench, outcome: opened.outcome }
     }
 
