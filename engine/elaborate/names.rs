@@ -78,7 +78,7 @@ impl Setting<'_> {
     }
 
     /// Whether, in a pattern, this name is a constructor or a number.
-    pub(super) fn is_pattern(&self, terms: &Terms, name: Name) -> bool {
+    pub fn is_pattern(&self, terms: &Terms, name: Name) -> bool {
         match self.scope.get(name) {
             Some(term) => matches!(terms.meaning(term), Some(Meaning::Constructor { .. })),
             None => self.has_literals && is_number(terms.text(name)),
@@ -104,6 +104,7 @@ impl Setting<'_> {
         if let (true, true, Ok(value)) = (is_number, self.has_literals, text.parse()) {
             return Ok(terms.make_literal(Literal::Integer(value)));
         }
+        self.spec.check_level(&text).map_err(|problem| problem.at(span))?;
         // Papers write the third sort as a Greek capital, and their letters in italics.
         let plain: String = unicode_normalization::UnicodeNormalization::nfkc(text.as_str()).collect();
         if let Some(sort) = self.scope.find(terms, &plain.replace('Δ', "△")) {
@@ -113,7 +114,7 @@ impl Setting<'_> {
         let advice = match text.chars().next() {
             _ if is_number => Some("numbers need the feature `Literals`".to_owned()),
             _ if text.starts_with(['*', '□', '△']) || ["BOX", "TRI"].contains(&text.as_str()) => {
-                Some(format!("the sorts of `{}` are: {}", self.spec.name, self.spec.system.sorts.join(", ")))
+                Some(format!("the sorts of `{}` are: {}", self.spec.name, self.spec.sort_names().join(", ")))
             }
             _ if KEYWORDS.contains(&text.as_str()) => {
                 Some("if a statement starts here, a `;` is missing before it".to_owned())
@@ -128,7 +129,7 @@ impl Setting<'_> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Reading {
+pub enum Reading {
     /// Each branch is a constructor and variables.
     Flat,
     Patterns,
@@ -142,7 +143,7 @@ pub(super) fn is_misspelt(tree: &Tree, terms: &Terms, pattern: Surface, body: Su
 }
 
 /// A flat `case` with no constructor twice binds all of its fields, whatever they are named.
-pub(super) fn flat_reading(
+pub fn flat_reading(
     tree: &Tree,
     terms: &Terms,
     setting: &Setting,

@@ -31,7 +31,7 @@ use crate::elaborate::quote::Quoter;
 use crate::elaborate::{Levels, Mentions};
 use crate::source::{Checked, Diagnostic, FileId, Files, Identity, Source, Sources, Span};
 use crate::spec::Spec;
-use crate::syntax::{Implicits, Operator, Printer, Scope, Spelling, Surface, Tree, system_line};
+use crate::syntax::{Implicits, Operator, Printer, Scope, Spelling, Statement, Surface, Tree, system_line};
 
 /// The system of a question that names none.
 pub const DEFAULT_SYSTEM: &str = "coc";
@@ -112,11 +112,20 @@ pub struct Session {
     pub shown: Vec<(String, Vec<String>)>,
     /// Where each global name is declared.
     pub places: Vec<(Global, Span)>,
+    /// For an editor: each statement that was read, whatever came of it.
+    pub statements: Vec<Statement>,
+    /// The file that each `import` led to.
+    pub imports: FxHashMap<Span, Identity>,
     /// The number of the quoter that `[e]` uses.
     quoter: Option<u32>,
     quoters: Vec<Quoter>,
     /// The spec's own names, which are all that an imported file starts with.
     pub spec_scope: Scope,
+    /// The spec's constants that are in force.
+    pub constants: Vec<Global>,
+    instances: crate::spec::Instances,
+    /// Why a member of a family was refused. Nothing is checked after that.
+    broken_family: Option<Diagnostic>,
     imported: Vec<imports::Library>,
     importing: Vec<(Identity, String)>,
     /// Some text could not be read, so an unknown name may have been declared there.
@@ -161,9 +170,14 @@ impl Session {
 
             shown: Vec::new(),
             places: Vec::new(),
+            statements: Vec::new(),
+            imports: FxHashMap::default(),
             quoter: None,
             quoters: Vec::new(),
             spec_scope: Scope::default(),
+            constants: Vec::new(),
+            instances: Default::default(),
+            broken_family: None,
             imported: Vec::new(),
             importing: Vec::new(),
             names_are_missing: false,

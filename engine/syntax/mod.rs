@@ -19,6 +19,7 @@ mod sharing;
 mod slips;
 mod statements;
 mod tree;
+mod words;
 
 pub use estimate::{estimated_type, product_sort};
 pub use extents::statement_ends;
@@ -35,3 +36,4 @@ pub use statements::{
     Claim, Hypothesis, KEYWORDS, Named, Statement, StatementKind, is_unfinished, system_line,
 };
 pub use tree::{Kind, Surface, Tree};
+pub use words::{Word, words};
