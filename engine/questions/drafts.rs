@@ -14,7 +14,7 @@ use super::{Finding, Problem};
 use crate::session::Session;
 use crate::source::bundled::Shelf;
 use crate::source::{FileId, Span};
-use crate::syntax::{Printer, statement_ends, system_line};
+use crate::syntax::{Printer, system_line, words};
 
 /// Of the terms around a place, the innermost this many are looked at.
 const MOST_TRIED: usize = 20;
@@ -61,6 +61,20 @@ pub fn declarations(session: &Session) -> Vec<Declaration> {
     session.places.iter().filter(|place| place.1.file == FileId::FIRST).map(declaration).collect()
 }
 
+/// The offset after each `;` that stands outside all braces.
+fn statement_ends(text: &str) -> Vec<u32> {
+    let (mut ends, mut depth) = (Vec::new(), 0_usize);
+    for (_, bytes) in words(text) {
+        match &text[bytes.clone()] {
+            "{" => depth += 1,
+            "}" => depth = depth.saturating_sub(1),
+            ";" if depth == 0 => ends.push(bytes.end as u32),
+            _ => {}
+        }
+    }
+    ends
+}
+
 /// The smallest checked term that covers some bytes, as a judgment with its context.
 /// A name that is being declared stands for itself.
 pub fn judgment_around(session: &mut Session, bytes: Range<usize>) -> Option<(Span, String)> {
@@ -80,7 +94,7 @@ pub fn judgment_around(session: &mut Session, bytes: Range<usize>) -> Option<(Sp
     let mut around = Vec::new();
     visit_occurrences(session, &item, &mut |session, occurrence| {
         let conclusion = occurrence.derivation[occurrence.judgment];
-        if !occurrence.is_implied && conclusion.rule != Rule::Conversion {
+        if !occurrence.is_implied && !matches!(conclusion.rule, Rule::Conversion | Rule::Cumulativity) {
             around
                 .extend(session.tree.span(occurrence.written).filter(covers).map(|span| (span, conclusion)));
         }

@@ -3,7 +3,6 @@
 mod binders;
 pub mod datalog;
 mod estimate;
-mod extents;
 mod implicits;
 mod lexer;
 mod local_data;
@@ -22,7 +21,6 @@ mod tree;
 mod words;
 
 pub use estimate::{estimated_type, product_sort};
-pub use extents::statement_ends;
 pub use implicits::{Implicits, implicit_name, is_implicit, plain_name};
 pub use lexer::{canonical_name, is_name, quote_string};
 pub use local_data::LocalData;

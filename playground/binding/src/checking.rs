@@ -31,11 +31,8 @@ impl Panes {
             files =
                 files.file(format!("{path}.sortal"), Workbench::encoding_source(&name).unwrap_or_default());
         }
-        Draft::check(
-            PROGRAM,
-            &self.program,
-            &files.file(SPEC, &*self.spec).system(system).memory_limit(MEGABYTES),
-        )
+        let settings = files.file(SPEC, &*self.spec).system(system).memory_limit(MEGABYTES);
+        Draft::check(PROGRAM, &self.program, &settings)
     }
 
     pub fn report(&self, draft: &Draft) -> Value {
