@@ -15,6 +15,8 @@ pub struct Scope {
     bound: Vec<(Name, Term)>,
     /// For sorts and constants: the name, then its aliases.
     spellings: FxHashMap<Term, Vec<Name>>,
+    /// Terms are printed in Dedukti's syntax.
+    pub is_dedukti: bool,
     /// The name of each family of sorts.
     pub families: Vec<(sortal_rules::Sort, String)>,
 }
@@ -81,6 +83,18 @@ impl Scope {
     pub fn entries(&self) -> impl Iterator<Item = (Name, Term)> {
         let entries = self.current.iter().enumerate().filter(|entry| *entry.1 != Term::HOLE);
         entries.filter_map(|(number, &term)| Some((Name::try_from_usize(number)?, term)))
+    }
+
+    /// The visible variables and global names, newest first.
+    pub fn for_search(&self, terms: &Terms) -> Vec<Term> {
+        let mut names: Vec<_> = self
+            .entries()
+            .map(|entry| entry.1)
+            .filter(|&term| !matches!(terms.node(term), Node::Sort(_)))
+            .collect();
+        names.sort_unstable_by(|one, other| other.cmp(one));
+        names.dedup();
+        names
     }
 
     pub fn names<'a>(&'a self, terms: &'a Terms) -> impl Iterator<Item = &'a str> {
