@@ -1,6 +1,7 @@
 //! The library's interface, which the front ends also use. What is `pub` here must keep working in every release.
 
 mod checking;
+mod drafts;
 mod editing;
 mod error;
 mod front_ends;
@@ -12,6 +13,7 @@ mod settings;
 use std::path::Path;
 
 pub use checking::check_files;
+pub use drafts::Draft;
 pub use error::Error;
 pub use front_ends::Opened;
 pub use project::Project;

@@ -16,7 +16,8 @@ const RANDOM_WALKS: u64 = 3;
 const MOST_RETYPED: usize = 4;
 
 /// A property that the terms of a system should have.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(not(target_family = "wasm"), derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Law {
     /// No step loses a type
