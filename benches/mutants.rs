@@ -27,12 +27,25 @@ fn string(text: &str, from: usize, field: &str) -> Option<Range<usize>> {
 /// With its first two variables exchanged, or else the left side again.
 fn spoiled(from: &str, to: &str) -> String {
     let is_part = |character: char| character.is_alphanumeric() || "?_'".contains(character);
-    let words: Vec<_> = to.split_inclusive(|character| !is_part(character)).map(|piece| piece.split_at(piece.trim_end_matches(|character| !is_part(character)).len())).collect();
+    let words: Vec<_> = to
+        .split_inclusive(|character| !is_part(character))
+        .map(|piece| piece.split_at(piece.trim_end_matches(|character| !is_part(character)).len()))
+        .collect();
     let mut variables = words.iter().map(|word| word.0).filter(|word| word.starts_with('?'));
-    let Some((first, second)) = variables.next().and_then(|first| Some((first, variables.find(|&other| other != first)?))) else {
+    let Some((first, second)) =
+        variables.next().and_then(|first| Some((first, variables.find(|&other| other != first)?)))
+    else {
         return from.to_owned();
     };
-    let exchanged = |word| if word == first { second } else if word == second { first } else { word };
+    let exchanged = |word| {
+        if word == first {
+            second
+        } else if word == second {
+            first
+        } else {
+            word
+        }
+    };
     words.iter().flat_map(|&(word, gap)| [exchanged(word), gap]).collect()
 }
 
@@ -55,7 +68,9 @@ fn causes(workbench: &mut Workbench, count: usize) -> BTreeSet<(Law, String)> {
     let mut trial = Trial::default();
     trial.count = count;
     let properties = workbench.test(&trial, |_| {}).into_iter().flat_map(|tested| tested.properties);
-    properties.flat_map(|tried| tried.counterexamples.into_iter().map(move |found| (tried.property, found.cause))).collect()
+    properties
+        .flat_map(|tried| tried.counterexamples.into_iter().map(move |found| (tried.property, found.cause)))
+        .collect()
 }
 
 /// A counterexample counts if the spec itself has none with that cause, and it is about this rewrite.
@@ -63,10 +78,13 @@ fn hunt(mutant: &str, names: [&str; 2], known: &BTreeSet<(Law, String)>) -> Caug
     let start = Instant::now();
     let Ok(mut workbench) = Workbench::from_spec(mutant) else { return Caught::OnLoading };
     let is_new = |cause: &(Law, String)| {
-        !known.contains(cause) && (cause.0 == Law::Confluence || names.iter().any(|name| cause.1.contains(&format!("`{name}"))))
+        !known.contains(cause)
+            && (cause.0 == Law::Confluence || names.iter().any(|name| cause.1.contains(&format!("`{name}"))))
     };
     // The terms of a short run are the first of the usual one.
-    let is_caught = [200, Trial::default().count].into_iter().any(|count| causes(&mut workbench, count).iter().any(is_new));
+    let is_caught = [200, Trial::default().count]
+        .into_iter()
+        .any(|count| causes(&mut workbench, count).iter().any(is_new));
     if is_caught && start.elapsed() < PATIENCE { Caught::ByTest } else { Caught::Never }
 }
 
@@ -75,7 +93,10 @@ fn main() {
     let mut results = [Vec::new(), Vec::new()];
     for (system, _) in Workbench::systems().into_iter().filter(|system| system.0.contains(&word)) {
         let mutants = mutants(&Workbench::spec_source(&system, &Settings::default()).expect("it is bundled"));
-        let known = mutants.first().map(|_| causes(&mut Workbench::new(&system).expect("it loads"), Trial::default().count)).unwrap_or_default();
+        let known = mutants
+            .first()
+            .map(|_| causes(&mut Workbench::new(&system).expect("it loads"), Trial::default().count))
+            .unwrap_or_default();
         for (name, head, texts) in mutants {
             for (kind, text) in texts.iter().enumerate() {
                 results[kind].push(hunt(text, [&name, &head], &known));
@@ -86,8 +107,15 @@ fn main() {
         }
     }
     println!("| rewrite | mutants | refused on loading | found by `test` | caught |\n|---|---|---|---|---|");
-    for (kind, all) in [("dropped", results[0].clone()), ("spoiled", results[1].clone()), ("either", results.concat())] {
-        let [loading, test] = [Caught::OnLoading, Caught::ByTest].map(|way| all.iter().filter(|&&caught| caught == way).count());
-        println!("| {kind} | {} | {loading} | {test} | {:.0}% |", all.len(), 100.0 * (loading + test) as f64 / all.len() as f64);
+    for (kind, all) in
+        [("dropped", results[0].clone()), ("spoiled", results[1].clone()), ("either", results.concat())]
+    {
+        let [loading, test] = [Caught::OnLoading, Caught::ByTest]
+            .map(|way| all.iter().filter(|&&caught| caught == way).count());
+        println!(
+            "| {kind} | {} | {loading} | {test} | {:.0}% |",
+            all.len(),
+            100.0 * (loading + test) as f64 / all.len() as f64
+        );
     }
 }

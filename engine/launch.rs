@@ -36,7 +36,7 @@ pub fn command_line() -> ExitCode {
         Command::Lsp { .. } if common.has_plain_format() => {
             editor::serve(&common.applied_to(editor::default_settings()))
         }
-        _ => cli::execute(&command, &common),
+        _ => cli::execute_alone(&command, &common),
     };
     ExitCode::from(verdict.exit_status())
 }

@@ -6,10 +6,17 @@ use std::path::Path;
 use crate::measure::{peer, sortal};
 
 /// Adds `module` after those that it names.
-fn order<'a>(module: &'a str, texts: &'a BTreeMap<String, String>, seen: &mut Vec<&'a str>, ordered: &mut Vec<&'a str>) {
+fn order<'a>(
+    module: &'a str,
+    texts: &'a BTreeMap<String, String>,
+    seen: &mut Vec<&'a str>,
+    ordered: &mut Vec<&'a str>,
+) {
     if !seen.contains(&module) {
         seen.push(module);
-        let is_named = |other: &&String| texts[module].contains(&format!(" {other}.")) || texts[module].contains(&format!("({other}."));
+        let is_named = |other: &&String| {
+            texts[module].contains(&format!(" {other}.")) || texts[module].contains(&format!("({other}."))
+        };
         texts.keys().filter(is_named).for_each(|other| order(other, texts, seen, ordered));
         ordered.push(module);
     }
@@ -25,10 +32,15 @@ pub fn write_copies(library: &Path, folder: &Path) -> std::io::Result<()> {
     let (mut seen, mut ordered) = (Vec::new(), Vec::new());
     texts.keys().for_each(|module| order(module, &texts, &mut seen, &mut ordered));
     for (module, text) in &texts {
-        let lines = text.split_inclusive('\n').filter(|line| !line.starts_with("#NAME") && !line.starts_with("#REQUIRE"));
+        let lines = text
+            .split_inclusive('\n')
+            .filter(|line| !line.starts_with("#NAME") && !line.starts_with("#REQUIRE"));
         std::fs::write(folder.join(format!("{module}.dk")), lines.collect::<String>())?;
     }
-    std::fs::write(folder.join("order"), ordered.iter().map(|module| format!("{module}.dk ")).collect::<String>())
+    std::fs::write(
+        folder.join("order"),
+        ordered.iter().map(|module| format!("{module}.dk ")).collect::<String>(),
+    )
 }
 
 fn modules(library: &Path) -> std::io::Result<Vec<String>> {
@@ -43,7 +55,8 @@ pub fn compare(library: &Path, folder: &Path) {
     let paths = modules(library).expect("a folder of modules");
     println!("| library | threads | sortal | kocheck | ratio |\n|---|---|---|---|---|");
     for (jobs, option) in [("1", ""), ("2", "-j2")] {
-        let arguments: Vec<_> = ["check", "--jobs", jobs].into_iter().chain(paths.iter().map(String::as_str)).collect();
+        let arguments: Vec<_> =
+            ["check", "--jobs", jobs].into_iter().chain(paths.iter().map(String::as_str)).collect();
         let ours = sortal(folder, &arguments, "out");
         let theirs = crate::beside(peer(folder, &format!("kocheck {option} $(cat order)")), ours);
         println!("| {} | {jobs} | {ours} | {theirs} |", library.file_name().unwrap_or_default().display());

@@ -1,8 +1,10 @@
 //! Sortal beside whichever of `coqc` and `kocheck` are on the path. It prints Markdown tables.
 //!
 //! `cargo bench --bench peers` runs it all. With `-- WORD` it runs the shared workloads whose names
-//! hold the word, or one of the parts `run`, `empty`, `cores` and `own`.
+//! hold the word, or one of the parts `run`, `empty`, `cores` and `own`. With `-- FOLDER/` it checks the Dedukti
+//! modules there.
 
+mod dedukti;
 mod dialects;
 mod measure;
 mod own;
@@ -16,14 +18,22 @@ use workloads::SHARED;
 fn main() {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("peers");
     let word = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
+    if let Some(library) = word.strip_prefix("copy:") {
+        std::fs::create_dir_all(&folder).expect("a folder");
+        return dedukti::write_copies(Path::new(library), &folder).expect("the copies are written");
+    }
     if word == "write" {
         let writer = std::thread::Builder::new().stack_size(1 << 30).spawn(move || write_files(&folder));
         return writer.expect("a thread").join().expect("it ends").expect("the files are written");
     }
     // A child's peak memory starts from its parent's, so the writing is done in another process.
+    let task = if word.contains('/') { format!("copy:{word}") } else { "write".to_owned() };
     let written =
-        std::env::current_exe().and_then(|itself| std::process::Command::new(itself).arg("write").status());
+        std::env::current_exe().and_then(|itself| std::process::Command::new(itself).arg(task).status());
     assert!(written.is_ok_and(|status| status.success()));
+    if word.contains('/') {
+        return dedukti::compare(Path::new(&word), &folder);
+    }
     shared(&folder, &word);
     for (name, part) in [("run", run as fn(&Path)), ("empty", empty), ("cores", cores), ("own", own)] {
         if word.is_empty() || word == name {

@@ -6,6 +6,7 @@ pub mod output;
 mod progress;
 mod query;
 mod run;
+mod watchdog;
 
 use std::sync::OnceLock;
 
@@ -34,6 +35,12 @@ impl Common {
     pub fn has_plain_format(&self) -> bool {
         matches!(self.format, Format::Text | Format::Json)
     }
+}
+
+/// As [`execute`], in a process that does nothing else.
+pub fn execute_alone(command: &Command, common: &Common) -> Verdict {
+    watchdog::watch(common.applied_to(Settings::default()).memory_bytes(), common.format);
+    execute(command, common)
 }
 
 /// Runs a command that gives one answer, and writes it.

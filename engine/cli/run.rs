@@ -2,7 +2,7 @@
 
 use super::arguments::Run;
 use super::control_c;
-use super::output::print;
+use super::output::is_read;
 use super::progress::Progress;
 use crate::questions::run::Evaluation;
 use crate::reports::{Format, Output, answers};
@@ -20,9 +20,11 @@ pub fn run(workbench: &mut Workbench, arguments: &Run, format: Format) -> Result
     let (evaluation, mut trace) =
         (Evaluation { strategy, weak, erase, counts, church, residual }, Vec::new());
     let value = if arguments.trace {
+        workbench.configure(workbench.settings().canceller(control_c()));
         workbench.trace(&arguments.term, &evaluation, |rule, term| match format {
             Format::Json => trace.push([rule, term].map(str::to_owned)),
-            _ => print(&answers::traced_step(rule, term)),
+            _ if is_read(&answers::traced_step(rule, term)) => {}
+            _ => std::process::exit(crate::source::Verdict::Unknown.exit_status().into()),
         })
     } else {
         with_progress(workbench, |workbench| workbench.evaluate(&arguments.term, &evaluation))

@@ -21,7 +21,7 @@ use quote::Quoter;
 pub use resolve::{Levels, Resolver, Unknowns};
 use sortal_rules::equality::{Equality, Leibniz, Lemma};
 use sortal_rules::typing::{Checker, Expander, NoProof, Question};
-use sortal_rules::{Context, Outcome, Term};
+use sortal_rules::{Context, Node, Outcome, Term, Work};
 
 use crate::syntax::Scope;
 
@@ -30,6 +30,37 @@ pub struct Elaborator<'a> {
     /// Where `auto` looks for proofs.
     pub scope: &'a Scope,
     pub quoters: &'a [Quoter],
+    pub proofs: &'a Proofs,
+}
+
+/// The global names that may be Leibniz proofs, and how many names have been looked at.
+#[derive(Default)]
+pub struct Proofs(std::cell::RefCell<(Vec<Term>, usize)>);
+
+impl Elaborator<'_> {
+    fn proofs_in_scope(&self, checker: &mut Checker) -> Outcome<Vec<Term>> {
+        let (mut names, seen) = self.proofs.0.borrow().clone();
+        let mut new: Vec<_> =
+            checker.terms.globals().rev().take_while(|global| global.index() >= seen).collect();
+        let count = seen + new.len();
+        while let Some(global) = new.pop() {
+            let (name, of) = (
+                checker.terms.declaration(global).term,
+                checker.terms.declaration(global).types.first().copied(),
+            );
+            let read =
+                of.map(|of| checker.within(100_000, |checker| checker.judge().as_leibniz(of))).transpose()?;
+            names.extend((!matches!(read, Some(Some(None)))).then_some(name));
+        }
+        self.proofs.0.replace((names.clone(), count));
+        let terms = &*checker.terms;
+        let has_own_name = |name| matches!(terms.node(name), Node::Global(global) if self.scope.get(terms.declaration(global).name) == Some(name));
+        if names.iter().any(|&name| !has_own_name(name)) {
+            let visible: rustc_hash::FxHashSet<_> = self.scope.entries().map(|entry| entry.1).collect();
+            names.retain(|name| visible.contains(name));
+        }
+        Ok(names)
+    }
 }
 
 impl Expander for Elaborator<'_> {
@@ -40,9 +71,7 @@ impl Expander for Elaborator<'_> {
         goal: Leibniz,
         lemmas: &[(Term, Lemma, Equality)],
     ) -> Outcome<Result<Term, NoProof>> {
-        let mut names: Vec<_> = self.scope.entries().map(|entry| entry.1).collect();
-        names.sort_unstable();
-        names.dedup();
+        let names = self.proofs_in_scope(checker)?;
         auto::prove(checker, &names, context, goal, lemmas)
     }
 

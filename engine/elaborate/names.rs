@@ -21,8 +21,8 @@ pub struct Setting<'a> {
     pub quoter: Option<u32>,
     /// Some text could not be read, so an unknown name may have been declared there.
     pub names_are_missing: bool,
-/// Looking for a name that is like an unknown one takes a pass over all names.
-pub suggests_names: bool,
+    /// Looking for a name that is like an unknown one takes a pass over all names.
+    pub suggests_names: bool,
 }
 
 fn is_number(text: &str) -> bool {
@@ -113,7 +113,8 @@ impl Setting<'_> {
             return Ok(sort);
         }
         let (terms, bound) = (&*terms, self.suggests_names.then(bound).into_iter().flatten());
-        let advice = match text.chars().next() { _ if !self.suggests_names => None,
+        let advice = match text.chars().next() {
+            _ if !self.suggests_names => None,
             _ if self.scope.is_dedukti
                 && text.contains('.')
                 && terms.globals().any(|global| terms.declaration(global).name == name) =>

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::source::{Diagnostic, Missing, Source, Sources, Span, Verdict};
+use crate::source::{Diagnostic, Lines, Missing, Source, Sources, Span, Verdict};
 
 /// One thing that is wrong, or one reason why there is no verdict.
 #[derive(Clone)]
@@ -35,11 +35,15 @@ impl Problem {
     }
 
     pub(crate) fn new(problem: &Diagnostic, sources: &Sources) -> Problem {
+        Problem::placed(problem, sources, &mut Lines::default())
+    }
+
+    fn placed(problem: &Diagnostic, sources: &Sources, lines: &mut Lines) -> Problem {
         Problem {
             verdict: problem.verdict,
             message: problem.message.clone(),
             file: problem.span.map(|span| sources.get(span.file).name.clone()),
-            position: problem.span.map(|span| sources.position(span)),
+            position: problem.span.map(|span| lines.position(sources, span)),
             label: problem.label.clone(),
             notes: problem.notes.clone(),
             place: problem.span.map(|span| (sources.get(span.file).clone(), span)),
@@ -50,7 +54,8 @@ impl Problem {
     }
 
     pub(crate) fn all(problems: &[Diagnostic], sources: &Sources) -> Vec<Problem> {
-        problems.iter().map(|problem| Problem::new(problem, sources)).collect()
+        let lines = &mut Lines::default();
+        problems.iter().map(|problem| Problem::placed(problem, sources, lines)).collect()
     }
 
     pub(crate) fn gravest(problems: &[Problem]) -> Option<Verdict> {

@@ -25,8 +25,11 @@ pub fn render(problem: &Problem) -> String {
     let mut remarks = Vec::new();
     if let (Some((source, span)), Some((line, column))) = (&problem.place, problem.position) {
         let (text, start) = (source.text.as_str(), span.start as usize);
-        let line_start = text[..start].rfind('\n').map_or(0, |newline| newline + 1);
-        let line_end = text[start..].find('\n').map_or(text.len(), |newline| start + newline);
+        // A line may be the whole file, so its ends are looked for only nearby.
+        let near = text.floor_char_boundary(start.saturating_sub(CONTEXT_BYTES + 8))
+            ..text.floor_char_boundary(start + CONTEXT_BYTES);
+        let line_start = near.start + text[near.start..start].rfind('\n').map_or(0, |newline| newline + 1);
+        let line_end = text[start..near.end].find('\n').map_or(near.end, |newline| start + newline);
         let first = text.floor_char_boundary(line_start.max(start.saturating_sub(CONTEXT_BYTES)));
         let last = text.floor_char_boundary(line_end.min(start + CONTEXT_BYTES));
         let mark =

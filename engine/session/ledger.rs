@@ -11,8 +11,8 @@ use rustc_hash::FxHashMap;
 use super::Session;
 use crate::source::{Checked, Identity, Span};
 
-/// A stretch of a file, and the rules from other modules that were in force.
-pub(super) type Key = (Identity, u32, u32, u64);
+/// A stretch of a file.
+pub(super) type Key = (Identity, u32, u32);
 
 #[derive(Default)]
 pub struct Ledger {
@@ -49,8 +49,7 @@ impl Session {
         else {
             return check(self);
         };
-        let foreign_rules = self.modules.as_ref().map_or(0, |modules| modules.foreign_rules);
-        let key = (self.sources.get(span.file).identity.clone(), span.start, span.end, foreign_rules);
+        let key = (self.sources.get(span.file).identity.clone(), span.start, span.end);
         let mut verdicts = ledger.verdicts();
         match verdicts.get(&key) {
             Some(Some(true)) => return Ok(()),

@@ -138,6 +138,7 @@ pub struct Session {
     /// The number of the quoter that `[e]` uses.
     quoter: Option<u32>,
     quoters: Vec<Quoter>,
+    leibniz_proofs: crate::elaborate::Proofs,
     /// The spec's own names, which are all that an imported file starts with.
     pub spec_scope: Scope,
     /// The spec's constants that are in force.
@@ -202,6 +203,7 @@ impl Session {
             imports: FxHashMap::default(),
             quoter: None,
             quoters: Vec::new(),
+            leibniz_proofs: Default::default(),
             spec_scope: Scope::default(),
             constants: Vec::new(),
             modules: None,

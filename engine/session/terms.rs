@@ -48,7 +48,8 @@ macro_rules! setting {
 
 impl Session {
     pub fn with_checker<T>(&mut self, budget: &mut Budget, work: impl FnOnce(&mut Checker) -> T) -> T {
-        let elaborator = Elaborator { scope: &self.scope, quoters: &self.quoters };
+        let elaborator =
+            Elaborator { scope: &self.scope, quoters: &self.quoters, proofs: &self.leibniz_proofs };
         work(&mut Checker::new(&mut self.terms, &self.system, budget, &mut self.memory, Some(&elaborator)))
     }
 
@@ -127,8 +128,10 @@ impl Session {
         demand: Demand,
     ) -> Checked<Term> {
         loop {
-            let (elaborator, setting) =
-                (Elaborator { scope: &self.scope, quoters: &self.quoters }, setting!(self));
+            let (elaborator, setting) = (
+                Elaborator { scope: &self.scope, quoters: &self.quoters, proofs: &self.leibniz_proofs },
+                setting!(self),
+            );
             let checker =
                 Checker::new(&mut self.terms, &self.system, budget, &mut self.memory, Some(&elaborator));
             let inferrer = Inferrer::new(checker, &mut self.tree, setting, &mut self.warnings);

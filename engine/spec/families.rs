@@ -21,6 +21,7 @@ pub struct Families {
     /// The name of each constant that is one, by its position.
     constants: BTreeMap<usize, Template>,
     rewrites: Vec<RewriteFamily>,
+    has_levels: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -101,7 +102,9 @@ fn fixes(names: &[(usize, Template)], variables: usize) -> bool {
 impl Families {
     pub(super) fn read(spec: &Spec, sources: &Sources) -> Checked<Families> {
         let mut families = Families::default();
-        if !spec.has_levels() {
+        families.has_levels = !spec.system.families.is_empty()
+            || spec.constants.iter().any(|constant| constant.name.value.contains('#'));
+        if !families.has_levels {
             return Ok(families);
         }
         for (position, constant) in spec.constants.iter().enumerate() {
@@ -218,8 +221,7 @@ fn solved(name: &Template, levels: &[u32], mut values: Vec<Option<u32>>) -> Opti
 
 impl Spec {
     pub fn has_levels(&self) -> bool {
-        !self.system.families.is_empty()
-            || self.constants.iter().any(|constant| constant.name.value.contains('#'))
+        self.families.has_levels
     }
 
     /// The member of a family of sorts that has this name. Its level may be past the limit.
@@ -254,7 +256,7 @@ impl Spec {
             };
             (0..FIRST_LEVELS.pow(variables as u32)).map(move |choice| (position, values(choice)))
         };
-        let Families { constants, rewrites } = &self.families;
+        let Families { constants, rewrites, .. } = &self.families;
         let of_constant = |position| (position, constants.get(&position).map_or(0, |name| name.levels.len()));
         let of_rewrite = |position| {
             (

@@ -158,7 +158,7 @@ impl Taken {
             let binds = |entry| matches!(terms.last_entry(entry), Entry::Variable(own, _) | Entry::Definition(own, ..) if own == name);
             self.inside.contains(&name)
                 || terms.ancestors(self.context).any(binds)
-                || self.declared(terms).any(|declared| declared == name)
+                || terms.is_declared(name) && self.declared(terms).any(|declared| declared == name)
         };
         let mut text = wanted.to_owned();
         while terms.find_name(&text).is_some_and(is_taken) {

@@ -90,6 +90,10 @@ impl Settings {
         self
     }
 
+    pub(crate) fn memory_bytes(&self) -> usize {
+        self.options.limits.bytes
+    }
+
     pub(crate) fn names_a_system(&self) -> bool {
         self.options.system.is_some()
     }

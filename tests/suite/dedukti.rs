@@ -11,7 +11,9 @@ fn about_numbers(command: &str, arguments: &[&str]) -> Ran {
 #[test]
 fn each_good_module_is_accepted_on_trust_of_its_confluence() {
     for path in files("tests/dedukti/accept", "dk") {
-        sortal(&["check", path.to_str().unwrap()]).with_status(0).saying("accepted under lambda-pi, trusting that its rules are confluent");
+        sortal(&["check", path.to_str().unwrap()])
+            .with_status(0)
+            .saying("accepted under lambda-pi, trusting that its rules are confluent");
     }
 }
 
@@ -20,10 +22,16 @@ fn each_good_module_is_accepted_on_trust_of_its_confluence() {
 fn each_bad_module_is_refused_for_its_own_reason_at_its_place() {
     for path in files("tests/dedukti/reject", "dk") {
         let text = std::fs::read_to_string(&path).unwrap();
-        let (status, reason) = text.lines().next().unwrap().trim_matches(['(', ';', ')', ' ']).split_once(": ").unwrap();
-        let ran = sortal(&["check", "-I", "tests/dedukti/accept", path.to_str().unwrap()]).with_status(status.parse().unwrap());
+        let (status, reason) =
+            text.lines().next().unwrap().trim_matches(['(', ';', ')', ' ']).split_once(": ").unwrap();
+        let ran = sortal(&["check", "-I", "tests/dedukti/accept", path.to_str().unwrap()])
+            .with_status(status.parse().unwrap());
         let said: Vec<_> = ran.stderr.lines().filter(|line| !line.contains("(; ")).collect();
-        assert!(said.iter().any(|line| line.contains(reason)) && said[1].contains(".dk:"), "{path:?}: {}", ran.stderr);
+        assert!(
+            said.iter().any(|line| line.contains(reason)) && said[1].contains(".dk:"),
+            "{path:?}: {}",
+            ran.stderr
+        );
         assert_eq!(said.iter().filter(|line| line.starts_with("error")).count(), 1, "{}", ran.stderr);
     }
 }
@@ -36,7 +44,8 @@ fn eta_is_asked_for() {
 #[test]
 fn directives_print_in_dedukti_s_syntax() {
     let printed = sortal(&["check", NUMBERS]).with_status(0).stdout;
-    let expected = ["NO", "S (S (S (S 0)))", "S (plus (S 0) 0)", "S 2", "n : N -> logic.proof (equal n n)", "done"];
+    let expected =
+        ["NO", "S (S (S (S 0)))", "S (plus (S 0) 0)", "S 2", "n : N -> logic.proof (equal n n)", "done"];
     assert_eq!(printed.lines().take(6).collect::<Vec<_>>(), expected);
 }
 
@@ -73,13 +82,18 @@ fn a_module_gets_nothing_from_the_others_of_its_run() {
         ("base.dk", b"def A : Type. B : Type. b : B."),
         ("adds.dk", b"[] base.A --> base.B. def a : base.A := base.b."),
         ("lacks.dk", b"def a : base.A := base.b."),
+        ("again.dk", b"def c : base.B := adds.a."),
         ("broken.dk", b"def a : base.B := base.B."),
         ("user.dk", b"def c := broken.a."),
     ]);
     for jobs in ["1", "3"] {
-        let ran = sortal_in(&folder, &["check", "-j", jobs, "adds.dk", "lacks.dk", "user.dk", "broken.dk", "base.dk"]).with_status(1);
+        let ran = sortal_in(
+            &folder,
+            &["check", "-j", jobs, "adds.dk", "lacks.dk", "user.dk", "broken.dk", "base.dk", "again.dk"],
+        )
+        .with_status(1);
         let verdicts: Vec<_> = ran.stdout.lines().map(|line| line.split(' ').nth(1).unwrap()).collect();
-        assert_eq!(verdicts, ["accepted", "rejected", "rejected", "rejected", "accepted"]);
+        assert_eq!(verdicts, ["accepted", "rejected", "rejected", "rejected", "accepted", "accepted"]);
         assert_eq!(ran.stderr.matches("broken.dk:1").count(), 1, "{}", ran.stderr);
     }
 }
@@ -99,7 +113,11 @@ fn the_output_does_not_depend_on_the_threads() {
             program.extend((number % 50 == 0).then(|| format!("assert d{number} == p {stated};\nshow z;\n")));
             module += &format!("def d{number} : P {stated} := p {given}.\n");
         }
-        let folder = folder_with(&[("a.sortal", program.as_bytes()), ("a.dk", module.as_bytes()), ("b.dk", b"def e := a.d599.")]);
+        let folder = folder_with(&[
+            ("a.sortal", program.as_bytes()),
+            ("a.dk", module.as_bytes()),
+            ("b.dk", b"def e := a.d599."),
+        ]);
         for names in [&["a.sortal"][..], &["a.dk"], &["b.dk", "a.dk"]] {
             let on = |jobs| sortal_in(&folder, &[&["check", "--jobs", jobs], names].concat());
             assert_eq!(on("1").with_status(wrong.is_some().into()), on("4"));
@@ -116,6 +134,7 @@ fn depth_does_not_overflow_the_stack() {
         (format!("{start} def d := {}", "(x : ".repeat(depth)), 2),
         (format!("{start} def h : A -> A. [x] h {}x{} --> x.", "(f ".repeat(depth), ")".repeat(depth)), 2),
     ] {
-        sortal_in(&folder_with(&[("a.dk", text.as_bytes())]), &["check", "a.dk"]).with_status(status);
+        let folder = folder_with(&[("a.dk", text.as_bytes())]);
+        sortal_in(&folder, &["check", "a.dk"]).with_status(status);
     }
 }

@@ -13,6 +13,7 @@ mod forgeries;
 mod fuzz;
 mod generator;
 mod groups;
+mod growth;
 mod higher_order;
 mod kinds;
 mod layers;

@@ -12,8 +12,11 @@ fn terms_come_smallest_first_and_each_once() {
     assert_eq!(f.find("forall a:*. a -> a -> a", 9).unwrap().len(), 2);
 }
 
+/// From the worlds above each, and those in which each atom holds, to those in which a formula holds.
+type Valuation = Box<dyn Fn(&[u8], [u8; 2]) -> u8>;
+
 /// A formula over the atoms `a` and `b`, with its value in each world of a Kripke model.
-fn formula(random: &mut fastrand::Rng, size: u32) -> (String, Box<dyn Fn(&[u8], [u8; 2]) -> u8>) {
+fn formula(random: &mut fastrand::Rng, size: u32) -> (String, Valuation) {
     if size <= 1 {
         let atom = random.usize(..2);
         return (["a", "b"][atom].to_owned(), Box::new(move |_, atoms| atoms[atom]));
@@ -30,16 +33,20 @@ fn formula(random: &mut fastrand::Rng, size: u32) -> (String, Box<dyn Fn(&[u8], 
 /// A yes is checked by the rules, and a no by a model in which the formula fails.
 #[test]
 fn simple_types_are_decided() {
-    let (mut stlc, mut random, mut answers) = (Workbench::new("stlc").unwrap(), fastrand::Rng::with_seed(5), [0; 2]);
+    let (mut stlc, mut random, mut answers) =
+        (Workbench::new("stlc").unwrap(), fastrand::Rng::with_seed(5), [0; 2]);
     stlc.check("assume a b : *;").unwrap();
     // For each world, those at or after it.
-    let frames: [&[u8]; 3] = [&[0b111, 0b110, 0b100], &[0b111, 0b010, 0b100], &[0b11111, 0b01010, 0b10100, 0b01000, 0b10000]];
+    let frames: [&[u8]; 3] =
+        [&[0b111, 0b110, 0b100], &[0b111, 0b010, 0b100], &[0b11111, 0b01010, 0b10100, 0b01000, 0b10000]];
     for _ in 0..300 {
         let size = random.u32(3..9);
         let (of, holds) = formula(&mut random, size);
         let found = stlc.find(&of, 1).unwrap();
         let is_refuted = frames.iter().any(|above| {
-            let is_upward = |&set: &u8| above.iter().enumerate().all(|(world, later)| set >> world & 1 == 0 || later & !set == 0);
+            let is_upward = |&set: &u8| {
+                above.iter().enumerate().all(|(world, later)| set >> world & 1 == 0 || later & !set == 0)
+            };
             let sets: Vec<_> = (0..1 << above.len()).filter(is_upward).collect();
             sets.iter().any(|&a| sets.iter().any(|&b| holds(above, [a, b]) & 1 == 0))
         });
@@ -78,7 +85,8 @@ fn a_goal_lists_what_would_do() {
         data Either (a b : *) : * = { Left : a -> Either a b; Right : b -> Either a b };
         decl swap {a b : *} (e : Either a b) : Either b a = ?goal;"#;
     let ran = check(program).with_status(1);
-    let suggestion = ran.stderr.lines().skip_while(|line| !line.contains("these would do")).nth(1).expect("a suggestion");
+    let suggestion =
+        ran.stderr.lines().skip_while(|line| !line.contains("these would do")).nth(1).expect("a suggestion");
     check(program.replace("?goal", suggestion)).with_status(0);
 }
 
@@ -90,7 +98,11 @@ fn each_buggy_spec_fails_its_own_property_with_a_small_term() {
         let report = sortal(&["test", path, "--count", "200", "--format", "json"]).with_status(1).json();
         for property in report["properties"].as_array().unwrap() {
             let is_named = text.lines().next().unwrap().ends_with(property["name"].as_str().unwrap());
-            assert_eq!((property["counterexample"].is_object(), &property["tried"]), (is_named, &200.into()), "{path}: {property}");
+            assert_eq!(
+                (property["counterexample"].is_object(), &property["tried"]),
+                (is_named, &200.into()),
+                "{path}: {property}"
+            );
             if let Some(term) = property["counterexample"]["term"].as_str() {
                 assert!(term.split(' ').count() <= 6, "{term}");
                 sortal(&["type", "--system", path, term]).with_status(0);
@@ -101,7 +113,9 @@ fn each_buggy_spec_fails_its_own_property_with_a_small_term() {
 
 #[test]
 fn a_sound_spec_has_every_rewrite_fired_and_nothing_proved() {
-    let ran = sortal(&["test", "ecc", "--count", "100", "--seed", "3"]).with_status(0).saying("no counterexample in 100 terms");
+    let ran = sortal(&["test", "ecc", "--count", "100", "--seed", "3"])
+        .with_status(0)
+        .saying("no counterexample in 100 terms");
     assert!(!ran.stdout.contains("proved") && !ran.stdout.contains(" 0  "), "{}", ran.stdout);
     assert_eq!(ran, sortal(&["test", "ecc", "--count", "100", "--seed", "3"]));
     assert_ne!(ran, sortal(&["test", "ecc", "--count", "100", "--seed", "4"]));
@@ -112,5 +126,7 @@ fn only_the_properties_that_are_asked_for_are_tried() {
     let mut trial = Trial::default();
     (trial.properties, trial.count) = (vec![Law::Confluence], 50);
     let tested = Workbench::new("tests/buggy-specs/missing-case.ron").unwrap().test(&trial, |_| {}).unwrap();
-    assert!(matches!(&tested.properties[..], [only] if only.property == Law::Confluence && only.counterexamples.is_empty()));
+    assert!(
+        matches!(&tested.properties[..], [only] if only.property == Law::Confluence && only.counterexamples.is_empty())
+    );
 }

@@ -66,7 +66,7 @@ pub fn inhabitants(
     names.extend(literals.map(|literal| terms.make_literal(literal)));
     let mut search = Search { goals: Goals::new(checker.reborrow()), names, start: context, is_cut: true };
     search.leave_out_strangers(of)?;
-match decided {
+    match decided {
         Some(None) => return Ok(Ending::Empty),
         Some(Some(witness)) => {
             let steps = STEPS_TO_IMPROVE.min(search.goals.checker.budget.remaining() / 2);
@@ -81,21 +81,27 @@ match decided {
 
 impl<'a> Search<'a> {
     /// A polymorphic definition fits any goal. So one is kept only if its type is about what is at hand.
-fn leave_out_strangers(&mut self, of: Term) -> Outcome<()> {
-let terms = &*self.goals.checker.terms;
-let is_defined = |terms: &Terms, name| terms.meaning(name).and_then(Meaning::value).is_some();
-let given = terms.ancestors(self.start).map(|entry| terms.variable(entry)).chain(self.names.iter().copied().filter(|&name| !is_defined(terms, name)));
-let types = given.flat_map(|name| terms.declared_types(name)).chain([of]);
-let at_hand: FxHashSet<_> = types.flat_map(|of| terms.subterms(of, |_| true)).collect();
-for name in std::mem::take(&mut self.names) {
-let (ending, terms) = (self.goals.ending(name)?, &*self.goals.checker.terms);
-let is_strange = |part| terms.meaning(part).is_some() && !at_hand.contains(&part);
-let is_stranger = is_defined(terms, name) && matches!(terms.node(terms.head(ending)), Node::Local(_))
-&& terms.declared_types(name).iter().any(|&of| terms.subterms(of, |_| true).any(is_strange));
-self.names.extend((!is_stranger).then_some(name)); }
-Ok(()) }
+    fn leave_out_strangers(&mut self, of: Term) -> Outcome<()> {
+        let terms = &*self.goals.checker.terms;
+        let is_defined = |terms: &Terms, name| terms.meaning(name).and_then(Meaning::value).is_some();
+        let given = terms
+            .ancestors(self.start)
+            .map(|entry| terms.variable(entry))
+            .chain(self.names.iter().copied().filter(|&name| !is_defined(terms, name)));
+        let types = given.flat_map(|name| terms.declared_types(name)).chain([of]);
+        let at_hand: FxHashSet<_> = types.flat_map(|of| terms.subterms(of, |_| true)).collect();
+        for name in std::mem::take(&mut self.names) {
+            let (ending, terms) = (self.goals.ending(name)?, &*self.goals.checker.terms);
+            let is_strange = |part| terms.meaning(part).is_some() && !at_hand.contains(&part);
+            let is_stranger = is_defined(terms, name)
+                && matches!(terms.node(terms.head(ending)), Node::Local(_))
+                && terms.declared_types(name).iter().any(|&of| terms.subterms(of, |_| true).any(is_strange));
+            self.names.extend((!is_stranger).then_some(name));
+        }
+        Ok(())
+    }
 
-fn deepen(&mut self, of: Term, wanted: usize, found: &mut Vec<Term>) -> Outcome<()> {
+    fn deepen(&mut self, of: Term, wanted: usize, found: &mut Vec<Term>) -> Outcome<()> {
         let (mut size, mut seen, context) = (0, FxHashSet::default(), self.start);
         while std::mem::take(&mut self.is_cut) && found.len() < wanted {
             size += 1;

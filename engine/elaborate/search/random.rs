@@ -39,9 +39,9 @@ impl<'a, 'b> Generator<'a, 'b> {
         let arity = self.goals.checker.terms.computing_arity(constant).unwrap_or(usize::MAX);
         while call.arguments.len() < arity {
             // An argument may say how many more there are.
-            if !self.goals.extend(Context::EMPTY, &mut call)?
-                && !(self.settle(call.of, depth, true)? && self.goals.extend(Context::EMPTY, &mut call)?)
-            {
+            let has_more = self.goals.extend(Context::EMPTY, &mut call)?
+                || self.settle(call.of, depth, true)? && self.goals.extend(Context::EMPTY, &mut call)?;
+            if !has_more {
                 break;
             }
         }

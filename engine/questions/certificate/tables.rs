@@ -14,13 +14,27 @@ impl Writer<'_> {
     /// How a sort or a global name is written in the session's scope.
     pub(super) fn spell(&self, term: Term) -> String {
         let session = &*self.session;
-if let (Node::Global(global), true) = (session.terms.node(term), session.scope.is_dedukti) {
-// A certificate has Sortal's syntax, in which `.` and much else cannot be part of a name.
-let written = session.terms.global_name(global);
-let is_plain = |character: char| character.is_ascii_alphanumeric() || "_'.".contains(character);
-let name: String = written.chars().map(|character| if character == '.' { '·' } else if is_plain(character) { character } else { '_' }).collect();
-let is_kept = written.chars().all(is_plain) && (written.contains('.') || crate::syntax::is_name(written)) && written != "Kind";
-return if is_kept { name } else { format!("{name}@{}", global.index()) }; }
+        if let (Node::Global(global), true) = (session.terms.node(term), session.scope.is_dedukti) {
+            // A certificate has Sortal's syntax, in which `.` and much else cannot be part of a name.
+            let written = session.terms.global_name(global);
+            let is_plain = |character: char| character.is_ascii_alphanumeric() || "_'.".contains(character);
+            let name: String = written
+                .chars()
+                .map(|character| {
+                    if character == '.' {
+                        '·'
+                    } else if is_plain(character) {
+                        character
+                    } else {
+                        '_'
+                    }
+                })
+                .collect();
+            let is_kept = written.chars().all(is_plain)
+                && (written.contains('.') || crate::syntax::is_name(written))
+                && written != "Kind";
+            return if is_kept { name } else { format!("{name}@{}", global.index()) };
+        }
         session.scope.spell(&session.terms, term, session.options.spelling, |_| true)
     }
 

@@ -222,7 +222,7 @@ impl<'a> Evaluation<'a> {
                     .slots
                     .iter()
                     .filter(|slot| slot.0 == unknown && bindings[slot.1] == Value::Missing);
-                if let Some(&(_, slot)) = slots.last() {
+                if let Some(&(_, slot)) = slots.next_back() {
                     bindings[slot] = Value::term(&self.session.terms, value, subject.context);
                 }
             }

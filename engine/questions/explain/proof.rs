@@ -42,7 +42,7 @@ pub fn proof(
     let stated = terms.make(Node::Ascribe(auto, goal));
     let function = terms.lambda(&parameters, stated);
     // The proof may use the hypotheses alone.
-    let elaborator = Elaborator { scope: &Scope::default(), quoters: &[] };
+    let elaborator = Elaborator { scope: &Scope::default(), quoters: &[], proofs: &Default::default() };
     let derivation = session.attempt(budget, |checker| {
         Checker::new(checker.terms, checker.system, checker.budget, checker.memory, Some(&elaborator))
             .derive_one(Context::EMPTY, function, Demand::Typed)

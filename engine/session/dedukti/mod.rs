@@ -1,12 +1,13 @@
 //! Dedukti's modules. Each is checked once, and its symbols stay in scope as `module.name`.
 
+mod activity;
 mod directives;
 mod rules;
 mod symbols;
 
 use std::path::PathBuf;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sortal_rules::Node;
 
 use super::{Failure, Options, Session};
@@ -22,6 +23,10 @@ struct Module {
     /// `None` while it is being checked.
     problems: Option<Vec<Diagnostic>>,
     shown: Vec<(String, Vec<String>)>,
+    /// The modules that it names.
+    needs: Vec<String>,
+    /// The positions of its rewrites on the symbols of other modules.
+    foreign_rules: Vec<usize>,
 }
 
 #[derive(Default)]
@@ -33,8 +38,8 @@ pub struct Modules {
     folder: PathBuf,
     /// The bytes of the modules that were asked for, and of those that they needed.
     sizes: [usize; 2],
-    /// Stands for the modules that have added rules to the symbols of others, which bear on all that comes later.
-    pub(super) foreign_rules: u64,
+    /// Those whose rules are all in force.
+    active: FxHashSet<String>,
 }
 
 fn module_name(source: &Source) -> String {
@@ -84,7 +89,6 @@ impl Session {
         // Loading again what is needed then costs little beside what has been done.
         let is_crowded = known.is_none() && modules.sizes[0] > 4 * modules.sizes[1];
         if is_crowded
-            || modules.foreign_rules != 0
             || modules.folder != source.folder
             || known.is_some_and(|known| known.identity != source.identity)
         {
@@ -106,9 +110,18 @@ impl Session {
         let (name, is_needed) = (module_name(&source), !self.modules().open.is_empty());
         log::info!("checking the module {}", source.name);
         self.modules().sizes[usize::from(is_needed)] += source.text.len();
-        self.modules()
-            .all
-            .insert(name.clone(), Module { identity: source.identity, problems: None, shown: Vec::new() });
+        self.modules().all.insert(
+            name.clone(),
+            Module {
+                identity: source.identity,
+                problems: None,
+                shown: Vec::new(),
+                needs: Vec::new(),
+                foreign_rules: Vec::new(),
+            },
+        );
+        self.deactivate_all();
+        self.activate(&name);
         self.modules().open.push(name.clone());
         let outer = (std::mem::take(&mut self.problems), std::mem::take(&mut self.shown));
         self.run_entries(file);
@@ -200,7 +213,13 @@ impl Session {
             sortal_rules::recurse(|| self.check_module(file));
             self.scope.restore(0);
             names.into_iter().for_each(|(name, term)| self.scope.bind(name, term));
+            self.deactivate_all();
         }
+        if let Some(own) = self.modules().open.last().cloned() {
+            self.activate(&own);
+            self.modules().all.entry(own).and_modify(|module| module.needs.push(name.to_owned()));
+        }
+        self.activate(name);
         self.modules().all[name].problems.iter().flatten().next().cloned().map_or(Ok(()), Err)
     }
 }

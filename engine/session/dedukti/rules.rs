@@ -1,8 +1,6 @@
 //! A module's rewrite rules. That they keep types is checked, and that they are confluent is trusted.
 
-use std::hash::BuildHasher;
-
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 use sortal_rules::admission::{Admitted, Proposal, check_rewrite};
 use sortal_rules::{Context, Global, Meaning, Node, Term, Terms, recurse};
 
@@ -27,9 +25,11 @@ impl Session {
             let verdict = proposal.and_then(|proposal| self.admit(&proposal, [rule.left, rule.right]));
             admitted.push(verdict.map_err(|problem| problem.at(rule.span))?);
         }
+        let first = self.system.rewrites.len();
         admitted
             .into_iter()
             .for_each(|rule| rule.put_in_force(&mut self.terms, &mut self.system, &mut self.memory));
+        self.note_foreign_rules(first, rules[0].span.file);
         Ok(())
     }
 
@@ -136,12 +136,6 @@ impl Session {
                 &mut self.system,
                 &mut self.memory,
             );
-        }
-        if let (Some(own), Some(place)) = (self.places.iter().rfind(|place| place.0 == head), place)
-            && own.1.file != place.file
-        {
-            let earlier = (self.modules().foreign_rules, &self.sources.get(place.file).identity, place.start);
-            self.modules().foreign_rules = FxBuildHasher.hash_one(earlier) | 1;
         }
         Ok(head)
     }

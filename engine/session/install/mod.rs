@@ -124,7 +124,8 @@ impl Installer<'_> {
         }
         self.session.scope.bind(interned, term);
         self.session.scope.add_spelling(term, interned);
-        for (alias, _) in self.session.spec.clone().aliases.iter().filter(|alias| canonical_name(&alias.1.value) == name)
+        for (alias, _) in
+            self.session.spec.clone().aliases.iter().filter(|alias| canonical_name(&alias.1.value) == name)
         {
             check_name(alias, "alias", &self.session.sources)?;
             let spelling = self.session.terms.intern(&canonical_name(&alias.value));

@@ -27,12 +27,13 @@ pub(super) struct ParsedRewrite<'a> {
     pub head: Option<usize>,
     /// How many of the new constants must exist first.
     needs: usize,
-/// No later one has its head.
-is_last: bool, }
+    /// No later one has its head.
+    is_last: bool,
+}
 
 impl Installer<'_> {
     /// The one to admit first is the last.
-pub(super) fn parse_rewrites<'a>(&mut self, members: &'a Members) -> Checked<Vec<ParsedRewrite<'a>>> {
+    pub(super) fn parse_rewrites<'a>(&mut self, members: &'a Members) -> Checked<Vec<ParsedRewrite<'a>>> {
         let (mut parsed, positions) = (Vec::new(), self.constant_positions(members));
         for written in &members.rewrites {
             let first = self.session.tree.next();
@@ -54,12 +55,13 @@ pub(super) fn parse_rewrites<'a>(&mut self, members: &'a Members) -> Checked<Vec
             while let Kind::Apply(function, _) = self.session.tree.kind(head) {
                 head = function;
             }
-            parsed.push(ParsedRewrite { written, sides, head: constant_at(head), needs, is_last: false }); }
-parsed.sort_by_key(|rewrite| rewrite.needs);
-parsed.reverse();
-let mut heads = rustc_hash::FxHashSet::default();
-parsed.iter_mut().for_each(|rewrite| rewrite.is_last = heads.insert(rewrite.head));
-Ok(parsed)
+            parsed.push(ParsedRewrite { written, sides, head: constant_at(head), needs, is_last: false });
+        }
+        parsed.sort_by_key(|rewrite| rewrite.needs);
+        parsed.reverse();
+        let mut heads = rustc_hash::FxHashSet::default();
+        parsed.iter_mut().for_each(|rewrite| rewrite.is_last = heads.insert(rewrite.head));
+        Ok(parsed)
     }
 
     /// The position of the constant that each name or alias stands for.
@@ -90,7 +92,7 @@ Ok(parsed)
         constants: usize,
     ) -> Checked<()> {
         while let Some(rewrite) = &waiting.pop_if(|rewrite| rewrite.needs <= constants) {
-let head =
+            let head =
                 self.admit_rewrite(rewrite).map_err(|problem| self.in_rewrite(rewrite.written, problem))?;
             let Session { terms, system, spec, .. } = &mut *self.session;
             if let Node::Global(head) = terms.node(head)
@@ -149,7 +151,7 @@ let head =
     /// Last, since a later rewrite may be what joins the results of two earlier ones.
     pub(super) fn check_overlaps(&mut self, members: &Members, first: usize) -> Checked<()> {
         let rivals = sortal_rules::admission::Rivals::of(&self.session.terms, &self.session.system);
-for position in first..self.session.system.rewrites.len() {
+        for position in first..self.session.system.rewrites.len() {
             let budget = &mut self.budget();
             let verdict = self.session.attempt(budget, |checker| check_overlaps(checker, position, &rivals));
             let verdict = verdict.and_then(|verdict| {

@@ -87,8 +87,7 @@ impl<'a, 'b> Reader<'a, 'b> {
         self.has_unknowns = true;
         if self.is_binder() {
             let name = self.terms.find_name(self.text());
-            let is_declared =
-                self.terms.globals().any(|global| Some(self.terms.declaration(global).name) == name);
+            let is_declared = name.is_some_and(|name| self.terms.is_declared(name));
             let (tokens, lexer) = (self.cursor.tokens.clone(), self.cursor.lexer.clone());
             let is_unknown = self.text().starts_with('?') || self.text() == "_";
             match self.term() {

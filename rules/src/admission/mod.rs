@@ -79,8 +79,8 @@ pub enum Refusal {
         other: Name,
         term: Term,
         results: [Term; 2],
-/// Only η lets both fit.
-by_eta: bool,
+        /// Only η lets both fit.
+        by_eta: bool,
     },
 }
 

@@ -14,7 +14,12 @@ use crate::typing::Checker;
 use crate::{Context, Entry, Name, Node, Origin, Outcome, Term, Terms, Work};
 
 /// Checks the rewrite at this position against itself and each one before it.
-pub fn check_overlaps(checker: &mut Checker, position: usize, rivals: &super::Rivals) -> Outcome<Result<(), Refusal>> { let rule = checker.system.rewrites[position].clone();
+pub fn check_overlaps(
+    checker: &mut Checker,
+    position: usize,
+    rivals: &super::Rivals,
+) -> Outcome<Result<(), Refusal>> {
+    let rule = checker.system.rewrites[position].clone();
     if let Some(variable) = rule.repeated.filter(|_| !rule.trusted) {
         return Ok(if is_product(checker, &rule)? { Ok(()) } else { Err(Refusal::NotLinear(variable)) });
     }
@@ -64,7 +69,8 @@ fn disagreement(
         inner_scope: 0,
         variables: 0,
         inner_values: Vec::new(),
-        met_path: false, by_eta: false,
+        met_path: false,
+        by_eta: false,
     };
     let Some((term, by_inner)) = overlay.lay(Some(whole), None, &[]) else { return Ok(None) };
     if overlay.met_path {
@@ -180,7 +186,8 @@ struct Overlay<'a, 'b> {
     /// The inner rule's variables, unless the place is under a binder.
     inner_values: Vec<Term>,
     /// No one term stands for every path, so such rules can only be shown to be apart.
-    met_path: bool, by_eta: bool,
+    met_path: bool,
+    by_eta: bool,
 }
 
 impl<'a, 'b> Overlay<'a, 'b> {
@@ -213,7 +220,8 @@ impl<'a, 'b> Overlay<'a, 'b> {
         );
         if self.checker.system.eta && may_meet_by_eta(model, inner.unwrap_or(model)) {
             let long = [outer, inner].map(|pattern| pattern.and_then(lengthened));
-            if long.iter().any(Option::is_some) { self.by_eta = true;
+            if long.iter().any(Option::is_some) {
+                self.by_eta = true;
                 return self.lay(long[0].as_ref().or(outer), long[1].as_ref().or(inner), &banned);
             }
             self.met_path = true;

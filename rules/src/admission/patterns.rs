@@ -8,11 +8,11 @@ use crate::system::Pattern;
 use crate::typing::Checker;
 use crate::{Context, Global, Meaning, Node, Term, Terms};
 
-/// The head, the arguments, and a variable that occurs twice. No product is marked yet.
-pub fn read_left_side(
-    checker: &Checker,
-    proposal: &Proposal,
-) -> Result<(Global, Arc<[Pattern]>, Option<Context>), Refusal> {
+/// The head, the arguments, and a variable that occurs twice.
+type LeftSide = (Global, Arc<[Pattern]>, Option<Context>);
+
+/// No product is marked yet.
+pub fn read_left_side(checker: &Checker, proposal: &Proposal) -> Result<LeftSide, Refusal> {
     let (head, arguments) = checker.terms.spine(proposal.left);
     let (Node::Global(constant), Some(Meaning::Computing { .. })) =
         (checker.terms.node(head), checker.terms.meaning(head))

@@ -15,7 +15,10 @@ pub struct Rivals([Table; 2]);
 
 /// Each constant with its arguments, the whole first.
 fn calls<'a>(terms: &Terms, rule: &'a Rewrite) -> Vec<(Term, &'a [Pattern])> {
-    let (mut calls, mut pending) = (vec![(terms.declaration(rule.head).term, &rule.arguments[..])], Vec::from_iter(rule.arguments.iter()));
+    let (mut calls, mut pending) = (
+        vec![(terms.declaration(rule.head).term, &rule.arguments[..])],
+        Vec::from_iter(rule.arguments.iter()),
+    );
     while let Some(part) = pending.pop() {
         calls.extend(constant(part).map(|head| (head, part.parts())));
         pending.extend(part.parts());
@@ -32,9 +35,20 @@ impl Rivals {
         let mut tables = [Table::default(), Table::default()];
         for (number, rule) in system.rewrites.iter().enumerate() {
             for (place, (head, arguments)) in calls(terms, rule).into_iter().enumerate() {
-                let (position, first) = arguments.iter().enumerate().find_map(|(position, part)| Some((position, constant(part)?))).unzip();
+                let (position, first) = arguments
+                    .iter()
+                    .enumerate()
+                    .find_map(|(position, part)| Some((position, constant(part)?)))
+                    .unzip();
                 for table in &mut tables[usize::from(place > 0)..] {
-                    table.entry(head).or_default().entry(position).or_default().entry(first.unwrap_or_default()).or_default().push(number);
+                    table
+                        .entry(head)
+                        .or_default()
+                        .entry(position)
+                        .or_default()
+                        .entry(first.unwrap_or_default())
+                        .or_default()
+                        .push(number);
                 }
             }
         }

@@ -54,11 +54,11 @@ fn overlapping_rewrites_must_agree() {
     let (mut world, [pick, a, _, x, y]) = setting();
     admit(&mut world, pick, [x, y], x).unwrap();
     admit(&mut world, pick, [a, y], a).unwrap();
-    
+
     admit(&mut world, pick, [x, a], a).unwrap();
     let rivals = super::Rivals::of(&world.terms, &world.system);
-assert!(check_overlaps(&mut world.checker(), 1, &rivals).unwrap().is_ok());
-assert!(matches!(check_overlaps(&mut world.checker(), 2, &rivals), Ok(Err(Refusal::Overlap { .. }))));
+    assert!(check_overlaps(&mut world.checker(), 1, &rivals).unwrap().is_ok());
+    assert!(matches!(check_overlaps(&mut world.checker(), 2, &rivals), Ok(Err(Refusal::Overlap { .. }))));
 }
 
 #[test]

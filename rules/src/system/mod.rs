@@ -38,6 +38,8 @@ pub struct System {
     /// Whether every term has at most one type, or with cumulativity one least type.
     pub functional: bool,
     pub rewrites: Vec<Arc<Rewrite>>,
+    /// The positions of those whose left sides have more than rigid constants and distinct variables.
+    pub unusual_rewrites: Vec<usize>,
     /// The types of integer and of string literals, in a spec that has them.
     pub literal_types: Option<(Term, Term)>,
     pub has_equirecursion: bool,
@@ -136,6 +138,13 @@ impl System {
 
     /// Puts a rewrite in force. What was reduced without it must not be reused.
     pub fn add_rewrite(&mut self, terms: &mut Terms, rule: Rewrite) {
+        let is_unusual = |part: &Pattern| match *part {
+            Pattern::Rigid(head, _) => head == terms.declaration(rule.head).term || !terms.is_rigid(head),
+            _ => part.may_shorten(),
+        };
+        if rule.repeated.is_some() || rule.arguments.iter().any(|argument| argument.any(&is_unusual)) {
+            self.unusual_rewrites.push(self.rewrites.len());
+        }
         let declaration = terms.declaration_mut(rule.head);
         let longest = if let Meaning::Computing { arity } = declaration.meaning { arity } else { 0 };
         declaration.meaning = Meaning::Computing { arity: longest.max(rule.arguments.len() as u32) };

@@ -59,6 +59,7 @@ pub struct Terms {
     literal_bytes: usize,
     contexts: context::Contexts,
     declarations: Vec<Declaration>,
+    declared_names: rustc_hash::FxHashSet<Name>,
     /// `_`, the name of a variable that cannot be mentioned.
     pub unnamed: Name,
     pub(crate) visits: u64,
@@ -78,6 +79,7 @@ impl Default for Terms {
             literal_bytes: 0,
             contexts: context::Contexts::new(unnamed),
             declarations: Vec::new(),
+            declared_names: Default::default(),
             unnamed,
             visits: 0,
         };

@@ -97,6 +97,7 @@ impl Terms {
         let global = Global(self.declarations.len() as u32);
         let term = self.push_leaf(Node::Global(global));
         self.records[term.index()].missing_parameters = parameters;
+        self.declared_names.insert(name);
         self.declarations.push(Declaration {
             name,
             types: SmallVec::new(),
@@ -110,6 +111,10 @@ impl Terms {
             term,
         });
         global
+    }
+
+    pub fn is_declared(&self, name: Name) -> bool {
+        self.declared_names.contains(&name)
     }
 
     pub fn define(&mut self, global: Global, types: &[Term], meaning: Meaning) {

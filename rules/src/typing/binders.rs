@@ -36,14 +36,16 @@ impl Deriver<'_> {
     pub fn ask_codomain(&mut self, goal: Goal, domain: Judgment) -> (Context, Goal) {
         let (codomain, domain) = (self.child(goal, Place::Second), self.subject(domain));
         let (product, context, terms) = (self.term(goal), self.context(goal), &*self.checker.terms);
-let is_own = |&variable: &Context| terms.parent(variable) == context && terms.binding(variable).1 == domain;
-let known = self.telescopes.get(&product).copied().filter(is_own);
-if known.is_none() && terms.loose(codomain) == 0 && !terms.has_auto(codomain) {
-return (Context::EMPTY, self.ask_child(goal, Place::Second, Term::HOLE)); }
-let keeps_indices = terms.loose(product) > 0 || known.is_none() && is_long(terms, product);
-let variable = known.unwrap_or_else(|| self.extend(goal, |name| Entry::Variable(name, domain)));
-let codomain = if keeps_indices { codomain } else { self.checker.terms.open(codomain, variable) };
-(variable, self.ask(goal, Place::Second, variable, codomain, Term::HOLE))
+        let is_own =
+            |&variable: &Context| terms.parent(variable) == context && terms.binding(variable).1 == domain;
+        let known = self.telescopes.get(&product).copied().filter(is_own);
+        if known.is_none() && terms.loose(codomain) == 0 && !terms.has_auto(codomain) {
+            return (Context::EMPTY, self.ask_child(goal, Place::Second, Term::HOLE));
+        }
+        let keeps_indices = terms.loose(product) > 0 || known.is_none() && is_long(terms, product);
+        let variable = known.unwrap_or_else(|| self.extend(goal, |name| Entry::Variable(name, domain)));
+        let codomain = if keeps_indices { codomain } else { self.checker.terms.open(codomain, variable) };
+        (variable, self.ask(goal, Place::Second, variable, codomain, Term::HOLE))
     }
 
     /// The product as checked, marked with those sorts of its domain that rewrites ask about.
@@ -162,8 +164,10 @@ let codomain = if keeps_indices { codomain } else { self.checker.terms.open(codo
         } else {
             scope.product
         };
-        if is_long(self.checker.terms, product) { self.telescopes.insert(product, scope.variable); }
-let mut goals = Few::from_buf([self.ask_derived(scope.goal, product, Term::HOLE)]);
+        if is_long(self.checker.terms, product) {
+            self.telescopes.insert(product, scope.variable);
+        }
+        let mut goals = Few::from_buf([self.ask_derived(scope.goal, product, Term::HOLE)]);
         if !self.checker.system.functional
             && let Some(Some(normal)) = self
                 .attempt(|checker| checker.within(1_000_000, |checker| checker.reducer().normal_form(result)))

@@ -17,9 +17,11 @@ const LARGE_FUNCTION: u16 = 1000;
 /// Whether a type starts with very many products.
 #[inline]
 pub(super) fn is_long(terms: &Terms, of: Term) -> bool {
-const LONG: usize = 64;
-let codomain = |&of: &Term| if let Node::Product(.., codomain) = terms.node(of) { Some(codomain) } else { None };
-usize::from(terms.size(of)) > 2 * LONG && std::iter::successors(Some(of), codomain).nth(LONG).is_some() }
+    const LONG: usize = 64;
+    let codomain =
+        |&of: &Term| if let Node::Product(.., codomain) = terms.node(of) { Some(codomain) } else { None };
+    usize::from(terms.size(of)) > 2 * LONG && std::iter::successors(Some(of), codomain).nth(LONG).is_some()
+}
 
 pub(super) type Few<T> = SmallVec<[T; 1]>;
 
@@ -31,8 +33,8 @@ pub(super) struct Deriver<'a> {
     /// Where each large function with loose indices was first met.
     first_contexts: FxHashMap<Term, Context>,
     /// The variable of the function whose type is each long product.
-pub telescopes: FxHashMap<Term, Context>,
-/// All judgments but the first of a goal, which only a non-functional spec has.
+    pub telescopes: FxHashMap<Term, Context>,
+    /// All judgments but the first of a goal, which only a non-functional spec has.
     further: FxHashMap<Goal, Vec<Judgment>>,
     /// Once this is set no rule concludes anything, so the run soon ends.
     halt: Option<Halt>,
@@ -62,7 +64,8 @@ impl<'a> Deriver<'a> {
             derivation,
             cases: Cases::default(),
             goals: FxHashMap::with_capacity_and_hasher(room, Default::default()),
-            first_contexts: FxHashMap::default(), telescopes: FxHashMap::default(),
+            first_contexts: FxHashMap::default(),
+            telescopes: FxHashMap::default(),
             further: FxHashMap::default(),
             halt: None,
             lookup: None,
@@ -184,8 +187,10 @@ impl<'a> Deriver<'a> {
         mut term: Term,
         mut expected: Term,
     ) -> Goal {
+        // Nothing is concluded any more, so nothing more is taken apart.
+        term = if self.halt.is_some() { Term::HOLE } else { term };
         let (terms, mut stays) = (&mut *self.checker.terms, false);
-match terms.node(term) {
+        match terms.node(term) {
             // A quotation can share one function among exponentially many contexts. With its
             // variables named, they are all cut down to the same one below.
             Node::Lambda(..) if terms.loose(term) > 0 && terms.size(term) >= LARGE_FUNCTION => {
@@ -201,10 +206,11 @@ match terms.node(term) {
             | Node::Normal(_) => {}
             Node::Bound(index) => (term, expected) = (terms.look_up(context, index), Term::HOLE),
             // Naming its variables, or moving it to another context, would copy all the rest at each binder.
-Node::Product(..) if is_long(terms, term) => {
-expected = Term::HOLE;
-stays = self.telescopes.get(&term).is_some_and(|&variable| terms.parent(variable) == context); }
-Node::Product(..) => (term, expected) = (terms.close(context, term), Term::HOLE),
+            Node::Product(..) if is_long(terms, term) => {
+                expected = Term::HOLE;
+                stays = self.telescopes.get(&term).is_some_and(|&variable| terms.parent(variable) == context);
+            }
+            Node::Product(..) => (term, expected) = (terms.close(context, term), Term::HOLE),
             _ => expected = Term::HOLE,
         }
         if terms.loose(term) == 0 && !terms.has_auto(term) && !stays {

@@ -261,7 +261,7 @@ impl<'a> Solver<'a> {
     fn sees_hard_rewrite(&self) -> bool {
         let terms = &*self.judge.terms;
         let is_in_sight = |head| self.forms.all.iter().any(|form| terms.head(form.term) == head);
-        self.judge.system.rewrites.iter().any(|rule| {
+        self.judge.system.unusual_rewrites.iter().map(|&number| &self.judge.system.rewrites[number]).any(|rule| {
             let (head, has) = (terms.declaration(rule.head).term, |test: &dyn Fn(&Pattern) -> bool| {
                 rule.arguments.iter().any(|argument| argument.any(&test))
             });

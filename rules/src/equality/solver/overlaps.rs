@@ -95,7 +95,11 @@ impl Solver<'_> {
                 self.add_rule(Source::Law(law.clone()), &law.variables, law.left);
             }
         }
-        let mut constants: Vec<_> = self.judge.system.rewrites.iter().map(|rule| rule.head).collect();
+        let system = self.judge.system;
+        let mut constants: Vec<_> = match self.laws.all.is_empty() {
+            true => system.unusual_rewrites.iter().map(|&number| system.rewrites[number].head).collect(),
+            false => system.rewrites.iter().map(|rule| rule.head).collect(),
+        };
         constants.sort_unstable();
         constants.dedup();
         constants.retain(|constant| !self.rules.constants.contains(constant) && self.may_overlap(*constant));

@@ -35,8 +35,8 @@ pub enum Strategy {
 enum Task {
     Compare(Address, Address, u32),
     Read(Address, u32),
-    /// Give this node the last two results as its children.
-    Build(Term),
+    /// Give this node the last two results as its children. It is the value at that address.
+    Build(Term, Address, u32),
 }
 
 #[derive(Default)]
@@ -45,6 +45,10 @@ pub struct Machine {
     stack: Stack,
     tasks: Vec<Task>,
     results: Vec<Term>,
+    /// Large values that were read with no β step, so that a shared one is not read for each use.
+    read: FxHashMap<(Address, u32), Term>,
+    /// The tasks below this position have seen a β step, or a collection.
+    unsettled: usize,
     /// Where an evaluation stood when its turn ended.
     paused: Option<Address>,
     /// The shared thunk of each global definition, by number.
@@ -93,6 +97,8 @@ impl Machine {
 
     #[cold]
     fn collect_garbage(&mut self, current: &mut Address) {
+        self.read.clear();
+        self.unsettled = self.tasks.len();
         self.heap.collect(|heap| {
             heap.keep(current);
             for frame in self.stack.iter_mut() {
@@ -111,7 +117,7 @@ impl Machine {
                         heap.keep(right);
                     }
                     Task::Read(address, _) => heap.keep(address),
-                    Task::Build(_) => {}
+                    Task::Build(..) => {}
                 }
             }
             self.definitions.values_mut().for_each(|address| heap.keep(address));

@@ -6,25 +6,42 @@ use super::{Address, Cell, Machine, Task};
 use crate::reduction::Reducer;
 use crate::{Context, Node, Outcome, Term, Terms};
 
+const LARGE: u16 = 32;
+
 impl Machine {
     /// The normal form. After [`crate::Halt::Turn`], call it again to go on.
     pub fn normal_form(&mut self, reducer: &mut Reducer) -> Outcome<Term> {
         while let Some(&task) = self.tasks.last() {
             match task {
                 Task::Read(address, _) if self.paused.is_some() || !self.is_evaluated(address) => {
-                    self.force(reducer, address)?
+                    let before = (self.beta_steps, self.paused);
+                    self.force(reducer, address)?;
+                    if before != (self.beta_steps, None) {
+                        self.unsettled = self.tasks.len() - 1;
+                    }
                 }
                 Task::Read(address, depth) => {
                     self.spend(reducer, 4)?;
                     self.tasks.pop();
-                    self.read(reducer, self.value(address), depth);
+                    self.unsettled = self.unsettled.min(self.tasks.len());
+                    match self.read.get(&(self.heap.resolve(address), depth)) {
+                        Some(&term) => self.results.push(term),
+                        None => self.read(reducer, self.heap.resolve(address), depth),
+                    }
                 }
-                Task::Build(model) => {
+                Task::Build(model, address, depth) => {
                     self.tasks.pop();
                     let (second, first) =
                         (self.results.pop().unwrap_or_default(), self.results.pop().unwrap_or_default());
                     let term = reducer.terms.rebuild(model, first, second);
-                    self.results.push(if reducer.system.eta { reducer.terms.eta_step(term) } else { term });
+                    let term = if reducer.system.eta { reducer.terms.eta_step(term) } else { term };
+                    // A tree outgrows its graph only where both children are large.
+                    let is_bushy = [first, second].iter().all(|&part| reducer.terms.size(part) >= LARGE);
+                    if is_bushy && self.tasks.len() >= self.unsettled {
+                        self.read.insert((address, depth), term);
+                    }
+                    self.unsettled = self.unsettled.min(self.tasks.len());
+                    self.results.push(term);
                 }
                 Task::Compare(..) => drop(self.tasks.pop()),
             }
@@ -43,12 +60,13 @@ impl Machine {
         Ok(Term::HOLE)
     }
 
-    fn read(&mut self, reducer: &mut Reducer, value: Cell, depth: u32) {
+    fn read(&mut self, reducer: &mut Reducer, address: Address, depth: u32) {
+        let value = self.value(address);
         match self.parts(reducer.terms, value, depth) {
             Some((first, second, inner_depth)) => {
                 let model = model(reducer.terms, value);
                 self.tasks.extend([
-                    Task::Build(model),
+                    Task::Build(model, address, depth),
                     Task::Read(second, inner_depth),
                     Task::Read(first, depth),
                 ]);
