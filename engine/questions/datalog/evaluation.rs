@@ -218,7 +218,7 @@ impl<'a> Evaluation<'a> {
                 pattern.matcher.term(checker, pattern.term, subject.written, subject.context, known)
             });
             for (unknown, value) in found.map_err(|problem| self.problem = Some(problem)).ok()?? {
-                let slots = pattern
+                let mut slots = pattern
                     .slots
                     .iter()
                     .filter(|slot| slot.0 == unknown && bindings[slot.1] == Value::Missing);

@@ -57,15 +57,11 @@ fn past(lexer: &mut Lexer<Token>, closing: &str) -> bool {
 
 /// Comments nest.
 fn comment(lexer: &mut Lexer<Token>) -> FilterResult<(), ()> {
-    let (rest, mut depth, mut position) = (lexer.remainder().as_bytes(), 1, 0);
-    while depth > 0 {
-        (depth, position) = match rest.get(position..position + 2) {
-            None => return FilterResult::Emit(()),
-            Some(b"(;") => (depth + 1, position + 2),
-            Some(b";)") => (depth - 1, position + 2),
-            Some(_) => (depth, position + 1),
-        };
-    }
-    lexer.bump(position);
+    let (rest, mut depth, mut position) = (lexer.remainder(), 1, 0);
+while depth > 0 {
+let Some(semicolon) = rest[position..].find(';').map(|offset| position + offset) else { return FilterResult::Emit(()) };
+(depth, position) = match (rest[position..semicolon].ends_with('('), rest[semicolon..].starts_with(";)")) {
+(true, _) => (depth + 1, semicolon + 1), (_, true) => (depth - 1, semicolon + 2), _ => (depth, semicolon + 1), }; }
+lexer.bump(position);
     FilterResult::Skip
 }

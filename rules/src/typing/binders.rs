@@ -5,6 +5,9 @@ use super::expansion::expose;
 use super::{Fault, Goal, Judgment, Place, Rule, check_recursion};
 use crate::{Context, Entry, Name, Node, Sort, Term, Terms, Work};
 
+/// A smaller argument is cheaper to check again, and keeps its place in the context.
+const SMALLEST_SHARED: u16 = 12;
+
 /// A binder whose body is being checked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Scope {
@@ -235,7 +238,11 @@ impl Deriver<'_> {
         if self.checker.terms.loose(codomain) > 0 && self.checker.terms.ends_in_case(operand) {
             argument = self.checker.terms.make(Node::Ascribe(argument, domain));
         }
-        self.ask(goal, Place::Second, self.context(goal), argument, domain)
+        // It will have its variables named in the result's type. Naming them now lets both uses share one goal.
+if self.checker.terms.loose(codomain) > 0 && self.checker.terms.size(argument) >= SMALLEST_SHARED {
+let context = self.context(goal);
+argument = self.checker.terms.close(context, argument); }
+self.ask(goal, Place::Second, self.context(goal), argument, domain)
     }
 
     #[inline]
