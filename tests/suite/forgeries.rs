@@ -210,7 +210,7 @@ fn only_rigid_terms_are_injective_and_distinct() {
     let contexts =
         json!([{"equation": [0, "'(@4 (Π2 * @0))", "'(@4 @1)"]}, {"equation": [0, "'(@2 @0)", "'(@2 @1)"]}]);
     let computing = equation("(@4 (Π2 * @0))", "(@4 @1)", json!({"hypothesis": 1}));
- let injected = equation("@0", "@1", json!({"injectivity": [0, 0, null]}));
+    let injected = equation("@0", "@1", json!({"injectivity": [0, 0, null]}));
     refused(contexts.clone(), json!([computing, injected]), "only rigid terms");
     let rigid = equation("(@2 @0)", "(@2 @1)", json!({"hypothesis": 2}));
     let clash = |line| equation("*", "□", json!({"contradiction": [line, null]}));
@@ -505,7 +505,7 @@ fn sorts_clash_only_in_a_system_that_keeps_them() {
         (json!([]), [1, 0, 0], "((λ * (@2 #0)) @0)", ALL_HOLD),
         (json!([]), [1, 0, 0], "(Π * □)", MAY_BE_EQUAL),
         (json!([]), [1, 0, 0], "(@4 @0)", ALL_HOLD),
-(json!([]), [1, 0, 0], "(@4 (λ * #0))", MAY_BE_EQUAL),
+        (json!([]), [1, 0, 0], "(@4 (λ * #0))", MAY_BE_EQUAL),
         (json!([]), [1, 0, 0], "(@3 (λ * #0))", MAY_BE_EQUAL),
     ] {
         clash(cases, json!(rule), recursion).saying(answer);

@@ -12,12 +12,20 @@ const MOST_TRIES: usize = 3;
 /// Below the depth that is asked for, only what a type forces is added, for this many levels.
 const FORCED_DEPTH: i8 = -3;
 
+const STEPS_BEFORE_SUPPOSING: u64 = 15_000;
+
 pub struct Generator<'a, 'b> {
     goals: Goals<'a>,
     random: &'b mut Rng,
     constants: &'b [Term],
     /// The variables that stand for arguments for which no term was found.
     pub parameters: Context,
+}
+
+impl Work for Generator<'_, '_> {
+    fn parts(&mut self) -> (&mut sortal_rules::Terms, &mut sortal_rules::Budget) {
+        self.goals.parts()
+    }
 }
 
 impl<'a, 'b> Generator<'a, 'b> {
@@ -96,7 +104,13 @@ impl<'a, 'b> Generator<'a, 'b> {
                 continue;
             }
             let of = self.goals.fill(of);
-            let value = match self.term(context, of, depth)? {
+            let (mark, steps) =
+                (self.goals.mark(), if may_suppose { STEPS_BEFORE_SUPPOSING } else { u64::MAX });
+            let found = self.turn(steps, |generator| generator.term(context, of, depth))?;
+            if found.is_none() {
+                self.goals.return_to(mark);
+            }
+            let value = match found.flatten() {
                 Some(value) => value,
                 None if may_suppose => {
                     self.parameters =

@@ -36,12 +36,16 @@ impl Writer<'_> {
             return if is_kept { name } else { format!("{name}@{}", global.index()) };
         }
         let name = session.scope.spell(&session.terms, term, session.options.spelling, |_| true);
-// What `data … in` declares is in no scope, and may have the name of another declaration.
-let Node::Global(global) = session.terms.node(term) else { return name };
-let own = session.terms.declaration(global).name;
-let is_namesake = |&other: &Global| other != global && session.terms.declaration(other).name == own;
-match session.scope.history(own).all(|meaning| meaning != term) && self.globals.keys().any(is_namesake) {
-true => format!("{name}@0{}", global.index()), false => name, }
+        // What `data … in` declares is in no scope, and may have the name of another declaration.
+        let Node::Global(global) = session.terms.node(term) else { return name };
+        let own = session.terms.declaration(global).name;
+        let is_namesake = |&other: &Global| other != global && session.terms.declaration(other).name == own;
+        match session.scope.history(own).all(|meaning| meaning != term)
+            && self.globals.keys().any(is_namesake)
+        {
+            true => format!("{name}@0{}", global.index()),
+            false => name,
+        }
     }
 
     /// A name that was left out gets a number that the verifier refuses.

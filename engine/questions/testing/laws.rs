@@ -125,7 +125,13 @@ impl Tester {
 
     /// The innermost call that has all its arguments, and no variable in those that its rewrites look into.
     fn stuck(&self, terms: &Terms, normal: Term) -> Option<String> {
-        let is_closed = |part: Term| terms.loose(part) == 0 && terms.scope(part) == Context::EMPTY;
+        let is_closed = |part: Term| {
+            // A `rec` that a definition has brought in is not unfolded, so it may hide any value.
+            terms.loose(part) == 0
+                && !terms
+                    .subterms(part, |_| true)
+                    .any(|inner| matches!(terms.node(inner), Node::Local(_) | Node::Fix(..)))
+        };
         let calls = terms.subterms(normal, |_| true).filter_map(|call| {
             let (head, arguments) = terms.spine(call);
             let positions =
@@ -163,14 +169,12 @@ fn lost_type(
     walks: &[(Trace, End)],
 ) -> Outcome<Found> {
     for (trace, _) in walks.iter().take(2) {
+        let mut may_be_schematic = checker.system.has_untypable_redexes;
         for (position, &(term, rule)) in trace.iter().enumerate().take(MOST_RETYPED) {
+            // The function that stands for `?T X`, or for a constant with `params`, has a type only once it is applied.
+            may_be_schematic |= matches!(rule, Reduction::Definition(_) | Reduction::Primitive(_));
+            let term = if may_be_schematic { checker.reducer().without_redexes(term)? } else { term };
             let demand = Demand::Against(of);
-            // What a rewrite puts in for `?T X` need not have a type until it is applied.
-            let term = if checker.system.has_untypable_redexes {
-                checker.reducer().without_redexes(term)?
-            } else {
-                term
-            };
             if checker.derive_one(context, term, demand)?.answers(0).is_empty() {
                 let cause =
                     format!("a step by `{}` loses the type", rule_name(checker.terms, checker.system, rule));

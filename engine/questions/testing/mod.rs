@@ -12,7 +12,7 @@ use laws::{Breach, Subject, Tester};
 use sortal_rules::reduction::Reduction;
 use sortal_rules::system::Pattern;
 use sortal_rules::typing::{Checker, Demand};
-use sortal_rules::{Context, Halt, Meaning, Outcome, Sort, System, Term, Terms, Work};
+use sortal_rules::{Context, Meaning, Outcome, Sort, System, Term, Terms, Work};
 
 use super::run::rule_name;
 use crate::elaborate::search::{Generator, accepted};
@@ -23,7 +23,9 @@ const STEPS_TO_GENERATE: u64 = 300_000;
 const STEPS_TO_JUDGE: u64 = 2_000_000;
 /// For each term that is asked for. Most tries give one.
 const MOST_TRIES: usize = 5;
-const MOST_COUNTEREXAMPLES: usize = 64;
+const PATIENCE: u32 = 3;
+/// Terms are never freed, so a session that holds this much is replaced.
+const MOST_BYTES: usize = 32 << 20;
 const LONGEST_TRACE: usize = 8;
 
 /// What to test a spec for. Start from the default, which is every property.
@@ -140,62 +142,109 @@ fn generate(
     let (Some(term), context) = (term, generator.parameters) else { return Ok(None) };
     for entry in checker.terms.ancestors(context).collect::<Vec<_>>() {
         let (parent, of) = (checker.terms.parent(entry), checker.terms.binding(entry).1);
-        if accepted(checker, parent, of, Demand::Type)?.is_none() {
+        if !matches!(checker.terms.node(of), sortal_rules::Node::Sort(_))
+            && accepted(checker, parent, of, Demand::Type)?.is_none()
+        {
             return Ok(None);
         }
     }
     Subject::checked(checker, context, term)
 }
 
+/// A session with the same spec, and nothing else. Each gives the spec's constants the same handles.
+fn renewed(session: &Session) -> Checked<Session> {
+    let spec = Ok(crate::spec::Spec::clone(&session.spec));
+    Session::with_spec(spec, session.sources.clone(), &session.options)
+        .map_err(|mut failure| failure.problems.remove(0))
+}
+
+struct Hunt {
+    laws: Vec<Law>,
+    constants: Vec<Term>,
+    unused: Vec<Term>,
+    random: Rng,
+    tester: Tester,
+    /// Each cause that has been seen, with the size of its counterexample. Shrinking may have found another cause.
+    causes: BTreeMap<(Law, String), Option<(u16, Counterexample)>>,
+}
+
+impl Hunt {
+    /// Tells whether a term was tried.
+    fn attempt(&mut self, session: &mut Session, aim: &Aim) -> Checked<bool> {
+        let breaches = session.attempt(&mut session.budget(), |checker| self.new_breaches(checker, aim))?;
+        for breach in breaches.iter().flatten() {
+            let found = (session.terms.size(breach.subject.term), describe(session, breach));
+            self.causes.entry((breach.law, breach.cause.clone())).or_default().get_or_insert(found);
+        }
+        Ok(breaches.is_some())
+    }
+
+    fn new_breaches(&mut self, checker: &mut Checker, aim: &Aim) -> Outcome<Option<Vec<Breach>>> {
+        let generated = checker
+            .within(STEPS_TO_GENERATE, |checker| generate(checker, &mut self.random, &self.constants, aim))?;
+        let Some(subject) = generated.flatten() else { return Ok(None) };
+        let parts: Vec<_> = checker.terms.subterms(subject.term, |_| !self.unused.is_empty()).collect();
+        self.unused.retain(|constant| !parts.contains(constant));
+        let judge = |checker: &mut Checker| self.tester.judge(checker, subject, &self.laws, true);
+        let Some(mut breaches) = checker.within(STEPS_TO_JUDGE, judge)? else { return Ok(None) };
+        breaches.retain(|breach| {
+            let key = (breach.law, breach.cause.clone());
+            !self.causes.contains_key(&key) && self.causes.insert(key, None).is_none()
+        });
+        let shrink = |breach| shrinking::shrink(checker, &mut self.tester, &self.constants, breach);
+        breaches.into_iter().map(shrink).collect::<Outcome<_>>().map(Some)
+    }
+}
+
 /// `progress` hears how many terms have been tried.
-pub fn test(session: &mut Session, trial: &Trial, progress: &mut dyn FnMut(usize)) -> Checked<Tested> {
-    let laws: Vec<_> = Law::ALL
+pub fn test(loaded: &Session, trial: &Trial, progress: &mut dyn FnMut(usize)) -> Checked<Tested> {
+    let mut session = renewed(loaded)?;
+    let laws = Law::ALL
         .into_iter()
         .filter(|law| trial.properties.is_empty() || trial.properties.contains(law))
         .collect();
     let constants: Vec<_> =
         session.constants.iter().map(|&constant| session.terms.declaration(constant).term).collect();
-    let (aims, mut random) = (aims(session, &constants), Rng::with_seed(trial.seed));
-    let (mut tester, mut unused) =
-        (Tester::new(&session.terms, &session.system, &constants), constants.clone());
-    let (mut tried, mut causes) = (0, BTreeMap::<(Law, String), Option<Breach>>::new());
-    for aim in aims.iter().cycle().take(trial.count.saturating_mul(MOST_TRIES)) {
+    let (aims, tester) =
+        (aims(&session, &constants), Tester::new(&session.terms, &session.system, &constants));
+    let mut hunt = Hunt {
+        laws,
+        unused: constants.clone(),
+        constants,
+        random: Rng::with_seed(trial.seed),
+        tester,
+        causes: BTreeMap::new(),
+    };
+    let (mut tried, mut failures) = (0, vec![0; aims.len()]);
+    for position in (0..aims.len()).cycle().take(trial.count.saturating_mul(MOST_TRIES)) {
         if tried == trial.count {
             break;
         }
-        let attempt = |checker: &mut Checker| {
-            let generated = checker
-                .within(STEPS_TO_GENERATE, |checker| generate(checker, &mut random, &constants, aim))?;
-            let Some(subject) = generated.flatten() else { return Ok(false) };
-            let parts: Vec<_> = checker.terms.subterms(subject.term, |_| !unused.is_empty()).collect();
-            unused.retain(|constant| !parts.contains(constant));
-            let breaches =
-                checker.within(STEPS_TO_JUDGE, |checker| tester.judge(checker, subject, &laws, true))?;
-            for breach in breaches.iter().flatten() {
-                let key = (breach.law, breach.cause.clone());
-                if !causes.contains_key(&key) && causes.len() < MOST_COUNTEREXAMPLES * Law::ALL.len() {
-                    let small = shrinking::shrink(checker, &mut tester, &constants, breach.clone())?;
-                    causes.insert(key, None);
-                    let known = causes.entry((small.law, small.cause.clone())).or_default();
-                    known.get_or_insert(small);
-                }
-            }
-            Ok::<_, Halt>(breaches.is_some())
-        };
-        tried += usize::from(session.attempt(&mut session.budget(), attempt)?);
-        progress(tried);
+        if session.terms.memory() > MOST_BYTES {
+            session = renewed(loaded)?;
+        }
+        // An aim that keeps failing is tried less and less often.
+        if hunt.random.u32(..=failures[position]) < PATIENCE {
+            let is_tried = hunt.attempt(&mut session, &aims[position])?;
+            (tried, failures[position]) =
+                if is_tried { (tried + 1, 0) } else { (tried, failures[position] + 1) };
+            progress(tried);
+        }
     }
-    let mut breaches: Vec<_> = causes.into_values().flatten().collect();
-    breaches.sort_by_key(|breach| session.terms.size(breach.subject.term));
-    let mut properties = Vec::new();
-    for property in laws {
-        let own = breaches.iter().filter(|breach| breach.law == property).take(MOST_COUNTEREXAMPLES);
-        properties.push(Tried {
-            property,
-            tried,
-            counterexamples: own.map(|breach| describe(session, breach)).collect(),
-        });
-    }
+    Ok(report(&mut session, hunt, tried))
+}
+
+fn report(
+    session: &mut Session,
+    Hunt { laws, mut unused, tester, causes, .. }: Hunt,
+    tried: usize,
+) -> Tested {
+    let mut found: Vec<_> = causes.into_iter().filter_map(|((law, _), found)| Some((law, found?))).collect();
+    found.sort_by_key(|found| found.1.0);
+    let with_counterexamples = |property| {
+        let own = found.iter().filter(|found| found.0 == property).map(|found| found.1.1.clone());
+        Tried { property, tried, counterexamples: own.collect() }
+    };
     let mut rewrites: Vec<_> =
         session.spec.rewrites.iter().map(|rewrite| (rewrite.name.value.clone(), 0)).collect();
     for (rule, count) in session.system.rewrites.iter().zip(tester.fired) {
@@ -205,13 +254,11 @@ pub fn test(session: &mut Session, trial: &Trial, progress: &mut dyn FnMut(usize
             None => rewrites.push((name.to_owned(), count)),
         }
     }
-    rewrites.retain(|rewrite| !rewrite.0.contains('#'));
+    // The members of a family with a level in its name have been listed one by one.
+    rewrites.retain(|rewrite| !session.spec.has_levels() || !rewrite.0.contains('#'));
     unused.retain(|&constant| !matches!(session.terms.meaning(constant), Some(Meaning::Primitive(_))));
-    Ok(Tested {
-        properties,
-        rewrites,
-        unused: unused.into_iter().map(|constant| session.printer().term(constant)).collect(),
-    })
+    let unused = unused.into_iter().map(|constant| session.printer().term(constant)).collect();
+    Tested { properties: laws.into_iter().map(with_counterexamples).collect(), rewrites, unused }
 }
 
 fn describe(session: &mut Session, breach: &Breach) -> Counterexample {

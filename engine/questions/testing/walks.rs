@@ -80,6 +80,7 @@ impl Walker<'_, '_> {
         if system.eta
             && let short = terms.eta_step(term)
             && short != term
+            && terms.missing_parameters(short) == 0
         {
             return Ok(Some((short, Reduction::Eta)));
         }

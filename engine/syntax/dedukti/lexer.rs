@@ -58,10 +58,17 @@ fn past(lexer: &mut Lexer<Token>, closing: &str) -> bool {
 /// Comments nest.
 fn comment(lexer: &mut Lexer<Token>) -> FilterResult<(), ()> {
     let (rest, mut depth, mut position) = (lexer.remainder(), 1, 0);
-while depth > 0 {
-let Some(semicolon) = rest[position..].find(';').map(|offset| position + offset) else { return FilterResult::Emit(()) };
-(depth, position) = match (rest[position..semicolon].ends_with('('), rest[semicolon..].starts_with(";)")) {
-(true, _) => (depth + 1, semicolon + 1), (_, true) => (depth - 1, semicolon + 2), _ => (depth, semicolon + 1), }; }
-lexer.bump(position);
+    while depth > 0 {
+        let Some(semicolon) = rest[position..].find(';').map(|offset| position + offset) else {
+            return FilterResult::Emit(());
+        };
+        (depth, position) =
+            match (rest[position..semicolon].ends_with('('), rest[semicolon..].starts_with(";)")) {
+                (true, _) => (depth + 1, semicolon + 1),
+                (_, true) => (depth - 1, semicolon + 2),
+                _ => (depth, semicolon + 1),
+            };
+    }
+    lexer.bump(position);
     FilterResult::Skip
 }

@@ -239,10 +239,11 @@ impl Deriver<'_> {
             argument = self.checker.terms.make(Node::Ascribe(argument, domain));
         }
         // It will have its variables named in the result's type. Naming them now lets both uses share one goal.
-if self.checker.terms.loose(codomain) > 0 && self.checker.terms.size(argument) >= SMALLEST_SHARED {
-let context = self.context(goal);
-argument = self.checker.terms.close(context, argument); }
-self.ask(goal, Place::Second, self.context(goal), argument, domain)
+        if self.checker.terms.loose(codomain) > 0 && self.checker.terms.size(argument) >= SMALLEST_SHARED {
+            let context = self.context(goal);
+            argument = self.checker.terms.close(context, argument);
+        }
+        self.ask(goal, Place::Second, self.context(goal), argument, domain)
     }
 
     #[inline]

@@ -106,8 +106,9 @@ fn fuzz(seed: u64, cases: u32) {
         session.options.limits.steps = STEP_LIMIT;
         let workbench = RefCell::new(Workbench::open(&path).unwrap());
         workbench.borrow_mut().set_step_limit(STEP_LIMIT);
-        for item in items { let can_be_written = super::can_be_written(&session, super::subject(&session, &item));
-let written = certify(&mut session, &item, LARGEST).ok().filter(|_| can_be_written);
+        for item in items {
+            let can_be_written = super::can_be_written(&session, super::subject(&session, &item));
+            let written = certify(&mut session, &item, LARGEST).ok().filter(|_| can_be_written);
             let Some(text) = written.filter(|text| text.len() <= LARGEST) else { continue };
             let (json, honest) = (serde_json::from_str(&text).unwrap(), verify(text.as_bytes()).unwrap());
             // A runner counts its cases once, so each certificate needs its own.

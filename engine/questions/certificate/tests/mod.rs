@@ -68,8 +68,10 @@ fn certify(session: &mut Session, item: &Item, most_listed: usize) -> Checked<St
 
 /// It rests on nothing that `data … in` has declared.
 fn can_be_written(session: &Session, term: Term) -> bool {
-let mut declarations = session.dependencies(&[term]).into_iter().map(|global| session.terms.declaration(global));
-declarations.all(|declared| session.scope.history(declared.name).any(|meaning| meaning == declared.term)) }
+    let mut declarations =
+        session.dependencies(&[term]).into_iter().map(|global| session.terms.declaration(global));
+    declarations.all(|declared| session.scope.history(declared.name).any(|meaning| meaning == declared.term))
+}
 
 /// Whether the first term that the certificate states parses back to `term`, unless it is cut
 /// short, or is the one name that cannot be mentioned.
@@ -77,7 +79,10 @@ fn reads_back(session: &mut Session, certificate: &Certificate, term: Term) -> b
     let stated = certificate.judgments.as_ref().map(|judgments| &judgments[0].term);
     let text = stated.or(certificate.equation.as_ref().map(|sides| &sides.left)).unwrap();
     let read = session.parse_term("<certificate>", text).and_then(|written| session.resolve(written, None));
-    text.ends_with('…') || text == "_" || !can_be_written(session, term) || read.is_ok_and(|read| session.terms.identical(read, term))
+    text.ends_with('…')
+        || text == "_"
+        || !can_be_written(session, term)
+        || read.is_ok_and(|read| session.terms.identical(read, term))
 }
 
 /// Gives the number of statements that are left out, for needing more than `steps` of fuel.
