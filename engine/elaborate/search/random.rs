@@ -41,7 +41,7 @@ impl<'a, 'b> Generator<'a, 'b> {
         Ok(Some(self.goals.fill(term.unwrap_or(of))))
     }
 
-    /// `constant` with all its arguments. Those at the positions in `inspected` are closed.
+    /// `constant` with all its arguments. Those at the positions in `inspected` are no parameters.
     pub fn call_of(&mut self, constant: Term, inspected: &[usize], depth: i8) -> Outcome<Option<Term>> {
         let mut call = Call { term: constant, of: self.goals.type_of(constant)?, arguments: Vec::new() };
         let arity = self.goals.checker.terms.computing_arity(constant).unwrap_or(usize::MAX);
@@ -56,7 +56,15 @@ impl<'a, 'b> Generator<'a, 'b> {
         for &(argument, _) in inspected.iter().rev().filter_map(|&position| call.arguments.get(position)) {
             if self.goals.fill(argument) == argument {
                 let of = self.goals.goal(argument).1;
-                let Some(value) = self.term(Context::EMPTY, of, depth)? else { return Ok(None) };
+                let (target, may_suppose) = (self.goals.force(of)?, self.random.bool());
+                let value = match may_suppose
+                    && self.goals.checker.terms.is_rigid(target)
+                    && !self.goals.checker.terms.is_product(target)
+                {
+                    true => self.call(Context::EMPTY, (of, target), depth, true)?,
+                    false => self.term(Context::EMPTY, of, depth)?,
+                };
+                let Some(value) = value else { return Ok(None) };
                 self.goals.solve(argument, value);
             }
         }
@@ -151,7 +159,7 @@ impl<'a, 'b> Generator<'a, 'b> {
             _ => None,
         };
         match (
-            special.map_or_else(|| self.call(context, of, target, depth), |term| Ok(Some(term)))?,
+            special.map_or_else(|| self.call(context, (of, target), depth, false), |term| Ok(Some(term)))?,
             self.goals.checker.terms.node(target),
         ) {
             (None, Node::Sort(sort)) => self.product(context, sort, depth),
@@ -210,7 +218,13 @@ impl<'a, 'b> Generator<'a, 'b> {
         Ok(heads)
     }
 
-    fn call(&mut self, context: Context, of: Term, target: Term, depth: i8) -> Outcome<Option<Term>> {
+    fn call(
+        &mut self,
+        context: Context,
+        (of, target): (Term, Term),
+        depth: i8,
+        may_suppose: bool,
+    ) -> Outcome<Option<Term>> {
         let mut fitting = Vec::new();
         for head in self.heads(context, target, depth)? {
             let mark = self.goals.mark();
@@ -233,7 +247,7 @@ impl<'a, 'b> Generator<'a, 'b> {
         for (_, head) in fitting.into_iter().take(if depth > 0 { MOST_TRIES } else { 2 }) {
             let mark = self.goals.mark();
             if let Some(call) = self.fitted(context, head, of)?
-                && self.settle(call.term, depth - 1, false)?
+                && self.settle(call.term, depth - 1, may_suppose)?
             {
                 return Ok(Some(call.term));
             }

@@ -113,7 +113,7 @@ impl Tester {
                 (Law::Preservation, _) => lost_type(checker, subject, &walks)?,
                 (Law::Confluence, End::Normal(normal)) => second_result(checker, subject, normal, &walks)?,
                 (Law::Progress, End::Normal(normal)) => {
-                    self.stuck(checker.terms, normal).map(|cause| (cause, vec![walks[0].0.clone()]))
+                    self.stuck(checker, normal).map(|cause| (cause, vec![walks[0].0.clone()]))
                 }
                 (Law::Termination, _) => endless(checker, &walks),
                 _ => None,
@@ -123,25 +123,55 @@ impl Tester {
         Ok(breaches)
     }
 
-    /// The innermost call that has all its arguments, and no variable in those that its rewrites look into.
-    fn stuck(&self, terms: &Terms, normal: Term) -> Option<String> {
-        let is_closed = |part: Term| {
-            // A `rec` that a definition has brought in is not unfolded, so it may hide any value.
-            terms.loose(part) == 0
-                && !terms
-                    .subterms(part, |_| true)
-                    .any(|inner| matches!(terms.node(inner), Node::Local(_) | Node::Fix(..)))
-        };
+    /// The innermost call that has all its arguments, and no variable where its rewrites look.
+    fn stuck(&self, checker: &Checker, normal: Term) -> Option<String> {
+        let terms = &*checker.terms;
         let calls = terms.subterms(normal, |_| true).filter_map(|call| {
             let (head, arguments) = terms.spine(call);
             let positions =
                 self.inspected.get(&head).filter(|_| Some(arguments.len()) == terms.computing_arity(head))?;
             let looked_at: Vec<_> = positions.iter().map(|&position| arguments[position]).collect();
-            looked_at.iter().all(|&part| is_closed(part)).then_some((terms.size(call), head, looked_at))
+            let mut rules =
+                checker.system.rewrites.iter().filter(|rule| terms.declaration(rule.head).term == head);
+            let is_decided = rules.all(|rule| {
+                rule.arguments.iter().zip(&arguments).all(|(pattern, &argument)| {
+                    if rule.repeated.is_some() {
+                        is_closed(terms, argument, 0)
+                    } else {
+                        is_decided(terms, pattern, argument, 0)
+                    }
+                })
+            });
+            is_decided.then_some((terms.size(call), head, looked_at))
         });
         let (_, head, looked_at) = calls.min()?;
         let shapes: Vec<_> = looked_at.into_iter().map(|part| shape(terms, part)).collect();
         Some(format!("{} is stuck on {}", shape(terms, head), shapes.join(" and ")))
+    }
+}
+
+/// But for the innermost `depth` binders. A `rec` is not unfolded here, so it may hide any value.
+fn is_closed(terms: &Terms, term: Term, depth: u32) -> bool {
+    terms.loose(term) <= depth
+        && !terms
+            .subterms(term, |_| true)
+            .any(|part| matches!(terms.node(part), Node::Local(_) | Node::Fix(..)))
+}
+
+/// Whether no values for the variables of `term` could change whether it matches.
+fn is_decided(terms: &Terms, pattern: &Pattern, term: Term, depth: u32) -> bool {
+    let (head, arguments) = terms.spine(term);
+    match (pattern, terms.node(term)) {
+        (Pattern::Variable { bound, .. }, _) if bound.len() == depth as usize || terms.loose(term) == 0 => {
+            true
+        }
+        (Pattern::Rigid(wanted, parts), _) if *wanted == head && terms.is_rigid(term) => {
+            parts.iter().zip(arguments).all(|(part, argument)| is_decided(terms, part, argument, depth))
+        }
+        (Pattern::Lambda(parts), Node::Lambda(_, domain, body)) => {
+            is_decided(terms, &parts[0], domain, depth) && is_decided(terms, &parts[1], body, depth + 1)
+        }
+        _ => is_closed(terms, term, depth),
     }
 }
 
@@ -152,9 +182,15 @@ fn shape(terms: &Terms, mut term: Term) -> String {
     }
     let inside = match terms.node(terms.head(term)) {
         Node::Global(name) => format!("`{}`", terms.global_name(name)),
-        Node::Product(.., body) if terms.loose(body) == 0 => "an arrow".to_owned(),
+        Node::Product(.., body)
+            if !terms.subterms(body, |_| true).any(|part| terms.node(part) == Node::Bound(0)) =>
+        {
+            "an arrow".to_owned()
+        }
+        Node::Product(.., body) if terms.size(body) < 200 => format!("a product over {}", shape(terms, body)),
         Node::Product(..) => "a product".to_owned(),
         Node::Sort(_) => "a sort".to_owned(),
+        Node::Local(_) => "a parameter".to_owned(),
         Node::Bound(_) => "a variable".to_owned(),
         _ => "a literal".to_owned(),
     };

@@ -15,7 +15,7 @@ use sortal_rules::typing::{Checker, Demand};
 use sortal_rules::{Context, Meaning, Outcome, Sort, System, Term, Terms, Work};
 
 use super::run::rule_name;
-use crate::elaborate::search::{Generator, accepted};
+use crate::elaborate::search::{Generator, accepted, replaced};
 use crate::session::Session;
 use crate::source::Checked;
 
@@ -91,6 +91,8 @@ enum Aim {
     /// With the positions of the arguments that its rewrites look into.
     Constant(Term, Vec<usize>),
     Rewrite(usize),
+    /// An instance of that rewrite, with one constant of its pattern exchanged for a like one.
+    Neighbour(usize),
 }
 
 fn inspected(terms: &Terms, system: &System, constant: Term) -> Vec<usize> {
@@ -109,15 +111,45 @@ fn inspected(terms: &Terms, system: &System, constant: Term) -> Vec<usize> {
     positions
 }
 
-/// A constant that computes is aimed at twice for each of its rewrites: once to fit it, and once to fit none.
+/// How many arguments a type takes, and the head of what it then gives.
+fn outline(terms: &Terms, of: Term) -> (usize, Term) {
+    let rests = std::iter::successors(Some(of), |&of| {
+        terms.node(of).children().filter(|_| terms.is_product(of)).map(|parts| parts.1)
+    });
+    rests.map(|rest| terms.head(rest)).enumerate().last().unwrap_or_default()
+}
+
+/// The position of an argument, a constant in its pattern, and another constant with the same outline.
+fn neighbours(
+    terms: &Terms,
+    rule: &sortal_rules::system::Rewrite,
+    constants: &[Term],
+) -> Vec<(usize, Term, Term)> {
+    let (mut pending, mut found): (Vec<_>, _) = (rule.arguments.iter().enumerate().collect(), Vec::new());
+    while let Some((position, pattern)) = pending.pop() {
+        pending.extend(pattern.parts().iter().map(|part| (position, part)));
+        if let Pattern::Rigid(old, _) = *pattern
+            && let Some(&of) = terms.declared_types(old).first()
+        {
+            let is_alike = |&&new: &&Term| {
+                new != old && outline(terms, terms.declared_types(new)[0]) == outline(terms, of)
+            };
+            found.extend(constants.iter().filter(is_alike).map(|&new| (position, old, new)));
+        }
+    }
+    found
+}
+
+/// A constant that computes is aimed at for each of its rewrites: to fit it, to come near it, and to fit none.
 fn aims(session: &Session, constants: &[Term]) -> Vec<Aim> {
     let Session { terms, system, .. } = session;
     let call = |constant| Aim::Constant(constant, inspected(terms, system, constant));
-    let rewrites = system
-        .rewrites
-        .iter()
-        .enumerate()
-        .flat_map(|(number, rule)| [Aim::Rewrite(number), call(terms.declaration(rule.head).term)]);
+    let rewrites = system.rewrites.iter().enumerate().flat_map(|(number, rule)| {
+        let has_neighbours = !neighbours(terms, rule, constants).is_empty();
+        [Aim::Rewrite(number), call(terms.declaration(rule.head).term)]
+            .into_iter()
+            .chain(has_neighbours.then_some(Aim::Neighbour(number)))
+    });
     let aimed: Vec<_> = constants.iter().map(|&constant| call(constant)).chain(rewrites).collect();
     let sorts: Vec<_> = system.all_sorts().map(Aim::Sort).collect();
     sorts.iter().cycle().take(sorts.len().max(aimed.len() / 4)).cloned().chain(aimed).collect()
@@ -134,12 +166,20 @@ fn generate(
     let term = match aim {
         Aim::Sort(sort) => generator.at_sort(*sort, depth)?,
         Aim::Constant(constant, inspected) => generator.call_of(*constant, inspected, depth.min(3))?,
-        Aim::Rewrite(number) => {
+        Aim::Rewrite(number) | Aim::Neighbour(number) => {
             let readings = &system.rewrites[*number].readings;
             generator.instance(&readings[reading % readings.len()], depth - 2)?
         }
     };
-    let (Some(term), context) = (term, generator.parameters) else { return Ok(None) };
+    let (Some(mut term), context) = (term, generator.parameters) else { return Ok(None) };
+    if let Aim::Neighbour(number) = *aim
+        && let Some((position, old, new)) =
+            random.choice(neighbours(checker.terms, &system.rewrites[number], constants))
+    {
+        let (head, mut arguments) = checker.terms.spine(term);
+        arguments[position] = replaced(checker.terms, arguments[position], old, new);
+        term = checker.terms.apply(head, &arguments);
+    }
     for entry in checker.terms.ancestors(context).collect::<Vec<_>>() {
         let (parent, of) = (checker.terms.parent(entry), checker.terms.binding(entry).1);
         if !matches!(checker.terms.node(of), sortal_rules::Node::Sort(_))

@@ -1,8 +1,9 @@
 //! A module's rewrite rules. That they keep types is checked, and that they are confluent is trusted.
 
 use rustc_hash::FxHashMap;
-use sortal_rules::admission::{Admitted, Proposal, check_rewrite};
-use sortal_rules::{Context, Global, Meaning, Node, Term, Terms, recurse};
+use sortal_rules::admission::{Admitted, Proposal, Refusal, check_rewrite};
+use sortal_rules::typing::Checker;
+use sortal_rules::{Context, Global, Halt, Meaning, Node, Term, Terms, recurse};
 
 use crate::session::Session;
 use crate::session::install::check_pattern_size;
@@ -34,7 +35,14 @@ impl Session {
     }
 
     fn admit(&mut self, proposal: &Proposal, [left, right]: [Surface; 2]) -> Checked<Admitted> {
-        self.attempt(&mut self.budget(), |checker| check_rewrite(checker, proposal))?.map_err(|refusal| {
+        // Dedukti takes a rule whose left side no term can have, if its right side has a type all the same.
+        let check = |checker: &mut Checker| match check_rewrite(checker, proposal) {
+            Ok(Err(Refusal::Contradictory(..) | Refusal::NotAPattern(_))) | Err(Halt::Undecided(_)) => {
+                check_rewrite(checker, &Proposal { may_be_idle: true, ..proposal.clone() })
+            }
+            verdict => verdict,
+        };
+        self.attempt(&mut self.budget(), check)?.map_err(|refusal| {
             let mut problem = self.wording().describe_refusal(refusal, right).at(self.tree.span(left));
             problem.message.insert_str(0, "invalid rule: ");
             problem.verdict =
@@ -106,7 +114,17 @@ impl Session {
             self.terms.declaration(head).rewrites.len() + number + 1
         );
         let name = rule.name.unwrap_or_else(|| self.terms.intern(&usual));
-        Ok(Proposal { name, left, right, variables, when: Vec::new(), trusted: true, promises, annotations })
+        Ok(Proposal {
+            name,
+            left,
+            right,
+            variables,
+            when: Vec::new(),
+            trusted: true,
+            may_be_idle: false,
+            promises,
+            annotations,
+        })
     }
 
     fn misuse(&mut self, variable: Context, fault: &str, place: Surface) -> Diagnostic {

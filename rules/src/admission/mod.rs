@@ -35,6 +35,9 @@ pub struct Proposal {
     pub variables: Vec<Context>,
     pub when: Vec<(Context, Sort)>,
     pub trusted: bool,
+    /// It may be a rule that never fires: its left side may name a definition, and an equation that cannot hold is
+    /// left out, which only makes the right side harder to type.
+    pub may_be_idle: bool,
     /// Variables, each with a term over the others that it is promised to equal.
     pub promises: Vec<(Context, Term)>,
     /// Variables, each with a type over the others that it is said to have.

@@ -108,7 +108,7 @@ impl Reader<'_> {
                 if matches!(
                     terms.meaning(head),
                     Some(Meaning::Defined(_) | Meaning::Equirecursive | Meaning::Primitive(_))
-                ) =>
+                ) && !self.proposal.may_be_idle =>
             {
                 return Err(Refusal::NotAPattern(head));
             }

@@ -105,10 +105,20 @@ impl<'a, 'b> Reader<'a, 'b> {
             self.needs_read_type |= is_open;
             let bound = if is_open { self.bound_variables() } else { Vec::new() };
             let [found, expected] = [found, expected].map(|side| self.checker.terms.lambda(&bound, side));
-            self.reading.context = self
+            let context = self
                 .checker
                 .terms
                 .extend(self.reading.context, Entry::Equation(Origin::Given, found, expected));
+            if self.proposal.may_be_idle
+                && self
+                    .checker
+                    .within(u64::MAX, |checker| checker.judge().contradiction(context))?
+                    .is_none_or(|clash| clash.is_some())
+            {
+                self.needs_read_type = true;
+            } else {
+                self.reading.context = context;
+            }
         }
         Ok(())
     }
