@@ -10,6 +10,11 @@ use crate::syntax::{Implicits, Printer, Scope, quote_string, system_line};
 
 /// Bundled libraries are imported, and other files written out, since their names may have implicit arguments.
 pub fn program(session: &mut Session) -> Checked<String> {
+    if session.modules.is_some() {
+        return Err(crate::source::Diagnostic::unusable(
+            "`elaborate` is for Sortal's programs, and this is a Dedukti file",
+        ));
+    }
     let mut written = |implicits| {
         let text = Writer { scope: session.spec_scope.clone(), session, implicits }.program();
         confirm(session, &text).map(|()| text)

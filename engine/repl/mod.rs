@@ -100,7 +100,7 @@ pub fn repl(file: Option<&Path>, settings: Settings) -> Verdict {
             warn(&format!("the input ended before this was finished: {}\n", beginning(&input)));
         }
         input = format!("{input}{line}\n");
-        if !repl.is_dedukti() && is_unfinished(&input) && !is_last {
+        if !repl.workbench.reads_dedukti() && is_unfinished(&input) && !is_last {
             continue;
         }
         let entered = std::mem::take(&mut input);
@@ -148,10 +148,6 @@ fn tell(outcome: &Outcome) {
 }
 
 impl Repl {
-    fn is_dedukti(&self) -> bool {
-        self.file.as_ref().is_some_and(|file| file.extension().is_some_and(|extension| extension == "dk"))
-    }
-
     /// False means that the user is done.
     fn enter(&mut self, input: &str) -> bool {
         let (word, rest) =
@@ -172,7 +168,7 @@ impl Repl {
             Some(command) => self.command(if command == "t" { "type" } else { command }, rest),
             None if input.is_empty() => {}
             None if KEYWORDS.contains(&word)
-                || self.is_dedukti() && input.ends_with('.')
+                || self.workbench.reads_dedukti() && input.ends_with('.')
                 || input.starts_with("--")
                 || input.starts_with("{-") =>
             {

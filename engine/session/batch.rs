@@ -144,7 +144,7 @@ impl Session {
                 }
             } else {
                 members.iter().for_each(|member| session.terms.define(member.global, &[], Meaning::Assumed));
-                session.memory.forget_reductions();
+                session.memory = Default::default();
                 session.check_in_turns(members);
             }
             Ok(())

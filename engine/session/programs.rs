@@ -55,7 +55,9 @@ impl Session {
                 let is_idle = self.options.sharing.as_ref().is_some_and(|sharing| sharing.only_helps)
                     && (!self.problems.is_empty() || matches!(statement.kind, StatementKind::Show(_)));
                 self.options.hear(statement.span);
-                if !has_given_up && !is_idle && !self.defer(statement) {
+                if is_idle {
+                    self.flush();
+                } else if !has_given_up && !self.defer(statement) {
                     self.run(statement);
                 }
             }

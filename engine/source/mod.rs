@@ -63,7 +63,9 @@ impl Source {
     }
 
     pub fn is_dedukti(&self) -> bool {
-        self.name.ends_with(".dk")
+        std::path::Path::new(&self.name)
+            .extension()
+            .is_some_and(|extension| extension.eq_ignore_ascii_case("dk"))
     }
 
     /// A path in a bundled file leads to another bundled file, wherever the user is.

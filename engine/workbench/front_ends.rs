@@ -90,6 +90,10 @@ impl Workbench {
         self.session.terms.memory() > self.session.options.limits.bytes / 3
     }
 
+    pub(crate) fn reads_dedukti(&self) -> bool {
+        self.session.modules.is_some()
+    }
+
     pub(crate) fn system_name(&self) -> &str {
         &self.session.spec.name
     }

@@ -37,6 +37,12 @@ fn each_bad_module_is_refused_for_its_own_reason_at_its_place() {
 }
 
 #[test]
+fn the_extension_may_be_in_capitals() {
+    let folder = folder_with(&[("a.DK", b"A : Type. x : a.A.")]);
+    sortal_in(&folder, &["check", "a.DK"]).with_status(0);
+}
+
+#[test]
 fn eta_is_asked_for() {
     sortal(&["check", "--eta", "tests/dedukti/reject/needs_eta.dk"]).with_status(0);
 }

@@ -43,8 +43,7 @@ pub struct Modules {
 }
 
 fn module_name(source: &Source) -> String {
-    let file = source.name.rsplit(['/', '\\']).next().unwrap_or_default();
-    file.strip_suffix(".dk").unwrap_or(file).to_owned()
+    std::path::Path::new(&source.name).file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 
 impl Session {

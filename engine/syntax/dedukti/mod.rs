@@ -141,7 +141,9 @@ impl<'a, 'b> Reader<'a, 'b> {
             Token::Comment => "syntax error: this comment never ends".to_owned(),
             _ => format!("syntax error: expected {wanted}, found `{found}`"),
         };
-        Diagnostic::unusable(message).at(self.here())
+        let advice = (self.token() == Token::Stray && !found.is_ascii())
+            .then(|| "a name with other characters than ASCII is quoted: `{|name|}`".to_owned());
+        Diagnostic::unusable(message).at(self.here()).notes(advice)
     }
 
     #[inline]
