@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use sortal_rules::reduction::Reduction;
 use sortal_rules::system::Pattern;
 use sortal_rules::typing::{Checker, Demand};
-use sortal_rules::{Context, Node, Outcome, System, Term, Terms};
+use sortal_rules::{Context, Meaning, Node, Outcome, System, Term, Terms, Work};
 
 use super::walks::{End, Trace, walk};
 use crate::elaborate::search::accepted;
@@ -14,6 +14,7 @@ use crate::questions::run::rule_name;
 const RANDOM_WALKS: u64 = 3;
 /// The steps of a walk whose results are typed again.
 const MOST_RETYPED: usize = 4;
+const STEPS_WITH_SHARING: u64 = 150_000;
 
 /// A property that the terms of a system should have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -115,6 +116,14 @@ impl Tester {
                 (Law::Progress, End::Normal(normal)) => {
                     self.stuck(checker, normal).map(|cause| (cause, vec![walks[0].0.clone()]))
                 }
+                // The walk has no sharing, which may be all that makes it long.
+                (Law::Termination, End::Outgrows)
+                    if checker
+                        .within(STEPS_WITH_SHARING, |checker| checker.reducer().normal_form(subject.term))?
+                        .is_some() =>
+                {
+                    None
+                }
                 (Law::Termination, _) => endless(checker, &walks),
                 _ => None,
             };
@@ -150,12 +159,13 @@ impl Tester {
     }
 }
 
-/// But for the innermost `depth` binders. A `rec` is not unfolded here, so it may hide any value.
+/// But for the innermost `depth` binders. A `rec` or an equi-recursive type is not unfolded here, so it may hide any value.
 fn is_closed(terms: &Terms, term: Term, depth: u32) -> bool {
     terms.loose(term) <= depth
-        && !terms
-            .subterms(term, |_| true)
-            .any(|part| matches!(terms.node(part), Node::Local(_) | Node::Fix(..)))
+        && !terms.subterms(term, |_| true).any(|part| {
+            matches!(terms.node(part), Node::Local(_) | Node::Fix(..))
+                || terms.meaning(part) == Some(Meaning::Equirecursive)
+        })
 }
 
 /// Whether no values for the variables of `term` could change whether it matches.
