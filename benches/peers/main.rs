@@ -76,9 +76,9 @@ fn shared(folder: &Path, word: &str) {
         "| workload | sortal | coqc | ratio | kocheck | ratio | growth in work, time, memory |\n|---|---|---|---|---|---|---|"
     );
     for workload in SHARED.iter().filter(|workload| workload.name.contains(word)) {
-        let [small, large] = workload
-            .sizes
-            .map(|size| sortal(folder, &["check", &format!("{}_{size}.sortal", workload.name)], "out"));
+        let [small, large] = workload.sizes.map(|size| {
+            sortal(folder, &["check", "--jobs", "1", &format!("{}_{size}.sortal", workload.name)], "out")
+        });
         let name = format!("{}_{}", workload.name, workload.sizes[1]);
         let [coq, kontroli] = [format!("coqc -noinit -noglob {name}.v"), format!("kocheck {name}.dk")]
             .map(|command| beside(peer(folder, &command), large));

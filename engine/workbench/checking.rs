@@ -11,6 +11,8 @@ use crate::session::{Failure, Ledger, Options, Session, Sharing};
 use crate::source::{Source, Sources};
 
 const STACK: usize = 8 << 20;
+const LONG_TEXT: usize = 32 << 10;
+const FEW: usize = 6;
 /// A check that ends sooner needs no help.
 const BEFORE_HELPING: Duration = Duration::from_millis(4);
 
@@ -79,7 +81,10 @@ impl Worker {
         let (ledger, stop) =
             (if source.is_dedukti() { self.modules.clone() } else { Arc::default() }, Canceller::default());
         let sharing = Sharing { ledger, takes_credit: true, only_helps: false };
-        (0..self.helpers).for_each(|_| self.start_helper(source, &sharing, &stop));
+        // A few long statements cannot be shared out, and reading them twice only gets in the way.
+        let has_few = source.text.len() > LONG_TEXT
+            && source.text.matches(if source.is_dedukti() { '.' } else { ';' }).nth(FEW).is_none();
+        (0..self.helpers).filter(|_| !has_few).for_each(|_| self.start_helper(source, &sharing, &stop));
         self.options.sharing = (source.is_dedukti() || self.helpers > 0).then_some(sharing);
         let mut outcome = self.open(source);
         if self.session.as_mut().is_some_and(|session| !session.is_solvent()) {

@@ -123,50 +123,63 @@ impl<'a> Evaluation<'a> {
     }
 
     /// All that these bindings lead to, up to the next relation of the stratum. At the end that is the rule's head.
-    fn advance(&mut self, (number, taken): Place, bindings: Row) -> Vec<(Place, Row)> {
-        let (rule, mut pending, mut reached) = (&self.rules[number], vec![(taken, bindings)], Vec::new());
-        let (mut seen, width) = (rustc_hash::FxHashSet::default(), rule.variables.len().max(rule.head.len()));
-        while let Some((taken, bindings)) = pending.pop().filter(|_| self.problem.is_none()) {
-            let row = match rule.steps.get(taken) {
-                None => rule.head.iter().map(|argument| value(argument, &bindings)).collect(),
-                Some(step) if step.relation().is_some_and(|read| self.readers.contains_key(&read)) => {
-                    bindings
-                }
-                Some(step) => {
-                    self.take(step, &bindings, |more| pending.push((taken + 1, more)));
-                    continue;
-                }
-            };
-            if reached.is_empty() && pending.is_empty() || seen.insert(row.clone()) {
-                self.budget.held += COPIES * (size_of::<Row>() + width * size_of::<Value>()) / 2;
-                reached.push(((number, taken), row));
-            }
-        }
+    fn advance(&mut self, place: Place, bindings: Row) -> Vec<(Place, Row)> {
+        let (mut reached, mut seen) = (Vec::<(Place, Row)>::new(), rustc_hash::FxHashSet::default());
+        self.descend(place, bindings, &mut |place, row| {
+            // Most bindings lead to one row, which needs no table.
+            seen.extend(reached.first().filter(|_| seen.is_empty()).map(|first| first.1.clone()));
+            let is_new = reached.is_empty() || seen.insert(row.clone());
+            reached.extend(is_new.then_some((place, row)));
+            is_new
+        });
         if self.problem.is_some() { Vec::new() } else { reached }
     }
 
+    /// `keep` tells whether a row is new.
+    fn descend(&mut self, (number, taken): Place, bindings: Row, keep: &mut dyn FnMut(Place, Row) -> bool) {
+        let rule = &self.rules[number];
+        let row = match rule.steps.get(taken) {
+            None => rule.head.iter().map(|argument| value(argument, &bindings)).collect(),
+            Some(step) if step.relation().is_some_and(|read| self.readers.contains_key(&read)) => bindings,
+            Some(step) => {
+                let mut go_on = |this: &mut Self| {
+                    this.take(step, &bindings, |this, more| this.descend((number, taken + 1), more, keep))
+                };
+                return if taken % 16 == 15 { sortal_rules::recurse(|| go_on(self)) } else { go_on(self) };
+            }
+        };
+        if keep((number, taken), row) {
+            self.budget.held += COPIES
+                * (size_of::<Row>() + rule.variables.len().max(rule.head.len()) * size_of::<Value>())
+                / 2;
+        }
+    }
+
     /// Tells `found` of each way in which a step on complete relations holds.
-    fn take(&mut self, step: &'a Step, bindings: &Row, mut found: impl FnMut(Row)) {
+    fn take(&mut self, step: &'a Step, bindings: &Row, mut found: impl FnMut(&mut Self, Row)) {
         let relation = match step.test {
             Test::Holds(relation) | Test::Fails(relation) => relation,
             Test::Compares(comparison) => {
-                return self.compare(comparison, step, bindings).into_iter().for_each(found);
+                return self
+                    .compare(comparison, step, bindings)
+                    .into_iter()
+                    .for_each(|more| found(self, more));
             }
         };
         let index = self.indices.entry((relation, &step.known));
         let index = index.or_insert_with(|| Index::of(&self.tables[relation], &step.known).into()).clone();
         for number in index.rows(wanted_key(step, bindings)) {
-            let row = Row::from_slice(self.tables[relation].row(number));
+            let row = self.tables[relation].row(number).iter().copied().collect::<Row>();
             match (self.unify(&step.arguments, &row, bindings), step.test) {
                 (Some(_), Test::Fails(_)) => return,
-                (Some(more), _) if more == *bindings => return found(more),
-                (Some(more), _) => found(more),
+                (Some(more), _) if more == *bindings => return found(self, more),
+                (Some(more), _) => found(self, more),
                 (None, _) if self.problem.is_some() => return,
                 (None, _) => {}
             }
         }
         if let Test::Fails(_) = step.test {
-            found(bindings.clone());
+            found(self, bindings.clone());
         }
     }
 
@@ -193,7 +206,7 @@ impl<'a> Evaluation<'a> {
     }
 
     fn unify(&mut self, arguments: &[Argument], row: &[Value], bindings: &Row) -> Option<Row> {
-        let mut bindings = self.pay(1).then(|| bindings.clone())?;
+        let mut bindings = self.pay(1).then(|| bindings.iter().copied().collect::<Row>())?;
         for (argument, &value) in arguments.iter().zip(row) {
             match *argument {
                 Argument::Variable(slot) if bindings[slot] == Value::Missing => bindings[slot] = value,

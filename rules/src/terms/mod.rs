@@ -43,15 +43,21 @@ struct Record {
     size: u16,
     missing_parameters: u8,
     has_auto: bool,
+    /// How many of the products that it starts with name a variable, up to the type's maximum.
+    products: u8,
 }
 
 /// Room that is never touched costs nothing, while each size on the way up to it touches new pages.
 const FIRST_ROOM: usize = 1 << 15;
 
+const RECENT: usize = 1 << 12;
+
 pub struct Terms {
     records: Vec<Record>,
     /// The terms that are no term's `first_parent`, each with part of its hash.
     others: HashTable<(Term, u32)>,
+    /// Applications that were asked for lately, after their children. Proofs repeat the same ones over and over.
+    recent: Box<[[Term; 3]; RECENT]>,
     indices: Vec<Term>,
     names: Rodeo<Name, FxBuildHasher>,
     literals: Vec<Literal>,
@@ -72,6 +78,7 @@ impl Default for Terms {
         let mut terms = Terms {
             records: Vec::with_capacity(FIRST_ROOM),
             others: HashTable::new(),
+            recent: Box::new([[Term::HOLE; 3]; RECENT]),
             indices: Vec::new(),
             names,
             literals: Vec::new(),
@@ -158,6 +165,12 @@ impl Terms {
     /// How many parameters the constant at the head of `term` still needs.
     pub fn missing_parameters(&self, term: Term) -> u8 {
         self.records[term.index()].missing_parameters
+    }
+
+    /// Whether a type starts with very many products that are not written as arrows.
+    #[inline]
+    pub(crate) fn is_long(&self, of: Term) -> bool {
+        self.records[of.index()].products > 64
     }
 
     pub fn has_auto(&self, term: Term) -> bool {
@@ -291,7 +304,22 @@ impl Terms {
         }
     }
 
+    #[inline]
     fn make_branching(&mut self, node: Node, left: Term, right: Term) -> Term {
+        let Node::Apply(..) = node else { return self.find_branching(node, left, right) };
+        let slot = (left.index().wrapping_mul(0x9e37_79b1) >> 8).wrapping_add(right.index()) % RECENT;
+        if let [function, argument, term] = self.recent[slot]
+            && (function, argument) == (left, right)
+            && term != Term::HOLE
+        {
+            return term;
+        }
+        let term = self.find_branching(node, left, right);
+        self.recent[slot] = [left, right, term];
+        term
+    }
+
+    fn find_branching(&mut self, node: Node, left: Term, right: Term) -> Term {
         let key = (node.shape(), self.nameless(left), self.nameless(right));
         let newest = key.1.max(key.2);
         let first = self.records[newest.index()].first_parent;
@@ -347,6 +375,7 @@ impl Terms {
             size: 1,
             missing_parameters: 0,
             has_auto: node == Node::Auto,
+            products: 0,
         });
         term
     }
@@ -368,6 +397,11 @@ impl Terms {
                 0
             },
             has_auto: left.has_auto || right.has_auto,
+            products: if let Node::Product(name, ..) = node {
+                right.products.saturating_add((name != self.unnamed).into())
+            } else {
+                0
+            },
         };
         self.records.push(record);
         term

@@ -1,6 +1,6 @@
 //! The side conditions of the rules for products, functions, `let` and `rec`.
 
-use super::deriver::{Deriver, Few, is_long};
+use super::deriver::{Deriver, Few};
 use super::expansion::expose;
 use super::{Fault, Goal, Judgment, Place, Rule, check_recursion};
 use crate::{Context, Entry, Name, Node, Sort, Term, Terms, Work};
@@ -45,7 +45,7 @@ impl Deriver<'_> {
         if known.is_none() && terms.loose(codomain) == 0 && !terms.has_auto(codomain) {
             return (Context::EMPTY, self.ask_child(goal, Place::Second, Term::HOLE));
         }
-        let keeps_indices = terms.loose(product) > 0 || known.is_none() && is_long(terms, product);
+        let keeps_indices = terms.loose(product) > 0 || known.is_none() && terms.is_long(product);
         let variable = known.unwrap_or_else(|| self.extend(goal, |name| Entry::Variable(name, domain)));
         let codomain = if keeps_indices { codomain } else { self.checker.terms.open(codomain, variable) };
         (variable, self.ask(goal, Place::Second, variable, codomain, Term::HOLE))
@@ -167,7 +167,8 @@ impl Deriver<'_> {
         } else {
             scope.product
         };
-        if is_long(self.checker.terms, product) {
+        // One that mentions no variable is the same in every context.
+        if self.checker.terms.is_long(product) && self.checker.terms.scope(result) != Context::EMPTY {
             self.telescopes.insert(product, scope.variable);
         }
         let mut goals = Few::from_buf([self.ask_derived(scope.goal, product, Term::HOLE)]);

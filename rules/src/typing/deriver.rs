@@ -14,15 +14,6 @@ const BYTES_PER_GOAL: usize = 140;
 /// Checking a smaller function again is cheaper than keeping track of it.
 const LARGE_FUNCTION: u16 = 1000;
 
-/// Whether a type starts with very many products.
-#[inline]
-pub(super) fn is_long(terms: &Terms, of: Term) -> bool {
-    const LONG: usize = 64;
-    let codomain =
-        |&of: &Term| if let Node::Product(.., codomain) = terms.node(of) { Some(codomain) } else { None };
-    usize::from(terms.size(of)) > 2 * LONG && std::iter::successors(Some(of), codomain).nth(LONG).is_some()
-}
-
 pub(super) type Few<T> = SmallVec<[T; 1]>;
 
 pub(super) struct Deriver<'a> {
@@ -206,7 +197,7 @@ impl<'a> Deriver<'a> {
             | Node::Normal(_) => {}
             Node::Bound(index) => (term, expected) = (terms.look_up(context, index), Term::HOLE),
             // Naming its variables, or moving it to another context, would copy all the rest at each binder.
-            Node::Product(..) if is_long(terms, term) => {
+            Node::Product(..) if terms.is_long(term) => {
                 expected = Term::HOLE;
                 stays = self.telescopes.get(&term).is_some_and(|&variable| terms.parent(variable) == context);
             }
