@@ -40,14 +40,17 @@ const ONLY_SIMPLE: &str =
 /// If every term has a normal form that is made of them: the names that stand for no other term.
 fn assumed(session: &mut Session) -> Option<Vec<Term>> {
     let (terms, system) = (&session.terms, &session.system);
-    let is_plain = !system.recursion
+    // Even with no data declared, a term could declare its own, and loop by that.
+    let is_plain = !system.has_data()
+        && !system.recursion
         && !system.has_equirecursion
         && system.literal_types.is_none()
         && session.spec.rewrites.is_empty()
         && system.rewrites.is_empty()
         && !session.spec.constants.iter().any(|constant| constant.name.value.contains('#'));
     let mut assumed = Vec::new();
-    for declaration in terms.globals().map(|global| terms.declaration(global)) {
+    let writable: Vec<_> = session.scope.entries().flat_map(|entry| session.scope.history(entry.0)).collect();
+    for declaration in session.dependencies(&writable).into_iter().map(|global| terms.declaration(global)) {
         match declaration.meaning {
             Meaning::Defined(_) => {}
             Meaning::Assumed | Meaning::Rigid => assumed.push(declaration.term),

@@ -43,6 +43,14 @@ fn the_extension_may_be_in_capitals() {
 }
 
 #[test]
+fn a_cycle_is_told_alike_on_any_number_of_threads() {
+    let on = |jobs| {
+        sortal(&["check", "-j", jobs, "tests/dedukti/reject/cycle.dk", "tests/dedukti/reject/cycle_back.dk"])
+    };
+    assert_eq!(on("1").with_status(2).saying("cycle_back needs cycle needs cycle_back"), on("2"));
+}
+
+#[test]
 fn eta_is_asked_for() {
     sortal(&["check", "--eta", "tests/dedukti/reject/needs_eta.dk"]).with_status(0);
 }

@@ -65,6 +65,11 @@ fn a_no_is_only_for_what_is_decided() {
         let status = sortal(&["find", "--system", system, peirce, "--fuel", "300000"]).status;
         assert!(status == 0 || status == 3, "{system}");
     }
+    let folder =
+        crate::support::folder_with(&[("data.ron", br#"(name: "data", extends: "f", cases: [("*", "*")])"#)]);
+    crate::support::sortal_in(&folder, &["find", "--system", "data.ron", peirce, "--fuel", "300000"])
+        .with_status(3);
+    sortal_with(&["find", "-f", "-", "A"], "system \"f\"; assume A : *; fail decl a : A = A;").with_status(1);
     let classical = "system \"f\"; assume raa : forall a:*. ((a -> forall r:*. r) -> forall r:*. r) -> a;";
     assert_ne!(sortal_with(&["find", "-f", "-", peirce, "--fuel", "300000"], classical).status, 1);
 }

@@ -87,7 +87,14 @@ impl Session {
         let known = modules.all.get(&module_name(&source));
         // Loading again what is needed then costs little beside what has been done.
         let is_crowded = known.is_none() && modules.sizes[0] > 4 * modules.sizes[1];
+        // How a cycle is told depends on where it was entered.
+        let has_unusable = modules
+            .all
+            .values()
+            .flat_map(|module| module.problems.iter().flatten())
+            .any(|problem| problem.verdict == Verdict::Unusable);
         if is_crowded
+            || has_unusable
             || modules.folder != source.folder
             || known.is_some_and(|known| known.identity != source.identity)
         {
