@@ -64,8 +64,9 @@ fn a_loop_that_need_not_run_is_no_obstacle() {
 #[test]
 fn a_search_that_is_not_complete_gives_no_verdict() {
     for (program, question, reason) in [
-        (LOOPS, r"a != b given (\n:Int. intAdd n 0) == (\n:Int. n)", "matching cannot find"),
-        (LOOPS, r"a != b given (\l:List. l) == (\l:List. Cons a l)", "a bare variable"),
+        (LOOPS, r"a != b given (\n:Int. intMul n (intSub n 1)) == (\n:Int. 0)", "matching cannot find"),
+        (LOOPS, r"a != b given (\n:Int. intLess n 50 Int a b) == (\n:Int. a)", "matching cannot find"),
+        (GROUP, r"(\v:Void. v) != (\v:Void. case v of {}) given (\x:G. x) == (\x:G. e)", "a bare variable"),
         (GROUP, "mul a e != a given associate, unit, cancel", "keep giving new terms"),
     ] {
         check(format!("{program} assert {question};")).with_status(3).saying("not complete").saying(reason);
@@ -128,15 +129,80 @@ fn a_law_with_a_variable_of_its_own_earns_no_false_no() {
     check(program).with_status(3).saying("not complete");
 }
 
+/// Each gives `a == b` through a term `w` that equals `s w`, and that the question does not mention.
 #[test]
-fn a_function_that_calls_itself_earns_no_false_no() {
-    let names = r#"system "fomega"; assume A : *; assume F G H : * -> *; assume P : * -> * -> *;"#;
-    for question in [
-        r"A != P (F (G A)) A given F == (\x:*. P (F x) x), F == (\x:*. A)",
-        r"A != P (G A) A given F == (\x:*. P (H x) x), H == (\x:*. G (F x)), F == (\x:*. A)",
+fn laws_that_repeat_a_variable_earn_no_no_where_a_term_can_be_its_own_part() {
+    let count = "decl rec count (n : Nat) : * = case n of { Z => a; S m => s (count m) };";
+    let naturals = |sort| format!("data Nat : {sort} = {{ Z : Nat; S : Nat -> Nat }}; {count}");
+    let stored = r"assume D : *; assume lam : (D -> G) -> D; assume app : D -> D -> G;
+        decl v = lam (\x:D. s (app x x));";
+    for (system, kind, more, w, given) in [
+        ("omega", "G", "decl rec w : G = s w;".to_owned(), "w", ""),
+        ("fomega-equi", "*", String::new(), "(Rec s)", ""),
+        ("henk", "*", naturals("*") + "decl rec n : Nat = S n;", "(count n)", ""),
+        ("omega", "*", naturals("BOX") + "assume n : Nat;", "(count n)", ", n == S n"),
+        ("f", "G", "assume D : *;".to_owned(), r"((\x:D. s (x x)) (\x:D. s (x x)))", ", D == (D -> G)"),
+        ("coc", "G", stored.to_owned(), "(app v v)", r", (\f:D -> G. app (lam f)) == (\f:D -> G. f)"),
     ] {
-        check(format!("{names} assert {question};")).with_status(3).saying("not complete");
+        let names = format!(
+            "system \"{system}\"; assume G : *; assume a b : {kind}; assume s : {kind} -> {kind};
+            assume less : {kind} -> {kind} -> {kind}; {more}"
+        );
+        let laws = format!(
+            r"given (\x:{kind}. less x x) == (\x:{kind}. a), (\x:{kind}. less x (s x)) == (\x:{kind}. b){given};"
+        );
+        check(format!("{names} assert a == less {w} {w} {laws} assert less {w} {w} == b {laws}"))
+            .with_status(0);
+        check(format!("{names} assert a != b {laws}")).with_status(3).saying("not complete");
     }
+    let without = r#"system "f"; assume G : *; assume a b : G; assume s : G -> G; assume less : G -> G -> G;
+        assert a != b given (\x:G. less x x) == (\x:G. a), (\x:G. less x (s x)) == (\x:G. b);"#;
+    check(without).with_status(0);
+}
+
+/// Klop's example, which has no critical pair.
+#[test]
+fn a_law_that_repeats_a_variable_earns_no_no_about_an_infinite_term() {
+    let names = r#"system "omega"; assume G : *; assume e : G; assume d : G -> G -> G;
+        decl rec c (x : G) : G = d x (c x); decl rec w : G = c w;"#;
+    let law = r"given (\x:G. d x x) == (\x:G. e);";
+    check(format!("{names} assert c e == c w {law} assert c w == e {law}")).with_status(0);
+    check(format!("{names} assert c e != e {law}")).with_status(3).saying("repeats a variable");
+}
+
+#[test]
+fn a_lemma_that_is_of_no_use_in_either_direction_earns_no_false_no() {
+    for (lemma, value) in
+        [("forall x:G. Same x e", "a"), ("forall v:Void. Same a e", "(let rec v : Void = v in v)")]
+    {
+        let program = format!("{GROUP} assume lemma : {lemma};");
+        check(format!("{program} assert a == e given lemma {value};")).with_status(0);
+        check(format!("{program} assert a != e given lemma;"))
+            .with_status(3)
+            .saying("the lemmas may give it");
+    }
+}
+
+#[test]
+fn a_law_is_not_narrowed_to_a_list_with_two_types_of_element() {
+    let program = r#"system "omega"; assume A : *;
+        data List : * -> * = { Nil : forall t:*. List t; Cons : forall t:*. t -> List t -> List t };
+        decl rec append (x y : List A) : List A = case x of { Nil _ => y; Cons _ z r => Cons A z (append r y) };
+        decl rec reverse (x : List A) : List A =
+          case x of { Nil _ => Nil A; Cons _ z r => append (reverse r) (Cons A z (Nil A)) };
+        assume xs : List A;
+        assert reverse xs == xs given (\x:List A. reverse (reverse x)) == (\x:List A. x);"#;
+    sortal_with(&["check", "--fuel", "20000000", "-"], program).with_status(3).saying("not complete");
+}
+
+/// The search builds a `case` that is small as a graph and huge as a tree, and must not stop to type all of it.
+#[test]
+fn a_law_about_every_term_is_used_within_the_budget() {
+    let program = r#"system "henk"; data Nat : * = { Z : Nat; S : Nat -> Nat };
+        assume a b c : Nat; assume f g : Nat -> Nat;
+        assert (\x:Nat. (\y:Nat. x) x) b == a given f == (\x:Nat. f b), (\x:Nat. b) == (\x:Nat. (\y:Nat. x) x),
+          g == (\x:Nat. f (case x of { Z => x; S _ => c }));"#;
+    sortal_with(&["check", "--fuel", "2000000", "--memory", "100", "-"], program).with_status(0);
 }
 
 #[test]

@@ -77,6 +77,9 @@ fn describe_doubt(doubt: Doubt) -> &'static str {
         Doubt::EveryTerm => {
             "an equation between functions has a bare variable as one side, so it is about every term of a type"
         }
+        Doubt::FixedPoint => {
+            "an equation between functions repeats a variable, and may give more at an `x` that equals some `f x`"
+        }
         Doubt::Recursion => "the recursive calls keep unfolding to new ones",
         Doubt::Cycle => {
             "a recursive type passes through an operator that an equation between functions may be about"

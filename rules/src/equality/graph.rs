@@ -6,11 +6,11 @@
 use std::sync::LazyLock;
 
 use egg::{Analysis, DidMerge, EClass, EGraph, Id, Language, Symbol};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Cause, Clash, Fact, Way};
 use crate::equality::Judge;
-use crate::{Context, Outcome, Role, Term, Terms, Work};
+use crate::{Context, Outcome, Term, Terms, Work};
 
 /// Causes are kept beside the e-graph, so egg needs only one name for them all.
 static CAUSE: LazyLock<Symbol> = LazyLock::new(|| Symbol::from("cause"));
@@ -102,12 +102,13 @@ pub(super) struct Graph {
     pub frames: Vec<Way>,
     pub clash: Option<Clash>,
     explains: bool,
-    tracks_values: bool,
+    /// For a search: the context after which variables stand for any value.
+    base: Option<Context>,
     paid_nodes: usize,
 }
 
 impl Graph {
-    pub fn new(explains: bool, tracks_values: bool) -> Graph {
+    pub fn new(explains: bool, base: Option<Context>) -> Graph {
         let egraph = EGraph::new(Meetings::default());
         let egraph = if explains {
             egraph.with_explanations_enabled().without_explanation_length_optimization()
@@ -121,7 +122,7 @@ impl Graph {
             frames: Vec::new(),
             clash: None,
             explains,
-            tracks_values,
+            base,
             paid_nodes: 0,
         }
     }
@@ -143,7 +144,9 @@ impl Graph {
 
     pub fn leaf(&mut self, terms: &Terms, term: Term) -> Id {
         *self.leaves.entry(terms.nameless(term)).or_insert_with(|| {
-            let is_rigid = self.tracks_values && terms.role(term) == Role::Rigid;
+            // A term with a field may have its type only in that branch, so nothing follows from its head.
+            let is_rigid =
+                self.base.is_some_and(|base| !terms.is_under_field(base, term)) && terms.is_rigid(term);
             self.egraph.add_uncanonical(Layer::Opaque(term, is_rigid))
         })
     }
@@ -162,6 +165,22 @@ impl Graph {
         });
         let leaf = self.leaf(terms, term);
         self.join(layer, leaf);
+    }
+
+    /// Adds every layer of `term`, with bodies opened at variables newer than `base`.
+    pub fn mirror_whole(&mut self, judge: &mut Judge, term: Term, base: Context) -> Outcome<()> {
+        let (mut pending, mut seen) = (vec![term], FxHashSet::default());
+        while let Some(term) = pending.pop() {
+            self.leaf(judge.terms, term);
+            if seen.insert(term)
+                && let Some(opened) = judge.terms.open_pair(term, term, base)
+            {
+                self.mirror(judge.terms, term, opened.variable);
+                pending.extend(opened.pairs.map(|pair| pair.0));
+                self.pay(judge)?;
+            }
+        }
+        Ok(())
     }
 
     pub fn union(&mut self, terms: &Terms, left: Term, right: Term, cause: Cause) {

@@ -12,6 +12,7 @@ mod graph;
 mod lemma;
 mod picture;
 mod recurrence;
+mod refutation;
 mod search;
 mod simplest;
 mod solver;
@@ -57,6 +58,8 @@ impl Memory {
 pub trait Typing {
     fn types(&self, judge: &mut Judge, term: Term) -> Outcome<Vec<Term>>;
     fn sorts(&self, judge: &mut Judge, term: Term) -> Outcome<Vec<Sort>>;
+    /// Whether each term of the type `found` has the type `wanted`.
+    fn lies_within(&self, judge: &mut Judge, found: Term, wanted: Term) -> Outcome<bool>;
 }
 
 /// How much of a computation the e-graph hears.
@@ -337,13 +340,13 @@ impl Judge<'_> {
         if !agree {
             return Ok(None);
         }
-        let mut graph = Graph::new(self.detail == Detail::Steps, false);
+        let mut graph = Graph::new(self.detail == Detail::Steps, None);
         graph.hear_facts(self)?;
         confirm(self.terms, graph, left, right).map(Some)
     }
 
     fn decide_by_coinduction(&mut self, left: Term, right: Term) -> Decision {
-        let mut graph = Graph::new(self.detail == Detail::Steps, false);
+        let mut graph = Graph::new(self.detail == Detail::Steps, None);
         let mut coinduction = Coinduction::new(self, &mut graph, Reduced);
         match (coinduction.compare(left, right)?, coinduction.openings.gave_up) {
             (true, _) => confirm(self.terms, graph, left, right).map(Some),

@@ -11,7 +11,7 @@ fn equal(world: &mut World, given: &[(Term, Term)], left: Term, right: Term) -> 
 fn a_yes_that_the_graph_does_not_confirm_is_no_verdict() {
     let mut terms = Terms::default();
     let [one, two] = [1, 2].map(|value| terms.make(Node::Integer(value)));
-    assert_eq!(confirm(&terms, Graph::new(false, false), one, two).err(), Some(Halt::Disagreement));
+    assert_eq!(confirm(&terms, Graph::new(false, None), one, two).err(), Some(Halt::Disagreement));
 }
 
 #[test]

@@ -33,6 +33,8 @@ pub enum Doubt {
     Pattern,
     /// Such an equation has a bare variable as a side.
     EveryTerm,
+    /// Such an equation repeats a variable, which may stand for a term that is its own part.
+    FixedPoint,
     /// Recursive calls kept unfolding to others.
     Recursion,
     /// A recursive type passes through an operator that such an equation may be about.

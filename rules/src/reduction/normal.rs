@@ -7,6 +7,8 @@ use crate::reduction::Reducer;
 use crate::reduction::machine::{Machine, Strategy};
 use crate::{Context, Node, Outcome, Term, Work};
 
+const STEPS_TO_NORMALISE: u64 = 200_000;
+
 impl Reducer<'_> {
     /// The normal form of `term`. Substitution and the closure machine take turns, since the
     /// first wins on shared results and the second on long computations.
@@ -22,6 +24,13 @@ impl Reducer<'_> {
             },
         );
         self.budget.blame(&[term], result)
+    }
+
+    /// The normal form, unless it is long in coming.
+    pub(crate) fn early_normal_form(&mut self, term: Term) -> Outcome<Option<Term>> {
+        self.within(STEPS_TO_NORMALISE, |reducer| {
+            reducer.normalise_by_substitution(term, &mut FxHashMap::default())
+        })
     }
 
     pub fn normalise_by_substitution(

@@ -54,6 +54,7 @@ pub(super) struct Link {
     length: u32,
     variables: u32,
     last_equation: Context,
+    last_untyped: Context,
     pub(super) variable: Term,
 }
 
@@ -72,6 +73,7 @@ impl Contexts {
             length: 0,
             variables: 0,
             last_equation: Context::EMPTY,
+            last_untyped: Context::EMPTY,
             variable: Term::HOLE,
         };
         let mut links = Vec::with_capacity(super::FIRST_ROOM / 2);
@@ -117,6 +119,11 @@ impl Terms {
         self.push_link(parent, Entry::Variable(name, domain))
     }
 
+    /// A context that is newer than every variable so far, and has none of their equations.
+    pub(crate) fn new_root(&mut self) -> Context {
+        self.fresh_variable(Context::EMPTY, self.unnamed, Term::HOLE)
+    }
+
     fn push_link(&mut self, parent: Context, entry: Entry) -> Context {
         let context = Context(self.contexts.links.len() as u32);
         let above = *self.entry(parent);
@@ -131,6 +138,11 @@ impl Terms {
             length: above.length + 1,
             variables: above.variables + u32::from(!is_equation),
             last_equation: if is_equation { context } else { above.last_equation },
+            last_untyped: if matches!(entry, Entry::Variable(_, Term::HOLE)) {
+                context
+            } else {
+                above.last_untyped
+            },
             variable,
         });
         context
@@ -163,6 +175,11 @@ impl Terms {
     #[inline]
     pub fn last_equation(&self, context: Context) -> Context {
         self.entry(context).last_equation
+    }
+
+    /// Whether `term` lies under the field of a `case` branch that was opened after `base`. Such a variable has no type.
+    pub(crate) fn is_under_field(&self, base: Context, term: Term) -> bool {
+        self.entry(self.scope(term)).last_untyped > base
     }
 
     /// `context` and its ancestors, newest first, without the empty one.

@@ -6,11 +6,12 @@ use smallvec::SmallVec;
 use super::case::Cases;
 use super::derivation::GoalRecord;
 use super::expansion::expose;
-use super::{Conclusion, Demand, Derivation, Fault, Goal, Judgment, Place, Question, Rule};
+use super::{Conclusion, Demand, Derivation, Fault, Goal, Hypotheses, Judgment, Place, Question, Rule};
 use crate::typing::Checker;
 use crate::{Context, Halt, Literal, Node, Outcome, Sort, Term, Terms, Work};
 
 const BYTES_PER_GOAL: usize = 140;
+const STEPS_PER_64_GOALS: u64 = 2_000;
 /// Checking a smaller function again is cheaper than keeping track of it.
 const LARGE_FUNCTION: u16 = 1000;
 
@@ -225,6 +226,10 @@ impl<'a> Deriver<'a> {
         if self.derivation.goals.len().is_multiple_of(64) || self.checker.terms.visits > 10_000 {
             self.checker.terms.visits = 0;
             self.attempt(|checker| checker.budget.check_resources(checker.terms, 0));
+            // Equality asks about terms that nobody wrote, whose size as trees has no bound.
+            if self.checker.hypotheses == Hypotheses::Ignored {
+                self.attempt(|checker| checker.spend(STEPS_PER_64_GOALS));
+            }
         }
         Goal(self.derivation.goals.len() as u32 - 1)
     }

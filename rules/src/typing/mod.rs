@@ -72,19 +72,28 @@ impl Work for Checker<'_> {
 /// Answers what equality asks.
 struct Outright;
 
+impl Outright {
+    fn checker<'a>(judge: &'a mut Judge) -> Checker<'a> {
+        let checker = Checker::new(judge.terms, judge.system, judge.budget, judge.memory, None);
+        Checker { hypotheses: Hypotheses::Ignored, ..checker }
+    }
+}
+
 impl Typing for Outright {
     fn types(&self, judge: &mut Judge, term: Term) -> Outcome<Vec<Term>> {
         let context = judge.terms.scope(term);
-        Checker::new(judge.terms, judge.system, judge.budget, judge.memory, None)
-            .without_hypotheses()
-            .types_of(context, term)
+        Outright::checker(judge).types_of(context, term)
     }
 
     fn sorts(&self, judge: &mut Judge, term: Term) -> Outcome<Vec<Sort>> {
         let context = judge.terms.scope(term);
-        Checker::new(judge.terms, judge.system, judge.budget, judge.memory, None)
-            .without_hypotheses()
-            .sorts_of(context, term)
+        Outright::checker(judge).sorts_of(context, term)
+    }
+
+    fn lies_within(&self, judge: &mut Judge, found: Term, wanted: Term) -> Outcome<bool> {
+        let mut checker = Outright::checker(judge);
+        Ok(checker.equal(Context::EMPTY, found, wanted)?
+            || checker.system.is_cumulative() && checker.raising(Context::EMPTY, found, wanted)?.is_some())
     }
 }
 

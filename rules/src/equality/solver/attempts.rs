@@ -1,26 +1,40 @@
-//! From searches to a verdict. No one way to use an equation ends on every question, so a search
-//! that stops is followed by one of another kind.
+//! From searches to a verdict. No one method ends on every question, so they take turns.
 
-use super::special_cases::special_cases;
-use super::{Aim, Ending, Injectivity, LemmaUse, Orientation, Policy, Solver};
+use std::collections::VecDeque;
+
+use super::{Aim, Ending, Injectivity, Instances, Orientation, Policy, Solver};
 use crate::equality::graph::Graph;
-use crate::equality::{Decision, Detail, Explanation, Judge, Length};
+use crate::equality::{Decision, Detail, Explanation, Judge, Length, refutation};
 use crate::{Context, Doubt, Halt, Origin, Outcome, Work};
 
-const STEPS_PER_SPECIAL_CASE: u64 = 300_000;
+const FIRST_SHARE: u64 = 2_000_000;
+const GROWTH: u64 = 8;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Method {
+    /// With any lemmas as equations between functions.
+    Search(Orientation),
+    Lemmas,
+    SpecialCases,
+    Models,
+}
 
 struct Question<'a> {
     hypotheses: Context,
     aim: Aim,
     injectivity: Option<&'a dyn Injectivity>,
     detail: Detail,
+    has_lemmas: bool,
+    /// Some search has used an equation between functions, or has made a law of one.
+    has_functions: bool,
+    has_laws: bool,
+    doubt: Option<Doubt>,
 }
 
 struct Attempt {
     ending: Ending,
     graph: Graph,
     base: Context,
-    has_laws: bool,
     used_lemma_at_variable: bool,
 }
 
@@ -32,60 +46,86 @@ pub(in crate::equality) fn solve(
     injectivity: Option<&dyn Injectivity>,
     detail: Detail,
 ) -> Decision {
-    let question = Question { hypotheses, aim, injectivity, detail };
+    use {Method::*, Orientation::*};
     let equations = judge.terms.equations(hypotheses);
     let has_lemmas = equations.iter().any(|equation| matches!(equation.1, Origin::Lemma { .. }));
-    let mut doubt = None;
-    for orientation in [Orientation::BySize, Orientation::ByOrder, Orientation::Both] {
-        let attempt = question.attempt(
-            judge,
-            orientation,
-            LemmaUse::AsFunctions,
-            if has_lemmas { Detail::Results } else { detail },
-        )?;
-        let is_met = matches!(attempt.ending, Ending::Met);
-        match attempt.ending {
-            Ending::Met if !has_lemmas => return Ok(Some(attempt.graph)),
-
-            Ending::Saturated if orientation != Orientation::Both => return Ok(None),
-            Ending::Met | Ending::Saturated => {}
-            Ending::Stopped(reason) => doubt = doubt.or(Some(reason)),
-            Ending::Looped(cycle) => return Err(judge.budget.looped(cycle)),
+    let (has_functions, has_laws, doubt) = Default::default();
+    let mut question =
+        Question { hypotheses, aim, injectivity, detail, has_lemmas, has_functions, has_laws, doubt };
+    let methods = [Search(BySize), Lemmas, Models, SpecialCases, Search(ByOrder), Search(Both)];
+    let mut turns = VecDeque::from(methods.map(|method| (method, FIRST_SHARE)));
+    while let Some((method, share)) = turns.pop_front() {
+        if !question.has_use_for(method) {
+            continue;
         }
-        if has_lemmas
-            && orientation == Orientation::BySize
-            && let Some(graph) = question.prove_by_lemmas(judge)?
-        {
-            return Ok(Some(graph));
-        }
-        if is_met {
-            return Err(Halt::Undecided(Doubt::Lemmas));
-        }
-        if !attempt.has_laws || has_lemmas && orientation == Orientation::ByOrder {
-            break;
+        match judge.turn(share, |judge| question.answer(judge, method))? {
+            Some(Some(decision)) => return Ok(decision),
+            Some(None) => {}
+            // A long computation gains nothing from starting again and again.
+            None if !question.has_functions && method == Search(BySize) => {
+                turns.push_front((method, u64::MAX))
+            }
+            None => turns.push_back((method, share.saturating_mul(GROWTH))),
         }
     }
-    if question.fails_in_a_special_case(judge)? {
-        Ok(None)
-    } else {
-        Err(Halt::Undecided(doubt.unwrap_or(Doubt::Growth)))
-    }
+    Err(Halt::Undecided(question.doubt.unwrap_or(Doubt::Growth)))
 }
 
 impl Question<'_> {
+    fn has_use_for(&self, method: Method) -> bool {
+        match method {
+            Method::Lemmas => self.has_lemmas,
+            // The lemmas give it as equations between functions, so nothing can refute it.
+            _ if self.doubt == Some(Doubt::Lemmas) => false,
+            Method::Search(Orientation::BySize) => true,
+            Method::Search(Orientation::ByOrder) => self.has_laws,
+            Method::Search(Orientation::Both) => self.has_laws && !self.has_lemmas,
+            // Whoever limits injectivity wants only a proof.
+            Method::SpecialCases | Method::Models => self.injectivity.is_none(),
+        }
+    }
+
+    /// `None` if this method cannot tell.
+    fn answer(&mut self, judge: &mut Judge, method: Method) -> Outcome<Option<Option<Graph>>> {
+        let (hypotheses, aim) = (self.hypotheses, self.aim);
+        let refute = match method {
+            Method::Search(orientation) => return self.search(judge, orientation),
+            Method::Lemmas => return Ok(self.prove_by_lemmas(judge)?.map(Some)),
+            Method::SpecialCases => refutation::by_special_case,
+            Method::Models => refutation::by_model,
+        };
+        Ok(judge.inquire(Detail::Results, |judge| refute(judge, hypotheses, aim))?.then_some(None))
+    }
+
+    fn search(&mut self, judge: &mut Judge, orientation: Orientation) -> Outcome<Option<Option<Graph>>> {
+        let detail = if self.has_lemmas { Detail::Results } else { self.detail };
+        let attempt = self.attempt(judge, orientation, Instances::AsFunctions, detail)?;
+        match attempt.ending {
+            Ending::Met if !self.has_lemmas => return Ok(Some(Some(attempt.graph))),
+            Ending::Met => self.doubt = Some(Doubt::Lemmas),
+            Ending::Saturated if orientation != Orientation::Both => return Ok(Some(None)),
+            Ending::Saturated => {}
+            Ending::Stopped(reason) => self.doubt = self.doubt.or(Some(reason)),
+            Ending::Looped(cycle) => return Err(judge.budget.looped(cycle)),
+        }
+        Ok(None)
+    }
+
     fn attempt(
-        &self,
+        &mut self,
         judge: &mut Judge,
         orientation: Orientation,
-        lemmas: LemmaUse,
+        instances: Instances,
         detail: Detail,
     ) -> Outcome<Attempt> {
-        let policy = Policy { injectivity: self.injectivity, orientation, lemmas };
+        let policy = Policy { injectivity: self.injectivity, orientation, instances };
         judge.holding(|judge| {
             let mut solver = Solver::new(judge.apart(detail), self.hypotheses, self.aim, policy);
+            let ending = solver.run();
+            self.has_laws |= !solver.laws.all.is_empty();
+            self.has_functions |= self.has_laws || solver.uses > 0;
             Ok(Attempt {
-                ending: solver.run()?,
-                has_laws: !solver.laws.all.is_empty(),
+                ending: ending?,
                 used_lemma_at_variable: solver.laws.used_lemma_at_variable,
                 base: solver.base,
                 graph: solver.graph,
@@ -93,27 +133,10 @@ impl Question<'_> {
         })
     }
 
-    fn fails_in_a_special_case(&self, judge: &mut Judge) -> Outcome<bool> {
-        for (hypotheses, aim) in
-            judge.inquire(Detail::Results, |judge| special_cases(judge, self.hypotheses, self.aim))?
-        {
-            let question = Question { hypotheses, aim, ..*self };
-            let search = |judge: &mut Judge| {
-                question.attempt(judge, Orientation::BySize, LemmaUse::AsFunctions, Detail::Results)
-            };
-            if let Some(Attempt { ending: Ending::Saturated, .. }) =
-                judge.within(STEPS_PER_SPECIAL_CASE, search)?
-            {
-                return Ok(true);
-            }
-        }
-        Ok(false)
-    }
-
     /// What a lemma gives at a bound variable holds only under that binder, whose type may be empty.
-    fn prove_by_lemmas(&self, judge: &mut Judge) -> Decision {
+    fn prove_by_lemmas(&mut self, judge: &mut Judge) -> Decision {
         if let Aim::Equal(left, right) = self.aim {
-            let attempt = self.attempt(judge, Orientation::BySize, LemmaUse::Anywhere, Detail::Steps)?;
+            let attempt = self.attempt(judge, Orientation::BySize, Instances::Anywhere, Detail::Steps)?;
             if !matches!(attempt.ending, Ending::Met) {
                 return Ok(None);
             }
@@ -125,7 +148,7 @@ impl Question<'_> {
                 return Ok(Some(attempt.graph));
             }
         }
-        let attempt = self.attempt(judge, Orientation::BySize, LemmaUse::Closed, self.detail)?;
+        let attempt = self.attempt(judge, Orientation::BySize, Instances::Closed, self.detail)?;
         Ok(matches!(attempt.ending, Ending::Met).then_some(attempt.graph))
     }
 }

@@ -160,30 +160,6 @@ impl Solver<'_> {
         Ok(true)
     }
 
-    /// Whether the function's body leads back to it, by any way through equal terms and definitions.
-    fn calls_itself(&self, function: Term) -> bool {
-        let terms = &*self.judge.terms;
-        if terms.eta_contract(function).is_some() {
-            return false;
-        }
-        let (mut pending, mut seen) = (vec![function], FxHashSet::default());
-        while let Some(part) = pending.pop() {
-            if !seen.insert(part) {
-                continue;
-            }
-            let is_lambda = self.is_lambda(part);
-            if !is_lambda && self.same(part, function) {
-                return true;
-            }
-            pending.extend(terms.node(part).children().into_iter().flat_map(<[Term; 2]>::from));
-            pending.extend(terms.definition(part));
-            if !is_lambda {
-                pending.extend(self.graph.members(terms, part).filter(|&member| self.is_lambda(member)));
-            }
-        }
-        false
-    }
-
     fn apply_both(&mut self, functions: [Term; 2]) -> Outcome<()> {
         let parameters =
             [self.judge.reducer().parameter(functions[0])?, self.judge.reducer().parameter(functions[1])?];
@@ -197,10 +173,6 @@ impl Solver<'_> {
         let calls = functions.map(|function| terms.apply(function, &[terms.variable(variable)]));
         calls.iter().for_each(|&call| self.graph.mirror(self.judge.terms, call, None));
         if functions.iter().all(|&function| self.is_lambda(function)) {
-            // A call of the function itself would join the two results, in a way that no other instance can follow.
-            if functions.iter().any(|&function| self.calls_itself(function)) {
-                self.doubt(Doubt::Pattern);
-            }
             self.propose(calls[0], calls[1]);
             return Ok(());
         }

@@ -34,6 +34,8 @@ pub(super) struct Candidates {
     reduced: FxHashSet<Term>,
     /// A side of each equation that injectivity or a pair of functions has given.
     pub equated: Vec<Term>,
+    /// The rounds since they were last judged.
+    pub waited: usize,
 }
 
 impl Solver<'_> {
@@ -60,7 +62,9 @@ impl Solver<'_> {
     pub(super) fn propose(&mut self, left: Term, right: Term) {
         self.unexplored.extend([left, right]);
         self.candidates.equated.push(left);
-        if (self.is_open(left) || self.is_open(right)) && self.is_novel(left, right) {
+        // What holds at a field follows from what holds at a variable that has a type.
+        let has_field = [left, right].iter().any(|&side| self.judge.terms.is_under_field(self.base, side));
+        if (self.is_open(left) || self.is_open(right)) && !has_field && self.is_novel(left, right) {
             self.add_candidate(left, right);
         }
     }
@@ -95,6 +99,9 @@ impl Solver<'_> {
                     self.most_telling(view, candidate.sides[0])?,
                     self.most_telling(view, candidate.sides[1])?,
                 ];
+                for side in [0, 1] {
+                    self.retry_with_simplest_parts(view, candidate.sides[side], simplest[side])?;
+                }
                 let terms = &mut *self.judge.terms;
                 let copies = candidate
                     .renamed
@@ -124,6 +131,19 @@ impl Solver<'_> {
         Ok(())
     }
 
+    /// A side may hold a copy of the redex that it came from, and so match a law only by going back to that.
+    /// A question need not hold the copy, so the side must also reach `result` with its parts reduced.
+    fn retry_with_simplest_parts(&mut self, view: &mut View, side: Term, result: Term) -> Outcome<()> {
+        let Some(form) = self.head_form_of(side) else { return Ok(()) };
+        let reduced = self.with_simplest_children(view, form)?;
+        let is_other = [form.term, result].iter().all(|&known| !self.judge.terms.identical(reduced, known));
+        if is_other && (self.is_open(reduced) || self.is_open(result)) && self.is_novel(reduced, result) {
+            self.graph.mirror(self.judge.terms, reduced, form.variable);
+            self.add_candidate(reduced, result);
+        }
+        Ok(())
+    }
+
     /// As [`propose`](Self::propose), for an equation that is to be a law whatever else joins its sides.
     pub(super) fn impose(&mut self, left: Term, right: Term) -> Outcome<()> {
         let mut sides = [left, right];
@@ -135,12 +155,12 @@ impl Solver<'_> {
         }
         self.unexplored.extend(sides);
         self.roots.extend(sides);
-        self.add_law(sides[0], sides[1]);
-        Ok(())
+        self.add_law(sides[0], sides[1])
     }
 
     /// Makes a law of the smallest candidate whose sides are still apart. The rest may then follow from it.
     pub(super) fn judge_candidates(&mut self, view: &mut View) -> Outcome<()> {
+        self.candidates.waited = 0;
         let mut candidates = std::mem::take(&mut self.candidates.together);
         candidates.retain(|candidate| !self.same(candidate.sides[0], candidate.sides[1]));
         let mut best = None;
@@ -160,7 +180,7 @@ impl Solver<'_> {
             if self.instantiate(known, variables, renamed) {
                 // Where a closed term equals an open value, its two copies meet, and injectivity says the rest.
                 self.unexplored.extend([left, right, known.0, known.1]);
-                self.add_law(left, right);
+                self.add_law(left, right)?;
             }
         }
         self.candidates.together = candidates;

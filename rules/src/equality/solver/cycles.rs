@@ -159,7 +159,7 @@ impl Solver<'_> {
 }
 
 /// The members that lie on a cycle, or between two.
-fn on_cycles(members: &[Member]) -> Vec<Member> {
+pub(super) fn on_cycles(members: &[Member]) -> Vec<Member> {
     let edges = members
         .iter()
         .flat_map(|member| member.children.into_iter().flatten().map(|child| (member.class, child)));

@@ -37,7 +37,8 @@ pub(super) struct Forms {
     pub all: Vec<Form>,
     /// By the nameless term.
     positions: FxHashMap<Term, usize>,
-    explored: FxHashSet<Term>,
+    /// With the head form of each, once it has one.
+    explored: FxHashMap<Term, Option<Term>>,
     /// Scrutinees that are programs, which may run for long and seldom matter.
     pub postponed: VecDeque<Term>,
     /// Terms that took more than their share of steps to reach a head form, or that loop.
@@ -45,6 +46,7 @@ pub(super) struct Forms {
     pub looping: Vec<Term>,
     pub cycle: Option<Cycle>,
     retries: u32,
+    pub steps_computing: u64,
     /// The terms met that start with an equi-recursive constant.
     pub recursions: Vec<Term>,
     /// λs that only repeat another member of their class, so that applying them gives nothing new.
@@ -56,7 +58,12 @@ pub(super) struct Forms {
 
 impl Solver<'_> {
     pub(super) fn is_explored(&self, term: Term) -> bool {
-        self.forms.explored.contains(&self.judge.terms.nameless(term))
+        self.forms.explored.contains_key(&self.judge.terms.nameless(term))
+    }
+
+    pub(super) fn head_form_of(&self, term: Term) -> Option<Form> {
+        let head_form = (*self.forms.explored.get(&self.judge.terms.nameless(term))?)?;
+        Some(self.forms.all[*self.forms.positions.get(&head_form)?])
     }
 
     pub(super) fn has_form(&self, term: Term) -> bool {
@@ -97,18 +104,7 @@ impl Solver<'_> {
 
     /// Lets congruence reach every part of `term`, without offering any to be matched.
     pub(super) fn mirror_whole(&mut self, term: Term) -> Outcome<()> {
-        let (mut pending, mut seen) = (vec![term], FxHashSet::default());
-        while let Some(term) = pending.pop() {
-            self.graph.leaf(self.judge.terms, term);
-            if seen.insert(term)
-                && let Some(opened) = self.judge.terms.open_pair(term, term, self.base)
-            {
-                self.graph.mirror(self.judge.terms, term, opened.variable);
-                pending.extend(opened.pairs.map(|pair| pair.0));
-                self.graph.pay(&mut self.judge)?;
-            }
-        }
-        Ok(())
+        self.graph.mirror_whole(&mut self.judge, term, self.base)
     }
 
     /// Tells whether the aim is met.
@@ -123,11 +119,15 @@ impl Solver<'_> {
 
     /// Adds the head form of `term`, and queues its children.
     fn explore(&mut self, term: Term) -> Outcome<()> {
-        if !self.forms.explored.insert(self.judge.terms.nameless(term)) {
+        if self.is_explored(term) {
             return Ok(());
         }
+        self.forms.explored.insert(self.judge.terms.nameless(term), None);
         let share = FIRST_SHARE.saturating_mul(4_u64.saturating_pow(self.forms.retries));
-        let head_form = match self.judge.turn(share, |judge| judge.reducer().head_form(term)) {
+        let before = self.judge.budget.left();
+        let reduced = self.judge.turn(share, |judge| judge.reducer().head_form(term));
+        self.forms.steps_computing += before - self.judge.budget.left();
+        let head_form = match reduced {
             Ok(Some(head_form)) => head_form,
             Ok(None) => {
                 self.forms.slow.push(term);
@@ -145,7 +145,8 @@ impl Solver<'_> {
             self.find_recursion(term)?;
         }
         let key = self.judge.terms.nameless(head_form);
-        if self.forms.explored.insert(key) || key == self.judge.terms.nameless(term) {
+        self.forms.explored.insert(self.judge.terms.nameless(term), Some(key));
+        if self.forms.explored.insert(key, Some(key)).is_none() || key == self.judge.terms.nameless(term) {
             let position = self.add_form(head_form, Status::Live);
             self.forms.all[position].call = None;
             self.unexplored.extend(self.forms.all[position].children.into_iter().flatten());

@@ -22,6 +22,7 @@ pub(super) struct Folds {
     opened: FxHashMap<Term, [Term; 2]>,
     /// How many of the laws have had their calls written out.
     laws: usize,
+    functions: FxHashSet<Term>,
 }
 
 impl Solver<'_> {
@@ -192,25 +193,7 @@ impl Solver<'_> {
         };
         if choices.iter().any(is_written_out) {
             for number in self.folds.laws..self.laws.all.len() {
-                let law = self.laws.all[number].clone();
-                let calls = self.open_parts(law.pattern, |solver, part| {
-                    solver.judge.terms.recursive_arity(solver.judge.terms.head(part)).is_some()
-                });
-                if calls.first() == Some(&law.pattern) {
-                    let body = self.judge.inquire(Detail::Results, |judge| {
-                        let body = judge.reducer().unfold_call(law.pattern);
-                        judge.reducer().rolled_head_form(body)
-                    })?;
-                    self.laws.all.push(Rc::new(Law {
-                        pattern: body,
-                        variables: law.variables.clone(),
-                        ..*law
-                    }));
-                    self.laws.changes += 1;
-                }
-                if calls.iter().any(|&call| call != law.pattern && !self.judge.terms.is_partial(call)) {
-                    self.doubt(Doubt::Pattern);
-                }
+                self.add_folding_laws(self.laws.all[number].pattern)?;
             }
             self.folds.laws = self.laws.all.len();
         }
@@ -224,6 +207,60 @@ impl Solver<'_> {
                 .extend(closed_up.iter().map(|member| member.form.children.unwrap_or_default()[1]));
         }
         Ok(!self.is_at_rest(before))
+    }
+
+    /// For each call in `pattern`, and each function that it leads to, a law that only finds the call from its body.
+    fn add_folding_laws(&mut self, pattern: Term) -> Outcome<()> {
+        let terms = &*self.judge.terms;
+        let is_call = |&part: &Term| {
+            let (head, count) = terms.head_and_count(part);
+            terms.recursive_arity(head) == Some(count)
+        };
+        let calls: Vec<_> = terms
+            .subterms(pattern, |part| self.is_open(part) || terms.loose(part) > 0)
+            .filter(is_call)
+            .collect();
+        for call in calls {
+            let head = self.judge.terms.head(call);
+            if self.judge.terms.loose(head) > 0 {
+                self.doubt(Doubt::Pattern);
+                continue;
+            }
+            let general = self.folds.functions.insert(head).then(|| self.general_call(head));
+            for call in general.into_iter().chain((self.judge.terms.loose(call) == 0).then_some(call)) {
+                let pattern = self.judge.inquire(Detail::Results, |judge| {
+                    let body = judge.reducer().unfold_call(call);
+                    judge.reducer().rolled_head_form(body)
+                })?;
+                let variables = self.variables_of(&[call]).into();
+                self.laws.all.push(Rc::new(Law {
+                    variables,
+                    left: call,
+                    right: call,
+                    pattern,
+                    lemma: None,
+                    is_reversible: true,
+                }));
+                self.laws.changes += 1;
+                if general == Some(call) {
+                    crate::recurse(|| self.add_folding_laws(pattern))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A recursive function at new variables.
+    fn general_call(&mut self, function: Term) -> Term {
+        let mut reducer = self.judge.apart(Detail::Results).into_reducer();
+        let (mut call, mut body) = (function, reducer.unfold_call(function));
+        let (terms, mut parent) = (reducer.terms, self.base);
+        for _ in 0..terms.recursive_arity(function).unwrap_or(0) {
+            let Node::Lambda(name, domain, inner) = terms.node(body) else { break };
+            parent = terms.fresh_variable(parent.max(terms.scope(domain)), name, domain);
+            (call, body) = (terms.apply(call, &[terms.variable(parent)]), terms.open(inner, parent));
+        }
+        call
     }
 
     fn open_parts(&self, pattern: Term, is_wanted: fn(&Self, Term) -> bool) -> Vec<Term> {

@@ -6,16 +6,20 @@ use super::exploring::Status;
 use super::laws::Law;
 use super::matching::{Match, Matcher, Values};
 use super::view::View;
-use super::{LemmaUse, Solver, Task};
+use super::{Instances, Solver, Task};
 use crate::equality::{Cause, Detail, Lemma};
-use crate::{Context, Doubt, Node, Outcome, Role, Term, Terms, Work};
+use crate::{Context, Doubt, Meaning, Node, Outcome, Role, Term, Terms, Work};
 
 /// One round adds no more, so that the limit on uses is not overrun by far.
 const MOST_IN_A_ROUND: usize = 3_000;
+const STEPS_TO_TYPE: u64 = 200_000;
 
 impl Solver<'_> {
     /// Tells whether the lemma is to be taken as an equation between functions instead.
     pub(super) fn add_lemma(&mut self, entry: Context) -> Outcome<bool> {
+        if self.policy.instances == Instances::AsFunctions {
+            return Ok(true);
+        }
         let Some(lemma) = Lemma::open(self.judge.terms, entry, self.base) else { return Ok(false) };
         let variables: Rc<[Context]> = lemma.variables.into();
         let is_usable = |terms: &Terms, side| {
@@ -25,9 +29,6 @@ impl Solver<'_> {
         for (reversed, left, right) in [(false, lemma.left, lemma.right), (true, lemma.right, lemma.left)] {
             if !is_usable(self.judge.terms, left) {
                 continue;
-            }
-            if self.policy.lemmas == LemmaUse::AsFunctions {
-                return Ok(true);
             }
             let normal = self
                 .normal_form(left)?
@@ -110,26 +111,46 @@ impl Solver<'_> {
         sides
     }
 
-    /// The variables that a match may give a value of another type: all but the arguments of a name.
+    /// The variables that a match may give a value of another type. The pattern settles the type of an argument of a
+    /// name, of the subject of a `case` on a data type with no indices, and of a branch beside one that is no variable.
+    /// With cumulativity it settles none, as a place may take more than the variable does.
     pub(super) fn unchecked_variables(&self, law: &Law) -> Vec<Context> {
-        let (terms, mut unchecked) = (&*self.judge.terms, law.variables.to_vec());
+        if self.judge.system.is_cumulative() {
+            return law.variables.to_vec();
+        }
+        let (terms, mut checked) = (&*self.judge.terms, Vec::new());
         let is_hole = |term| matches!(terms.node(term), Node::Local(hole) if law.variables.contains(&hole));
+        let has_plain_data =
+            |term| is_hole(term) && terms.meaning(terms.binding(terms.scope(term)).1) == Some(Meaning::Data);
         for part in terms.subterms(law.pattern, |part| self.is_open(part)) {
             let head = terms.head(part);
-            if let Node::Apply(_, argument) = terms.node(part)
-                && matches!(terms.node(head), Node::Global(_) | Node::Local(_))
-                && !is_hole(head)
-            {
-                unchecked.retain(|&variable| terms.variable(variable) != argument);
+            match (terms.node(part), terms.node(head)) {
+                (Node::Apply(_, argument), Node::Global(_) | Node::Local(_)) if !is_hole(head) => {
+                    checked.push(argument)
+                }
+                (Node::Case(subject, branches), _) if branches != Term::HOLE => {
+                    checked.extend(has_plain_data(subject).then_some(subject));
+                    let bodies: Vec<_> =
+                        terms.branches(branches).map(|branch| terms.fields(branch.1).1).collect();
+                    let settles = |&body: &Term| !is_hole(body) && !terms.ends_in_case(body);
+                    if bodies.iter().any(settles) {
+                        checked.extend(bodies);
+                    }
+                }
+                _ => {}
             }
         }
-        unchecked
+        law.variables
+            .iter()
+            .copied()
+            .filter(|&variable| !checked.contains(&terms.variable(variable)))
+            .collect()
     }
 
     pub(super) fn may_use(&mut self, law: &Law, unchecked: &[Context], values: &Values) -> Outcome<bool> {
         if law.lemma.is_some() {
-            let is_allowed =
-                self.policy.lemmas == LemmaUse::Anywhere || values.iter().all(|value| !self.is_open(value.1));
+            let is_allowed = self.policy.instances == Instances::Anywhere
+                || values.iter().all(|value| !self.is_open(value.1));
             // A lemma needs a typed value, and the graph does not know the types of a branch's fields.
             let terms = &*self.judge.terms;
             let mut variables = values.iter().flat_map(|value| terms.variables_after(self.base, value.1));
@@ -152,10 +173,14 @@ impl Solver<'_> {
     }
 
     fn has_type(&mut self, value: Term, wanted: Term) -> Outcome<bool> {
-        let types = { self.judge.typing }.types(&mut self.judge, value)?;
+        if self.policy.instances == Instances::Untyped {
+            return Ok(true);
+        }
+        let typing = self.judge.typing;
+        let types = self.judge.within(STEPS_TO_TYPE, |judge| typing.types(judge, value))?.unwrap_or_default();
         let mut is_sure = !types.is_empty();
         for of in types {
-            if self.same(of, wanted) || self.judge.equal(Context::EMPTY, of, wanted)? {
+            if self.same(of, wanted) || typing.lies_within(&mut self.judge, of, wanted)? {
                 return Ok(true);
             }
             let heads = self.judge.inquire(Detail::Results, |judge| {

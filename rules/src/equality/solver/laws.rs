@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::matching::as_hole;
 use super::{Orientation, Solver};
-use crate::{Context, Doubt, Meaning, Node, Role, Term};
+use crate::{Context, Doubt, Meaning, Node, Outcome, Role, Term};
 
 /// Completion may go on for ever. These many laws are allowed beyond one for each hypothesis.
 const MOST_LAWS: usize = 40;
@@ -28,7 +28,8 @@ pub(super) struct Law {
 #[derive(Default)]
 pub(super) struct Laws {
     pub all: Vec<Rc<Law>>,
-
+    /// Two of them would overlap at a term that is its own part, as `f x x` and `f x (S x)` do.
+    pub overlap_at_fixed_point: bool,
     pub used_lemma_at_variable: bool,
     pub changes: usize,
 }
@@ -60,14 +61,14 @@ impl Solver<'_> {
         copies
     }
 
-    pub(super) fn add_law(&mut self, left: Term, right: Term) {
+    pub(super) fn add_law(&mut self, left: Term, right: Term) -> Outcome<()> {
         let variables: Rc<[Context]> = self.variables_of(&[left, right]).into();
         let terms = &*self.judge.terms;
         if terms.size(left).max(terms.size(right)) > LARGEST_LAW
             || self.laws.all.len() > MOST_LAWS + 2 * terms.equations(self.hypotheses).len()
         {
             self.uses = usize::MAX / 2;
-            return;
+            return Ok(());
         }
         let [forward, backward] = self.directions(left, right);
         let is_reversible = forward && backward && self.variables_of(&[left]) == self.variables_of(&[right]);
@@ -77,6 +78,9 @@ impl Solver<'_> {
             // A closed side is in the graph, where the other side has joined it.
             if self.is_open(left) && !self.judge.terms.identical(left, right) {
                 self.check_pattern(left, &variables);
+                if let Node::Local(variable) = self.judge.terms.node(left) {
+                    self.add_examples(variable)?;
+                }
                 // A result with a variable of its own is not the simplest of its class, so a binder around it may stay apart.
                 let (own, result) = (self.variables_of(&[left]), self.variables_of(&[right]));
                 if result.iter().any(|variable| own.contains(variable))
@@ -96,6 +100,7 @@ impl Solver<'_> {
                 self.laws.changes += 1;
             }
         }
+        Ok(())
     }
 
     /// Whether to use the equation from left to right, and from right to left.

@@ -10,6 +10,7 @@ mod completion;
 mod computing;
 mod cycles;
 mod exploring;
+mod fixed_points;
 mod folds;
 mod instances;
 mod laws;
@@ -17,7 +18,6 @@ mod matching;
 mod narrowing;
 mod overlaps;
 mod rigid;
-mod special_cases;
 mod steps;
 mod unifying;
 mod view;
@@ -26,7 +26,9 @@ use std::collections::VecDeque;
 
 pub(super) use attempts::solve;
 use exploring::Forms;
+pub(super) use fixed_points::may_reach_fixed_points;
 use laws::Laws;
+pub(super) use rigid::may_differ_in_sort;
 pub use rigid::{Injectivity, decompose};
 use rustc_hash::{FxHashMap, FxHashSet};
 use view::View;
@@ -40,6 +42,8 @@ use crate::{Context, Cycle, Doubt, Limits, Node, Origin, Outcome, Term, Terms};
 /// How often an equation between functions, or a lemma, may be used at the default step limit.
 const MOST_USES: usize = 2_000;
 const MOST_ROUNDS_OF_USES: usize = 200;
+/// What a search with laws may spend on all but computation. An explanation needs more, and is not held to it.
+const MOST_STEPS_WITH_LAWS: u64 = 40_000_000;
 /// The later stages wait for the earlier to come to rest, but no longer than this many rounds.
 const PATIENCE: usize = 6;
 
@@ -63,14 +67,17 @@ enum Orientation {
     Both,
 }
 
+/// Where laws and lemmas are used.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum LemmaUse {
+enum Instances {
     /// At terms of the question's context.
     Closed,
     /// At the variables of binders too, whose types may be empty.
     Anywhere,
     /// As equations between functions. Those say more than the lemmas do, so this can only refute.
     AsFunctions,
+    /// Whatever the types, which a special case does not keep. This too can only refute.
+    Untyped,
 }
 
 #[derive(Clone, Copy)]
@@ -78,12 +85,13 @@ pub(super) struct Policy<'a> {
     /// `None` allows all.
     injectivity: Option<&'a dyn Injectivity>,
     orientation: Orientation,
-    lemmas: LemmaUse,
+    instances: Instances,
 }
 
 impl Policy<'static> {
     pub const FIRST: Self =
-        Policy { injectivity: None, orientation: Orientation::BySize, lemmas: LemmaUse::Closed };
+        Policy { injectivity: None, orientation: Orientation::BySize, instances: Instances::Closed };
+    pub const SPECIAL_CASE: Self = Policy { instances: Instances::Untyped, ..Policy::FIRST };
 }
 
 /// How a search ended.
@@ -138,7 +146,7 @@ impl<'a> Solver<'a> {
         let roots = aim.subjects();
         let base = roots.iter().fold(hypotheses, |base, &term| base.max(judge.terms.scope(term)));
         Solver {
-            graph: Graph::new(judge.detail == Detail::Steps, true),
+            graph: Graph::new(judge.detail == Detail::Steps, Some(base)),
             judge,
             hypotheses,
             base,
@@ -183,31 +191,35 @@ impl<'a> Solver<'a> {
         let most_uses = MOST_USES.saturating_mul(scale).saturating_add(4 * self.graph.size());
         let mut rounds_left =
             MOST_ROUNDS_OF_USES.saturating_mul(scale).saturating_add(self.graph.size() + equations);
-        let mut busy_rounds = 0;
-        loop {
+        let most_steps = MOST_STEPS_WITH_LAWS.saturating_mul(scale as u64) + 4_000 * self.graph.size() as u64;
+        let last_step = self.judge.budget.left().saturating_sub(most_steps);
+        for round in 1_usize.. {
             let before = (self.progress(), self.uses);
             if self.settle()? || self.explore_queue()? {
                 return Ok(Ending::Met);
             }
-            if self.uses > most_uses || rounds_left == 0 {
-                return Ok(Ending::Stopped(Doubt::Growth));
+            let is_overdue = self.judge.budget.left() + self.forms.steps_computing < last_step
+                && self.judge.detail == Detail::Results
+                && !self.laws.all.is_empty();
+            if self.uses > most_uses || rounds_left == 0 || is_overdue {
+                break;
             }
             let mut view = self.view()?;
             self.compute(&mut view)?;
             self.use_laws(&mut view)?;
             rounds_left -= usize::from(self.uses > before.1);
-            if self.is_at_rest(before.0) {
-                busy_rounds = 0;
-                if !self.go_further(view)? {
-                    return Ok(self.ending());
-                }
-            } else {
-                busy_rounds += 1;
-                if busy_rounds % PATIENCE == 0 && self.uses > 0 {
-                    self.go_further_anyway()?;
-                }
+            if self.is_at_rest(before.0) && !self.go_further(&mut view)? {
+                return self.ending(&view);
+            }
+            self.candidates.waited += 1;
+            // Closed equations seldom need it, and their searches may be long.
+            if self.candidates.waited >= PATIENCE && (self.uses > 0 || round.is_power_of_two()) {
+                self.go_further_anyway()?;
+                // The graph may double in each round, so the next chance must come soon.
+                self.candidates.waited = PATIENCE - 2;
             }
         }
+        Ok(Ending::Stopped(Doubt::Growth))
     }
 
     /// Tells the graph the hypotheses, and gives their number.
@@ -232,11 +244,11 @@ impl<'a> Solver<'a> {
         [Self::align_binders, Self::meet_functions, Self::close_cycles, Self::judge_candidates];
 
     /// Runs the dearer stages until one has something to add, and tells whether one had.
-    fn go_further(&mut self, mut view: View) -> Outcome<bool> {
+    fn go_further(&mut self, view: &mut View) -> Outcome<bool> {
         let late: [Stage<'a>; 4] = [Self::resume, Self::open_folds, Self::find_overlaps, Self::retry_slow];
         for stage in Self::EARLY_STAGES.into_iter().chain(late) {
             let before = self.progress();
-            stage(self, &mut view)?;
+            stage(self, view)?;
             if !self.is_at_rest(before) {
                 return Ok(true);
             }
@@ -244,7 +256,7 @@ impl<'a> Solver<'a> {
         Ok(false)
     }
 
-    /// One endless unfolding must not hide what the other hypotheses give.
+    /// One endless unfolding, or one stage that always has more, must not hide what the other hypotheses give.
     fn go_further_anyway(&mut self) -> Outcome<()> {
         for stage in Self::EARLY_STAGES.into_iter().chain([Self::resume as Stage<'a>]) {
             if self.settle()? {
@@ -273,15 +285,18 @@ impl<'a> Solver<'a> {
         })
     }
 
-    fn ending(&mut self) -> Ending {
+    fn ending(&mut self, view: &View) -> Outcome<Ending> {
         if self.sees_hard_rewrite() {
             self.doubt(Doubt::Pattern);
         }
-        match (self.forms.cycle.take(), self.doubt) {
+        if self.may_miss_fixed_points(view)? {
+            self.doubt(Doubt::FixedPoint);
+        }
+        Ok(match (self.forms.cycle.take(), self.doubt) {
             (Some(cycle), _) => Ending::Looped(cycle),
             (None, Some(doubt)) => Ending::Stopped(doubt),
             (None, None) => Ending::Saturated,
-        }
+        })
     }
 
     fn progress(&self) -> (usize, usize, usize) {
@@ -323,7 +338,7 @@ impl<'a> Solver<'a> {
 }
 
 impl Aim {
-    fn subjects(self) -> Vec<Term> {
+    pub fn subjects(self) -> Vec<Term> {
         match self {
             Aim::Equal(left, right) => vec![left, right],
             Aim::Head(term, _) => vec![term],

@@ -5,8 +5,9 @@ use super::matching::{Match, Matcher, as_hole};
 use super::overlaps::Rule;
 use super::unifying::Unifier;
 use super::view::View;
+use crate::equality::refutation::arithmetic::is_identity;
 use crate::equality::{Detail, Judge};
-use crate::{Context, Doubt, Meaning, Node, Outcome, Role, Term, Terms, Work};
+use crate::{Context, Doubt, Global, Literal, Meaning, Node, Outcome, Role, Term, Terms, Work};
 
 impl Solver<'_> {
     /// A part of a law's left side may compute, once a variable has a value or a hypothesis gives it one.
@@ -22,8 +23,10 @@ impl Solver<'_> {
             Some((subject, Some(branches)))
                 if let Some((hole, _)) = as_hole(self.judge.terms, subject, &rule.holes) =>
             {
+                let constructors: Vec<_> =
+                    self.judge.terms.branches(branches).map(|branch| branch.0).collect();
                 match self
-                    .constructor_patterns(hole, branches)?
+                    .constructor_patterns(hole, &constructors)?
                     .filter(|_| self.judge.terms.head(subject) == subject)
                 {
                     Some(patterns) => {
@@ -32,7 +35,11 @@ impl Solver<'_> {
                     None => self.doubt(Doubt::Pattern),
                 }
             }
-            Some((subject, _)) if self.is_open(subject) && !self.never_computes(subject) => {
+            Some((subject, _))
+                if self.is_open(subject)
+                    && !self.never_computes(subject)
+                    && !self.agrees_with(rule, subject)? =>
+            {
                 self.doubt(Doubt::Pattern)
             }
             _ => {}
@@ -60,7 +67,7 @@ impl Solver<'_> {
             }
         }
         for (values, replacement) in instances {
-            let unifier = Unifier { values, needs_hypotheses: false };
+            let unifier = Unifier { values, ..Unifier::default() };
             let Some(sides) = self.instance(rule, &unifier)? else { continue };
             let terms = &mut *self.judge.terms;
             let redex = replacement.map_or(sides[0], |(child, value)| {
@@ -87,35 +94,84 @@ impl Solver<'_> {
         operands.len() < primitive.arity() || operands.iter().take(primitive.arity()).any(is_unknown)
     }
 
-    /// Each constructor of the branches at new variables, unless its type may not be that of `hole`.
-    fn constructor_patterns(&mut self, hole: Context, branches: Term) -> Outcome<Option<Vec<Term>>> {
+    /// Whether `call` is a primitive that computes only once each variable of the law is a literal, and the law is then true.
+    fn agrees_with(&mut self, rule: &Rule, call: Term) -> Outcome<bool> {
+        let (terms, (head, arguments)) = (&*self.judge.terms, self.judge.terms.spine(call));
+        let Some(Meaning::Primitive(primitive)) = terms.meaning(head) else { return Ok(false) };
+        let operands = &arguments[..primitive.arity().min(arguments.len())];
+        if !rule.holes.iter().all(|&hole| operands.contains(&terms.variable(hole))) {
+            return Ok(false);
+        }
+        let Some(sides) = self.instance(rule, &Unifier::default())? else { return Ok(false) };
+        let (Some(left), Some(right)) = (self.normal_form(sides[0])?, self.normal_form(sides[1])?) else {
+            return Ok(false);
+        };
+        is_identity(&mut self.judge, self.base, [left, right])
+    }
+
+    /// A law about every term of a type is about its rigid terms too, and two of those may clash.
+    pub(super) fn add_examples(&mut self, hole: Context) -> Outcome<()> {
+        let of = self.judge.terms.binding(hole).1;
+        let of = self.judge.inquire(Detail::Results, |judge| judge.reducer().head_form(of))?;
+        let (terms, system) = (&mut *self.judge.terms, self.judge.system);
+        let examples = match (terms.node(terms.head(of)), system.literal_types) {
+            (_, Some((integer, _))) if of == integer => {
+                [0, 1].map(|value| terms.make(Node::Integer(value))).into()
+            }
+            (_, Some((_, string))) if of == string => {
+                ["", "a"].map(|text| terms.make_literal(Literal::Text(text.into()))).into()
+            }
+            (Node::Global(data), _) => {
+                let constructors = terms.declaration(data).constructors.clone();
+                self.constructor_patterns(hole, &constructors)?.unwrap_or_default()
+            }
+            (Node::Sort(sort), _) => {
+                let parts = [(); 2].map(|()| self.copy(&[hole])[0]);
+                let (name, terms) = (self.judge.terms.binding(hole).0, &mut *self.judge.terms);
+                let own = terms.make(Node::Bound(0));
+                let mut product = |above, name, domain, body| {
+                    let is_formed = system.product_sorts(above, sort).any(|result| result == sort);
+                    is_formed.then(|| terms.make(Node::Product(name, system.mark(above), domain, body)))
+                };
+                let arrow = product(sort, name, parts[0], parts[1]);
+                arrow
+                    .into_iter()
+                    .chain(system.sorts_above(sort).find_map(|above| product(above, name, of, own)))
+                    .collect()
+            }
+            _ => Vec::new(),
+        };
+        self.unexplored.extend(examples);
+        Ok(())
+    }
+
+    /// Each constructor at new variables, unless its type may not be that of `hole`.
+    fn constructor_patterns(&mut self, hole: Context, constructors: &[Global]) -> Outcome<Option<Vec<Term>>> {
         let (of, base) = (self.judge.terms.binding(hole).1, self.base);
-        let constructors: Vec<_> = self.judge.terms.branches(branches).map(|branch| branch.0).collect();
         self.judge.inquire(Detail::Results, |judge| {
             let data = judge.reducer().head_form(of)?;
-            let (indices, mut patterns) = (judge.terms.spine(data).1, Vec::new());
-            for constructor in constructors {
-                let declaration = judge.terms.declaration(constructor).clone();
-                let (fields, result) = judge.reducer().telescope(base, declaration.types[0])?;
-                let (mut values, wanted): (Vec<_>, _) = (
-                    fields.iter().map(|&field| judge.terms.variable(field)).collect(),
-                    judge.terms.spine(result).1,
-                );
-                if wanted.len() != indices.len() {
-                    return Ok(None);
-                }
-                for (wanted, &index) in wanted.into_iter().zip(&indices) {
-                    match values.iter().position(|&value| value == wanted) {
-                        Some(position) => values[position] = index,
-                        None if judge.terms.identical(wanted, index) => {}
-                        None => return Ok(None),
-                    }
-                }
-                patterns.push(judge.terms.apply(declaration.term, &values));
-            }
-            Ok(Some(patterns))
+            constructors.iter().map(|&constructor| pattern_of(judge, base, data, constructor)).collect()
         })
     }
+}
+
+/// The constructor at new variables, if that has the type `data` with no help from a branch's equations.
+fn pattern_of(judge: &mut Judge, base: Context, data: Term, constructor: Global) -> Outcome<Option<Term>> {
+    let declaration = judge.terms.declaration(constructor).clone();
+    let (fields, result) = judge.reducer().telescope(base, declaration.types[0])?;
+    let (terms, mut parent, mut values) = (&mut *judge.terms, base, Vec::new());
+    let (wanted, indices) = (terms.spine(result).1, terms.spine(data).1);
+    for &field in &fields {
+        let index = wanted.iter().zip(&indices).find(|pair| *pair.0 == terms.variable(field));
+        values.push(index.map(|pair| *pair.1).unwrap_or_else(|| {
+            let (name, of) = terms.binding(field);
+            let of = terms.substitute(of, &fields[..values.len()], &values);
+            parent = terms.fresh_variable(parent.max(terms.scope(of)), name, of);
+            terms.variable(parent)
+        }));
+    }
+    let found = terms.substitute(result, &fields, &values);
+    Ok(terms.identical(found, data).then(|| terms.apply(declaration.term, &values)))
 }
 
 /// What a stuck `case`, call or primitive waits for, with the branches if it is a `case`.

@@ -10,7 +10,7 @@ use super::unifying::{Unification, Unifier};
 use super::view::View;
 use super::{Orientation, Solver};
 use crate::system::Pattern;
-use crate::{Context, Doubt, Global, Node, Outcome, Term, Terms};
+use crate::{Context, Doubt, Global, Node, Outcome, System, Term, Terms};
 
 #[derive(Clone)]
 enum Source {
@@ -30,6 +30,12 @@ pub(super) struct Rule {
 impl Rule {
     fn is_reversible(&self) -> bool {
         matches!(&self.source, Source::Law(law) if law.is_reversible)
+    }
+
+    /// Two reversible laws lead back to their peak, and no hypothesis makes two rigid patterns overlap.
+    fn may_meet(&self, other: &Rule, system: &System) -> bool {
+        let is_rigid = |rule: &Rule| matches!(rule.source, Source::Rewrite(number) if !system.unusual_rewrites.contains(&number));
+        !(self.is_reversible() && other.is_reversible() || is_rigid(self) && is_rigid(other))
     }
 }
 
@@ -52,15 +58,13 @@ impl Solver<'_> {
             |class| view.reduced_in(class).map(|member| member.form.term).find(|&term| !self.is_open(term));
         let crowded: Vec<_> =
             view.classes().filter(|&class| view.reduced_in(class).count() > 1).filter_map(closed).collect();
-        let rules = self.rules.copies.clone();
+        let (rules, system) = (self.rules.copies.clone(), self.judge.system);
         for [outer, _] in &rules {
             for (way, part) in places(self.judge.terms, outer.left, &outer.holes) {
                 if let Source::Law(_) = outer.source {
                     self.overlap_computation(view, outer, part, &crowded)?;
                 }
-                for [_, inner] in
-                    rules.iter().filter(|inner| !(outer.is_reversible() && inner[1].is_reversible()))
-                {
+                for [_, inner] in rules.iter().filter(|inner| outer.may_meet(&inner[1], system)) {
                     let holes = [&outer.holes[..], &inner.holes].concat();
                     let mut unification =
                         Unification { solver: self, view, holes: &holes, crowded: &crowded };
@@ -77,7 +81,9 @@ impl Solver<'_> {
                             (&outer.source, &inner.source),
                             (Source::Rewrite(_), Source::Rewrite(_))
                         );
-                        if unifier.needs_hypotheses || !is_known {
+                        if unifier.is_circular {
+                            self.laws.overlap_at_fixed_point = true;
+                        } else if unifier.needs_hypotheses || !is_known {
                             self.add_pair(view, [outer, inner], &way, &unifier)?;
                         }
                     }
@@ -225,8 +231,11 @@ impl Solver<'_> {
         for law in self.laws.all.clone().iter().filter(|law| !law.is_reversible) {
             let mut unification = Unification { solver: self, view, holes: &law.variables, crowded: &[] };
             for &part in &parts {
-                is_reducible =
-                    is_reducible || !unification.by_shape(law.left, part, Unifier::default())?.is_empty();
+                is_reducible = is_reducible
+                    || unification
+                        .by_shape(law.left, part, Unifier::default())?
+                        .iter()
+                        .any(|found| !found.is_circular);
             }
         }
         Ok(is_reducible)

@@ -1,9 +1,9 @@
 //! Injectivity and distinctness: what follows when two rigid terms meet in one class.
 
-use super::Solver;
+use super::{Instances, Solver};
 use crate::equality::{Cause, Clash, Judge};
 use crate::reduction::Reducer;
-use crate::{Context, Outcome, Term};
+use crate::{Context, Node, Outcome, Term};
 
 /// Pairs of parts, and the variable at which bodies were opened.
 type Parts = (Vec<(Term, Term)>, Option<Context>);
@@ -31,6 +31,9 @@ impl Solver<'_> {
     }
 
     fn meet(&mut self, left: Term, right: Term) -> Outcome<()> {
+        if self.policy.instances == Instances::Untyped && may_differ_in_sort(&mut self.judge, left, right)? {
+            self.graph.clash.get_or_insert(Clash { left, right, by_sorts: true });
+        }
         let (parts, variable) = match decompose(&mut self.judge, left, right, self.base)? {
             Ok(parts) => parts,
             Err(clash) => {
@@ -89,6 +92,18 @@ pub fn decompose(
     } else {
         Err(Clash { left, right, by_sorts: false })
     })
+}
+
+/// Whether these are products whose domains would clash, if both still had a sort.
+pub(in crate::equality) fn may_differ_in_sort(judge: &mut Judge, left: Term, right: Term) -> Outcome<bool> {
+    let (Node::Product(_, _, left, _), Node::Product(_, _, right, _)) =
+        (judge.terms.node(left), judge.terms.node(right))
+    else {
+        return Ok(false);
+    };
+    Ok(judge.system.keeps_sorts
+        && !judge.terms.identical(left, right)
+        && (judge.sorts_outright(left)?.is_empty() || judge.sorts_outright(right)?.is_empty()))
 }
 
 fn differ_in_sort(judge: &mut Judge, left: Term, right: Term) -> Outcome<bool> {

@@ -5,9 +5,7 @@ use std::rc::Rc;
 use super::Solver;
 use crate::equality::{Cause, Detail};
 use crate::reduction::Reduction;
-use crate::{Context, Doubt, Outcome, Term, Work};
-
-const STEPS_TO_NORMALISE: u64 = 200_000;
+use crate::{Context, Doubt, Outcome, Term};
 
 impl Solver<'_> {
     /// The result of this one of the spec's rewrites, if it fits `redex` as it stands.
@@ -63,18 +61,13 @@ impl Solver<'_> {
 
     /// The normal form, unless it is long in coming.
     pub(super) fn normalise(&mut self, term: Term) -> Outcome<Option<Term>> {
-        let normal = self.judge.reducer().within(STEPS_TO_NORMALISE, |reducer| {
-            reducer.normalise_by_substitution(term, &mut Default::default())
-        })?;
+        let normal = self.judge.reducer().early_normal_form(term)?;
         self.judge.note_computation(term, normal.unwrap_or(term));
         self.graph.hear_facts(&mut self.judge).map(|()| normal)
     }
 
     /// As [`normalise`](Self::normalise), but the graph hears nothing.
     pub(super) fn normal_form(&mut self, term: Term) -> Outcome<Option<Term>> {
-        let mut reducer = self.judge.apart(Detail::Results).into_reducer();
-        reducer.within(STEPS_TO_NORMALISE, |reducer| {
-            reducer.normalise_by_substitution(term, &mut Default::default())
-        })
+        self.judge.apart(Detail::Results).into_reducer().early_normal_form(term)
     }
 }

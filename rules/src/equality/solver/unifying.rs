@@ -11,6 +11,8 @@ pub(super) struct Unifier {
     pub values: Values,
     /// Some part of it holds only by the hypotheses.
     pub needs_hypotheses: bool,
+    /// Some hole would have to be its own part, and has been given no value.
+    pub is_circular: bool,
 }
 
 impl Unifier {
@@ -71,6 +73,12 @@ impl Unification<'_, '_> {
                 so_far.bind(terms, hole, other);
                 return Ok(vec![so_far]);
             }
+        }
+        let is_own_part = |side, other| hole(terms, side).is_some_and(|hole| terms.mentions(other, hole));
+        if is_own_part(left, right) || is_own_part(right, left) {
+            let mut found = self.in_one_class(left, right, &so_far)?;
+            found.push(Unifier { is_circular: true, ..so_far });
+            return Ok(found);
         }
         if [left, right]
             .iter()

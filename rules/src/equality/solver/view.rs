@@ -27,7 +27,10 @@ pub(super) struct View {
     class_of: Vec<Class>,
     /// Positions in `members`.
     classes: Vec<SmallVec<[u32; 2]>>,
-    simplest: FxHashMap<Class, Term>,
+    /// With whether it is simplest all the way down, and not cut where a cycle came back.
+    simplest: FxHashMap<Class, (Term, bool)>,
+    unfinished: Vec<Class>,
+    cuts: usize,
 }
 
 impl View {
@@ -93,7 +96,14 @@ impl Solver<'_> {
             }
             other.form.status = status;
         }
-        Ok(View { members, class_of, classes, simplest: FxHashMap::default() })
+        Ok(View {
+            members,
+            class_of,
+            classes,
+            simplest: FxHashMap::default(),
+            unfinished: Vec::new(),
+            cuts: 0,
+        })
     }
 
     pub(super) fn class(&self, view: &View, term: Term) -> Option<Class> {
@@ -104,29 +114,49 @@ impl Solver<'_> {
     /// the smallest. It is the same for a whole class.
     pub(super) fn simplest(&mut self, view: &mut View, term: Term) -> Outcome<Term> {
         let Some(class) = self.class(view, term) else { return Ok(term) };
-        if let Some(&known) = view.simplest.get(&class) {
+        if let Some(&(known, is_finished)) = view.simplest.get(&class) {
+            view.cuts += usize::from(!is_finished);
             return Ok(known);
         }
         let members: Vec<_> = view.reduced_in(class).collect();
-        let cost = |solver: &Self, member: &Member, term| {
+        let cost = |solver: &Self, member: &Member, is_cut, term| {
             let terms = &*solver.judge.terms;
-            (terms.scope(term).max(solver.base), member.form.status, terms.size(term), terms.nameless(term))
+            (
+                terms.scope(term).max(solver.base),
+                is_cut,
+                member.form.status,
+                terms.size(term),
+                terms.nameless(term),
+            )
         };
-        let Some(first) = members.iter().min_by_key(|member| cost(self, member, member.form.term)) else {
+        let Some(first) = members.iter().min_by_key(|member| cost(self, member, false, member.form.term))
+        else {
             return Ok(term);
         };
-        // A cycle that comes back to this class finds a finite term here.
-        view.simplest.insert(class, first.form.term);
-        let mut built = Vec::new();
+        // A cycle that comes back to this class is cut with a term as it stands.
+        view.simplest.insert(class, (first.form.term, false));
+        let (cuts, unfinished, mut built) = (view.cuts, view.unfinished.len(), Vec::new());
         for member in &members {
+            view.cuts = cuts;
             let term = crate::recurse(|| self.with_simplest_children(view, member.form))?;
-            built.push((cost(self, member, term), term, member.form));
+            built.push((cost(self, member, view.cuts > cuts, term), term, member.form));
         }
-        let Some((_, best, form)) = built.into_iter().min_by_key(|built| built.0) else { return Ok(term) };
+        let Some(((_, is_cut, ..), best, form)) = built.into_iter().min_by_key(|built| built.0) else {
+            return Ok(term);
+        };
         if best != form.term {
             self.graph.mirror(self.judge.terms, best, form.variable);
         }
-        view.simplest.insert(class, best);
+        view.cuts = cuts + usize::from(is_cut);
+        view.simplest.insert(class, (best, !is_cut));
+        if is_cut {
+            view.unfinished.push(class);
+        } else {
+            // The classes on a cycle through this one can now do better.
+            for class in view.unfinished.drain(unfinished..) {
+                view.simplest.remove(&class);
+            }
+        }
         Ok(best)
     }
 
