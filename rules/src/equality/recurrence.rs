@@ -58,13 +58,18 @@ pub(super) fn key(judge: &mut Judge, base: Context, sides: [Term; 2]) -> Outcome
     if judge.terms.recursive_arity(head).is_some() && judge.terms.recursive_arity(other).is_some() {
         let passive = [accumulators(judge, head, &arguments)?, accumulators(judge, other, &others)?];
         if judge.terms.identical(head, other) {
-            for &position in passive[0].iter().filter(|position| passive[1].contains(position)) {
-                [arguments[position], others[position]] =
-                    innermost_difference(judge, [arguments[position], others[position]]);
+            for &Accumulator { position, is_inspected, is_mixed } in
+                passive[0].iter().filter(|one| passive[1].contains(one))
+            {
+                let pair = [arguments[position], others[position]];
+                let matters = if judge.terms.identical(pair[0], pair[1]) { is_mixed } else { is_inspected };
+                if !matters {
+                    [arguments[position], others[position]] = innermost_difference(judge, pair);
+                }
             }
         } else {
-            passive[0].iter().for_each(|&position| arguments[position] = Term::HOLE);
-            passive[1].iter().for_each(|&position| others[position] = Term::HOLE);
+            passive[0].iter().for_each(|passive| arguments[passive.position] = Term::HOLE);
+            passive[1].iter().for_each(|passive| others[passive.position] = Term::HOLE);
         }
     }
     let (left, right) = (judge.terms.apply(head, &arguments), judge.terms.apply(other, &others));
@@ -88,8 +93,17 @@ fn innermost_difference(judge: &Judge, mut sides: [Term; 2]) -> [Term; 2] {
     if terms.identical(sides[0], sides[1]) { [Term::HOLE; 2] } else { sides }
 }
 
-/// The positions of the arguments that have no say in which calls `function` goes on to make.
-fn accumulators(judge: &mut Judge, function: Term, arguments: &[Term]) -> Outcome<Vec<usize>> {
+/// An argument that has no say in which calls a function goes on to make.
+#[derive(PartialEq)]
+struct Accumulator {
+    position: usize,
+    /// In a later call it may stand under a head that is not rigid, which can undo a difference.
+    is_inspected: bool,
+    /// It may stand there with another accumulator, and undo a difference in that.
+    is_mixed: bool,
+}
+
+fn accumulators(judge: &mut Judge, function: Term, arguments: &[Term]) -> Outcome<Vec<Accumulator>> {
     let Some((mut body, _)) = judge.reducer().unfold_recursive(function) else { return Ok(Vec::new()) };
     let mut parameters = Vec::new();
     while let Node::Lambda(name, domain, inner) = judge.terms.node(body) {
@@ -136,14 +150,37 @@ fn accumulators(judge: &mut Judge, function: Term, arguments: &[Term]) -> Outcom
     if deciding.iter().any(|&part| may_call(judge, function, part)) {
         return Ok(Vec::new());
     }
-    let mut passive: Vec<_> = (0..parameters.len().min(arguments.len())).collect();
-    while let Some(part) = deciding.pop() {
-        for position in passive.extract_if(.., |position| judge.terms.mentions(part, parameters[*position])) {
-            deciding.extend(calls.iter().map(|call| call[position]));
+    let terms = &*judge.terms;
+    // The positions whose arguments can come to stand in these terms.
+    let feeding = |mut parts: Vec<Term>| {
+        let (mut others, mut found) = (Vec::from_iter(0..parameters.len()), Vec::new());
+        while let Some(part) = parts.pop() {
+            for position in others.extract_if(.., |position| terms.mentions(part, parameters[*position])) {
+                parts.extend(calls.iter().map(|call| call[position]));
+                found.push(position);
+            }
         }
-    }
+        found
+    };
+    let (deciding, mut passive) =
+        (feeding(deciding), Vec::from_iter(0..parameters.len().min(arguments.len())));
+    passive.retain(|position| !deciding.contains(position));
+    let updates = calls.iter().flat_map(|call| passive.iter().map(|&position| call[position]));
+    let parts = updates.flat_map(|update| terms.subterms(update, |_| true));
+    let inspecting: Vec<_> =
+        parts.filter(|&part| terms.node(part).children().is_some() && !terms.is_rigid(part)).collect();
+    let mixes = |&part: &Term| {
+        passive.iter().filter(|&&position| terms.mentions(part, parameters[position])).count() > 1
+    };
+    let (mixed, inspected) =
+        (feeding(inspecting.iter().copied().filter(mixes).collect()), feeding(inspecting));
     passive.retain(|&position| !may_call(judge, function, arguments[position]));
-    Ok(passive)
+    let accumulator = |position| Accumulator {
+        position,
+        is_inspected: inspected.contains(&position),
+        is_mixed: mixed.contains(&position),
+    };
+    Ok(passive.into_iter().map(accumulator).collect())
 }
 
 /// Whether `term` mentions `function`, or a name whose value may.

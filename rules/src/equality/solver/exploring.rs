@@ -83,6 +83,7 @@ impl Solver<'_> {
                 self.graph.mirror(self.judge.terms, term, variable);
             }
             self.forms.all.push(Form { term, variable, children, status, call: None });
+            self.fields.note(self.judge.terms, self.forms.all[next]);
         }
         let form = &mut self.forms.all[position];
         self.forms.changes += usize::from(status > form.status);

@@ -1,16 +1,13 @@
 //! Folded calls. One equals its stuck body, whose branches hold more calls, so those are explored
 //! only where a difference between two bodies could still go away.
 
-use std::rc::Rc;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Solver;
 use super::exploring::Status;
-use super::laws::Law;
 use super::view::{Class, Member, View};
 use crate::equality::graph::Graph;
-use crate::equality::{Detail, recurrence};
+use crate::equality::recurrence;
 use crate::{Doubt, Node, Outcome, Term, Work};
 
 const DEEPEST: u32 = 40;
@@ -20,9 +17,6 @@ pub(super) struct Folds {
     depth: u32,
     /// The first pair of calls that was opened with each [`recurrence::key`].
     opened: FxHashMap<Term, [Term; 2]>,
-    /// How many of the laws have had their calls written out.
-    laws: usize,
-    functions: FxHashSet<Term>,
 }
 
 impl Solver<'_> {
@@ -47,7 +41,7 @@ impl Solver<'_> {
         Ok(())
     }
 
-    fn is_choice(&self, term: Term) -> bool {
+    pub(super) fn is_choice(&self, term: Term) -> bool {
         let (head, count) = self.judge.terms.head_and_count(term);
         matches!(self.judge.terms.node(head), Node::Case(..))
             || self.judge.terms.computing_arity(head).is_some_and(|arity| count > arity)
@@ -66,10 +60,10 @@ impl Solver<'_> {
             .into_iter()
             .filter(|member| member.children.is_some() && self.is_choice(member.form.term))
             .collect();
-        if self.open_for_laws(&choices)? || !choices.iter().any(|member| self.is_closed_up(member)) {
+        if self.open_for_laws(&choices) || !choices.iter().any(|member| self.is_closed_up(member)) {
             return Ok(());
         }
-        let classes = self.classes_in_question(view);
+        let classes = self.classes_from(view, &self.roots);
         let asked: Vec<_> = choices.into_iter().filter(|member| classes.contains(&member.class)).collect();
         let (mut hoped, mut rivals) = (self.graph.supposing(), Vec::new());
         loop {
@@ -154,9 +148,9 @@ impl Solver<'_> {
         recurrence::key(&mut self.judge, self.base, [first, second]).map(Some)
     }
 
-    /// All that the roots lead to, short of the branches of folded calls.
-    fn classes_in_question(&self, view: &View) -> FxHashSet<Class> {
-        let mut pending: Vec<_> = self.roots.iter().filter_map(|&root| self.class(view, root)).collect();
+    /// All that these terms lead to, short of the branches of folded calls.
+    pub(super) fn classes_from(&self, view: &View, roots: &[Term]) -> FxHashSet<Class> {
+        let mut pending: Vec<_> = roots.iter().filter_map(|&root| self.class(view, root)).collect();
         let mut classes = FxHashSet::default();
         while let Some(class) = pending.pop() {
             if classes.insert(class) {
@@ -182,92 +176,22 @@ impl Solver<'_> {
         self.folds.depth <= DEEPEST
     }
 
-    /// A law about a call must also match its body written out, and one about a `case` must see
-    /// the branches of a folded call. Tells whether that has added anything.
-    fn open_for_laws(&mut self, choices: &[Member]) -> Outcome<bool> {
-        let (terms, before) = (&*self.judge.terms, self.progress());
-        let is_written_out = |member: &Member| {
-            member.form.call.is_none_or(|call| {
-                !terms.subterms(member.form.term, |_| true).any(|part| part == terms.head(call))
-            })
+    /// A law about a `case` must see the branches of a folded call. Tells whether that has added anything.
+    fn open_for_laws(&mut self, choices: &[Member]) -> bool {
+        let terms = &*self.judge.terms;
+        let has_case = |pattern| {
+            terms
+                .subterms(pattern, |part| self.is_open(part))
+                .any(|part| matches!(terms.node(part), Node::Case(..)))
         };
-        if choices.iter().any(is_written_out) {
-            for number in self.folds.laws..self.laws.all.len() {
-                self.add_folding_laws(self.laws.all[number].pattern)?;
-            }
-            self.folds.laws = self.laws.all.len();
-        }
-        let is_case = |solver: &Self, part| matches!(solver.judge.terms.node(part), Node::Case(..));
         let closed_up: Vec<_> = choices.iter().filter(|member| self.is_closed_up(member)).collect();
-        if !closed_up.is_empty()
-            && self.laws.all.iter().any(|law| !self.open_parts(law.pattern, is_case).is_empty())
-            && self.may_go_deeper()
-        {
+        let opens = !closed_up.is_empty()
+            && self.laws.all.iter().any(|law| has_case(law.pattern))
+            && self.may_go_deeper();
+        if opens {
             self.unexplored
                 .extend(closed_up.iter().map(|member| member.form.children.unwrap_or_default()[1]));
         }
-        Ok(!self.is_at_rest(before))
-    }
-
-    /// For each call in `pattern`, and each function that it leads to, a law that only finds the call from its body.
-    fn add_folding_laws(&mut self, pattern: Term) -> Outcome<()> {
-        let terms = &*self.judge.terms;
-        let is_call = |&part: &Term| {
-            let (head, count) = terms.head_and_count(part);
-            terms.recursive_arity(head) == Some(count)
-        };
-        let calls: Vec<_> = terms
-            .subterms(pattern, |part| self.is_open(part) || terms.loose(part) > 0)
-            .filter(is_call)
-            .collect();
-        for call in calls {
-            let head = self.judge.terms.head(call);
-            if self.judge.terms.loose(head) > 0 {
-                self.doubt(Doubt::Pattern);
-                continue;
-            }
-            let general = self.folds.functions.insert(head).then(|| self.general_call(head));
-            for call in general.into_iter().chain((self.judge.terms.loose(call) == 0).then_some(call)) {
-                let pattern = self.judge.inquire(Detail::Results, |judge| {
-                    let body = judge.reducer().unfold_call(call);
-                    judge.reducer().rolled_head_form(body)
-                })?;
-                let variables = self.variables_of(&[call]).into();
-                self.laws.all.push(Rc::new(Law {
-                    variables,
-                    left: call,
-                    right: call,
-                    pattern,
-                    lemma: None,
-                    is_reversible: true,
-                }));
-                self.laws.changes += 1;
-                if general == Some(call) {
-                    crate::recurse(|| self.add_folding_laws(pattern))?;
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// A recursive function at new variables.
-    fn general_call(&mut self, function: Term) -> Term {
-        let mut reducer = self.judge.apart(Detail::Results).into_reducer();
-        let (mut call, mut body) = (function, reducer.unfold_call(function));
-        let (terms, mut parent) = (reducer.terms, self.base);
-        for _ in 0..terms.recursive_arity(function).unwrap_or(0) {
-            let Node::Lambda(name, domain, inner) = terms.node(body) else { break };
-            parent = terms.fresh_variable(parent.max(terms.scope(domain)), name, domain);
-            (call, body) = (terms.apply(call, &[terms.variable(parent)]), terms.open(inner, parent));
-        }
-        call
-    }
-
-    fn open_parts(&self, pattern: Term, is_wanted: fn(&Self, Term) -> bool) -> Vec<Term> {
-        self.judge
-            .terms
-            .subterms(pattern, |part| self.is_open(part))
-            .filter(|&part| is_wanted(self, part))
-            .collect()
+        opens
     }
 }

@@ -7,12 +7,11 @@ use super::laws::Law;
 use super::matching::{Match, Matcher, Values};
 use super::view::View;
 use super::{Instances, Solver, Task};
-use crate::equality::{Cause, Detail, Lemma};
-use crate::{Context, Doubt, Meaning, Node, Outcome, Role, Term, Terms, Work};
+use crate::equality::{Cause, Lemma};
+use crate::{Context, Node, Outcome, Term, Terms, Work};
 
 /// One round adds no more, so that the limit on uses is not overrun by far.
 const MOST_IN_A_ROUND: usize = 3_000;
-const STEPS_TO_TYPE: u64 = 200_000;
 
 impl Solver<'_> {
     /// Tells whether the lemma is to be taken as an equation between functions instead.
@@ -109,92 +108,6 @@ impl Solver<'_> {
             None => drop(self.instantiate((law.left, law.right), law.variables.clone(), values)),
         }
         sides
-    }
-
-    /// The variables that a match may give a value of another type. The pattern settles the type of an argument of a
-    /// name, of the subject of a `case` on a data type with no indices, and of a branch beside one that is no variable.
-    /// With cumulativity it settles none, as a place may take more than the variable does.
-    pub(super) fn unchecked_variables(&self, law: &Law) -> Vec<Context> {
-        if self.judge.system.is_cumulative() {
-            return law.variables.to_vec();
-        }
-        let (terms, mut checked) = (&*self.judge.terms, Vec::new());
-        let is_hole = |term| matches!(terms.node(term), Node::Local(hole) if law.variables.contains(&hole));
-        let has_plain_data =
-            |term| is_hole(term) && terms.meaning(terms.binding(terms.scope(term)).1) == Some(Meaning::Data);
-        for part in terms.subterms(law.pattern, |part| self.is_open(part)) {
-            let head = terms.head(part);
-            match (terms.node(part), terms.node(head)) {
-                (Node::Apply(_, argument), Node::Global(_) | Node::Local(_)) if !is_hole(head) => {
-                    checked.push(argument)
-                }
-                (Node::Case(subject, branches), _) if branches != Term::HOLE => {
-                    checked.extend(has_plain_data(subject).then_some(subject));
-                    let bodies: Vec<_> =
-                        terms.branches(branches).map(|branch| terms.fields(branch.1).1).collect();
-                    let settles = |&body: &Term| !is_hole(body) && !terms.ends_in_case(body);
-                    if bodies.iter().any(settles) {
-                        checked.extend(bodies);
-                    }
-                }
-                _ => {}
-            }
-        }
-        law.variables
-            .iter()
-            .copied()
-            .filter(|&variable| !checked.contains(&terms.variable(variable)))
-            .collect()
-    }
-
-    pub(super) fn may_use(&mut self, law: &Law, unchecked: &[Context], values: &Values) -> Outcome<bool> {
-        if law.lemma.is_some() {
-            let is_allowed = self.policy.instances == Instances::Anywhere
-                || values.iter().all(|value| !self.is_open(value.1));
-            // A lemma needs a typed value, and the graph does not know the types of a branch's fields.
-            let terms = &*self.judge.terms;
-            let mut variables = values.iter().flat_map(|value| terms.variables_after(self.base, value.1));
-            if !is_allowed
-                || values.len() < law.variables.len()
-                || variables.any(|variable| terms.binding(variable).1 == Term::HOLE)
-            {
-                return Ok(false);
-            }
-        }
-        let all = all_values(self.judge.terms, &law.variables, values);
-        for &(variable, value) in values.iter().filter(|value| unchecked.contains(&value.0)) {
-            let of = self.judge.terms.binding(variable).1;
-            let of = self.judge.terms.substitute(of, &law.variables, &all);
-            if of != Term::HOLE && !self.has_type(value, of)? {
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
-
-    fn has_type(&mut self, value: Term, wanted: Term) -> Outcome<bool> {
-        if self.policy.instances == Instances::Untyped {
-            return Ok(true);
-        }
-        let typing = self.judge.typing;
-        let types = self.judge.within(STEPS_TO_TYPE, |judge| typing.types(judge, value))?.unwrap_or_default();
-        let mut is_sure = !types.is_empty();
-        for of in types {
-            if self.same(of, wanted) || typing.lies_within(&mut self.judge, of, wanted)? {
-                return Ok(true);
-            }
-            let heads = self.judge.inquire(Detail::Results, |judge| {
-                Ok([judge.reducer().head_form(of)?, judge.reducer().head_form(wanted)?])
-            })?;
-            let [first, second] =
-                heads.map(|head| self.judge.terms.node(self.judge.terms.head(head)).shape());
-            is_sure &=
-                first != second && heads.iter().all(|&head| self.judge.terms.role(head) == Role::Rigid);
-        }
-        if !is_sure {
-            self.doubt(Doubt::Pattern);
-        }
-        Ok(false)
     }
 }
 

@@ -6,6 +6,7 @@
 
 mod attempts;
 mod binders;
+mod calls;
 mod completion;
 mod computing;
 mod cycles;
@@ -20,6 +21,7 @@ mod overlaps;
 mod rigid;
 mod steps;
 mod unifying;
+mod values;
 mod view;
 
 use std::collections::VecDeque;
@@ -120,6 +122,8 @@ pub(super) struct Solver<'a> {
     candidates: completion::Candidates,
     rules: overlaps::Rules,
     folds: folds::Folds,
+    calls: calls::Calls,
+    fields: values::Fields,
     /// Pairs that a stage has dealt with, so that it does not do so again.
     handled: FxHashSet<(Task, Term, Term)>,
     /// The left side of each of the spec's rewrites that has been needed, as a term.
@@ -159,6 +163,8 @@ impl<'a> Solver<'a> {
             candidates: completion::Candidates::default(),
             rules: overlaps::Rules::default(),
             folds: folds::Folds::default(),
+            calls: calls::Calls::default(),
+            fields: values::Fields::default(),
             handled: FxHashSet::default(),
             patterns: FxHashMap::default(),
             uses: 0,
@@ -245,7 +251,8 @@ impl<'a> Solver<'a> {
 
     /// Runs the dearer stages until one has something to add, and tells whether one had.
     fn go_further(&mut self, view: &mut View) -> Outcome<bool> {
-        let late: [Stage<'a>; 4] = [Self::resume, Self::open_folds, Self::find_overlaps, Self::retry_slow];
+        let late: [Stage<'a>; 5] =
+            [Self::resume, Self::fold_bodies, Self::open_folds, Self::find_overlaps, Self::retry_slow];
         for stage in Self::EARLY_STAGES.into_iter().chain(late) {
             let before = self.progress();
             stage(self, view)?;

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::instances::all_values;
 use super::laws::Law;
-use super::matching::as_hole;
+use super::matching::{as_hole, is_fixed};
 use super::unifying::{Unification, Unifier};
 use super::view::View;
 use super::{Orientation, Solver};
@@ -59,23 +59,23 @@ impl Solver<'_> {
         let crowded: Vec<_> =
             view.classes().filter(|&class| view.reduced_in(class).count() > 1).filter_map(closed).collect();
         let (rules, system) = (self.rules.copies.clone(), self.judge.system);
+        let mut bound = Vec::new();
         for [outer, _] in &rules {
             for (way, part) in places(self.judge.terms, outer.left, &outer.holes) {
                 if let Source::Law(_) = outer.source {
                     self.overlap_computation(view, outer, part, &crowded)?;
                 }
+                let opened = self.judge.terms.replace_loose(part, |terms, index, _| {
+                    while bound.len() <= index as usize {
+                        bound.push(terms.new_root());
+                    }
+                    terms.variable(bound[index as usize])
+                });
                 for [_, inner] in rules.iter().filter(|inner| outer.may_meet(&inner[1], system)) {
                     let holes = [&outer.holes[..], &inner.holes].concat();
                     let mut unification =
                         Unification { solver: self, view, holes: &holes, crowded: &crowded };
-                    if unification.solver.judge.terms.loose(part) > 0 {
-                        let terms = &*self.judge.terms;
-                        if terms.head_and_count(part) == terms.head_and_count(inner.left) {
-                            self.doubt(Doubt::Pattern);
-                        }
-                        continue;
-                    }
-                    for unifier in unification.by_shape(part, inner.left, Unifier::default())? {
+                    for unifier in unification.by_shape(opened, inner.left, Unifier::default())? {
                         // The spec's own overlaps were checked when it was loaded.
                         let is_known = matches!(
                             (&outer.source, &inner.source),
@@ -83,6 +83,9 @@ impl Solver<'_> {
                         );
                         if unifier.is_circular {
                             self.laws.overlap_at_fixed_point = true;
+                        } else if opened != part {
+                            // A pair is not built under a binder.
+                            self.doubt(Doubt::Pattern);
                         } else if unifier.needs_hypotheses || !is_known {
                             self.add_pair(view, [outer, inner], &way, &unifier)?;
                         }
@@ -242,13 +245,13 @@ impl Solver<'_> {
     }
 }
 
-/// The parts of a left side that have holes and are none themselves, each with the way down to it.
+/// The parts of a left side that have holes or bound variables and are no holes themselves, each with the way down to it.
 fn places(terms: &Terms, left: Term, holes: &[Context]) -> Vec<(Vec<usize>, Term)> {
     let (mut pending, mut found) = (vec![(Vec::new(), left)], Vec::new());
     while let Some((way, part)) = pending.pop() {
-        let has_holes = holes.iter().any(|&hole| terms.scope(part) >= hole);
+        let varies = !is_fixed(terms, part, holes);
         if let Some((first, second)) =
-            terms.node(part).children().filter(|_| has_holes && as_hole(terms, part, holes).is_none())
+            terms.node(part).children().filter(|_| varies && as_hole(terms, part, holes).is_none())
         {
             pending
                 .extend([(0, first), (1, second)].map(|(child, part)| ([&way[..], &[child]].concat(), part)));
