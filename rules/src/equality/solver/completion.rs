@@ -9,8 +9,9 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::Solver;
+use super::cycles::on_cycles;
 use super::view::View;
-use crate::{Context, Doubt, Outcome, Term};
+use crate::{Context, Doubt, Outcome, Role, Term, Work};
 
 /// An equation that the graph has, and its sides at variables that the graph knows nothing of.
 #[derive(Clone)]
@@ -158,6 +159,23 @@ impl Solver<'_> {
         self.add_law(sides[0], sides[1])
     }
 
+    /// Two rigid sides are left to injectivity, unless that may only lead round a cycle and back to them.
+    fn sides_for_law(&mut self, view: &mut View, sides: [Term; 2]) -> Outcome<[Term; 2]> {
+        let telling = [self.most_telling(view, sides[0])?, self.most_telling(view, sides[1])?];
+        let is_rigid = |solver: &Self, term| solver.judge.terms.role(term) == Role::Rigid;
+        if !telling.iter().all(|&side| is_rigid(self, side)) {
+            return Ok(telling);
+        }
+        let mut rigid = view.reduced();
+        self.judge.spend(4 * rigid.len() as u64)?;
+        rigid.retain(|member| is_rigid(self, member.form.term));
+        let classes = sides.map(|side| self.class(view, side));
+        if !on_cycles(&rigid).iter().any(|member| classes.contains(&Some(member.class))) {
+            return Ok(telling);
+        }
+        Ok([self.simplest(view, sides[0])?, self.simplest(view, sides[1])?])
+    }
+
     /// Makes a law of the smallest candidate whose sides are still apart. The rest may then follow from it.
     pub(super) fn judge_candidates(&mut self, view: &mut View) -> Outcome<()> {
         self.candidates.waited = 0;
@@ -166,10 +184,7 @@ impl Solver<'_> {
         let mut best = None;
         for (position, candidate) in candidates.iter().enumerate() {
             if candidate.sides.iter().all(|&side| self.is_explored(side)) {
-                let sides = [
-                    self.most_telling(view, candidate.sides[0])?,
-                    self.most_telling(view, candidate.sides[1])?,
-                ];
+                let sides = self.sides_for_law(view, candidate.sides)?;
                 let size: u32 = sides.iter().map(|&side| u32::from(self.judge.terms.size(side))).sum();
                 best = Some(best.unwrap_or((size, position, sides)).min((size, position, sides)));
             }

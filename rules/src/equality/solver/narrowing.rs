@@ -76,8 +76,11 @@ impl Solver<'_> {
             });
             let computes = self.normal_form(redex)? != Some(redex);
             // A call that lacks arguments may compute once the other variables have values.
-            let may_compute = replacement.is_none_or(|(_, value)| self.judge.terms.is_partial(value));
-            if (computes || may_compute) && self.is_novel(redex, sides[1]) {
+            if replacement.is_some_and(|(_, value)| self.judge.terms.is_partial(value)) && self.is_open(redex)
+            {
+                self.doubt(Doubt::Pattern);
+            }
+            if (computes || replacement.is_none()) && self.is_novel(redex, sides[1]) {
                 self.assert_instance(rule, &unifier, sides[0])?;
                 [sides[0], redex].into_iter().try_for_each(|term| self.mirror_whole(term))?;
                 self.add_candidate(redex, sides[1]);
