@@ -222,3 +222,12 @@ fn a_law_that_unfolds_a_type_for_ever_earns_no_false_no() {
         assert A != B given (\x:*. x) == (\x:*. P A (x -> B));"#;
     check(program).with_status(3).saying("not complete");
 }
+
+#[test]
+fn a_law_whose_part_equals_a_partial_call_earns_no_false_no() {
+    let names =
+        r#"system "omega"; assume G : *; assume a : G; assume f : G -> Int -> Int; assume g h : Int -> G;"#;
+    let law = r"given f a == intAdd 1, (\(x : G) (n : Int). g (f x n)) == (\(x : G) (n : Int). h n);";
+    check(format!("{names} assert g 3 == g (f a 2) {law} assert g (f a 2) == h 2 {law}")).with_status(0);
+    check(format!("{names} assert g 3 != h 2 {law}")).with_status(3).saying("matching cannot find");
+}
