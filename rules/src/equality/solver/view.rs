@@ -65,6 +65,7 @@ impl Solver<'_> {
         let mut classes = vec![SmallVec::new(); class_of.len()];
         let mut members: Vec<Member> = Vec::with_capacity(self.forms.all.len());
         let mut known = FxHashMap::with_capacity_and_hasher(self.forms.all.len(), Default::default());
+        let mut heights = FxHashMap::default();
         for (position, &form) in self.forms.all.iter().enumerate() {
             let member = Member {
                 form,
@@ -87,8 +88,10 @@ impl Solver<'_> {
                 members.push(member);
                 continue;
             };
-            let rank = |form: Form| {
-                (form.status == Status::Written, form.call.is_some(), terms.scope(form.term).max(self.base))
+            // On a cycle, computing with `S (S a)` would go round twice, and miss what `S a` gives.
+            let mut rank = |form: Form| {
+                let scope = terms.scope(form.term).max(self.base);
+                (form.status == Status::Written, form.call.is_some(), scope, self.height(form, &mut heights))
             };
             let status = form.status.max(other.form.status);
             if rank(form) < rank(other.form) {
@@ -104,6 +107,23 @@ impl Solver<'_> {
             unfinished: Vec::new(),
             cuts: 0,
         })
+    }
+
+    /// How many rigid layers `form` computes to with no hypothesis. It is the most possible while that is not known.
+    fn height(&self, form: Form, known: &mut FxHashMap<Term, u32>) -> u32 {
+        let Some(children) = form.children.filter(|_| self.judge.terms.role(form.term) == Role::Rigid) else {
+            return 0;
+        };
+        if let Some(&height) = known.get(&form.term) {
+            return height;
+        }
+        known.insert(form.term, u32::MAX);
+        let [first, second] = children.map(|child| {
+            self.head_form_of(child).map_or(u32::MAX, |child| crate::recurse(|| self.height(child, known)))
+        });
+        let height = first.max(second).saturating_add(1);
+        known.insert(form.term, height);
+        height
     }
 
     pub(super) fn class(&self, view: &View, term: Term) -> Option<Class> {
