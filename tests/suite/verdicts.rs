@@ -231,3 +231,26 @@ fn a_law_whose_part_equals_a_partial_call_earns_no_false_no() {
     check(format!("{names} assert g 3 == g (f a 2) {law} assert g (f a 2) == h 2 {law}")).with_status(0);
     check(format!("{names} assert g 3 != h 2 {law}")).with_status(3).saying("matching cannot find");
 }
+
+/// `X` may be `Int`, so nothing that holds only of `Void` or `Unit` may be learnt of `u`.
+#[test]
+fn a_term_that_is_typed_only_in_a_branch_is_no_value_for_a_law() {
+    let names = r#"system "henk"; data Void : * = {}; data Unit : * = { U : Unit };
+        data Shape : * -> * = { OfVoid : Shape Void; OfUnit : Shape Unit; OfInt : Shape Int };
+        decl Same = \x y : Int. forall P : Int -> *. P x -> P y;
+        decl absurd (v : Void) : Int = case v of {};
+        decl zero (v : Void) : Same (absurd v) 0 = case v of {};
+        decl one (v : Void) : Same (absurd v) 1 = case v of {};
+        assume X : *; assume shape : Shape X; assume u v : X; assume c : Int;
+        assume f : Unit -> Unit; assume use : Unit -> Unit -> Int;
+        decl both = (case shape of { OfVoid => absurd u; OfUnit => use (f u) (f v); OfInt => u } : Int);"#;
+    for question in [
+        "0 == 1 given zero, one, c == (case shape of { OfVoid => absurd u; OfUnit => 0; OfInt => u } : Int)",
+        r"u == v given f == (\x:Unit. x), f == (\x:Unit. U), c == both",
+    ] {
+        check(format!("{names} assert {question};")).with_status(3).saying("not complete");
+    }
+    let defined = r"assert both == (case shape of { OfVoid => absurd u; OfUnit => use u v; OfInt => u } : Int)
+        given f == (\x:Unit. x);";
+    check(format!("{names} {defined}")).with_status(0);
+}

@@ -19,7 +19,7 @@ impl Solver<'_> {
             };
             match self.judge.terms.node(member.form.term) {
                 Node::Apply(..) => {
-                    self.apply_values(view, member, subject, rest);
+                    self.apply_values(view, member, subject, rest)?;
                     self.compute_constant(view, member)?;
                 }
                 Node::Case(..) => {
@@ -35,8 +35,12 @@ impl Solver<'_> {
     }
 
     /// Applies each function in the class, and its rigid member, to the argument.
-    fn apply_values(&mut self, view: &View, member: Member, functions: Class, argument: Term) {
-        let Some([function, _]) = member.form.children else { return };
+    fn apply_values(&mut self, view: &View, member: Member, functions: Class, argument: Term) -> Outcome<()> {
+        let Some([function, _]) = member.form.children else { return Ok(()) };
+        // One function is only a definition. With a second, or a law, it says something of its argument.
+        let is_function = |value: &Member| self.judge.terms.role(value.form.term) == Role::Function;
+        let needs_type = self.may_be_misplaced(argument)
+            && (!self.laws.all.is_empty() || view.reduced_in(functions).filter(is_function).count() > 1);
         let is_rigid = self.judge.terms.role(member.form.term) == Role::Rigid;
         for value in view.reduced_in(functions).map(|value| value.form.term) {
             let is_wanted = match self.judge.terms.role(value) {
@@ -48,10 +52,17 @@ impl Solver<'_> {
             // The value may only be this term's own function, with other members of its arguments' classes.
             let is_own = terms.head_and_count(value) == terms.head_and_count(function)
                 && self.is_congruent(value, function);
-            if is_wanted && !is_own && self.replace(member, value, argument) {
-                self.uses += usize::from(matches!(self.judge.terms.node(value), Node::Lambda(..)));
+            if !is_wanted || is_own {
+                continue;
+            }
+            let domain = if let Node::Lambda(_, domain, _) = terms.node(value) { Some(domain) } else { None };
+            let fits =
+                domain.filter(|_| needs_type).map_or(Ok(true), |domain| self.has_type(argument, domain))?;
+            if fits && self.replace(member, value, argument) {
+                self.uses += usize::from(domain.is_some());
             }
         }
+        Ok(())
     }
 
     /// Whether the arguments of two applications are equal, one by one.

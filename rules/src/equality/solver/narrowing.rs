@@ -1,13 +1,15 @@
 //! The critical pairs between a law and computation: β, `case` and calls.
 
 use super::Solver;
-use super::matching::{Match, Matcher, as_hole};
+use super::matching::{Match, Matcher, Values, as_hole};
 use super::overlaps::Rule;
 use super::unifying::Unifier;
 use super::view::View;
 use crate::equality::refutation::arithmetic::is_identity;
 use crate::equality::{Detail, Judge};
 use crate::{Context, Doubt, Global, Literal, Meaning, Node, Outcome, Role, Term, Terms, Work};
+
+const MOST_NARROWINGS: usize = 24;
 
 impl Solver<'_> {
     /// A part of a law's left side may compute, once a variable has a value or a hypothesis gives it one.
@@ -18,32 +20,7 @@ impl Solver<'_> {
         part: Term,
         crowded: &[Term],
     ) -> Outcome<()> {
-        let mut instances = Vec::new();
-        match self.judge.inquire(Detail::Results, |judge| waits_for(judge, part))? {
-            Some((subject, Some(branches)))
-                if let Some((hole, _)) = as_hole(self.judge.terms, subject, &rule.holes) =>
-            {
-                let constructors: Vec<_> =
-                    self.judge.terms.branches(branches).map(|branch| branch.0).collect();
-                match self
-                    .constructor_patterns(hole, &constructors)?
-                    .filter(|_| self.judge.terms.head(subject) == subject)
-                {
-                    Some(patterns) => {
-                        instances.extend(patterns.into_iter().map(|pattern| (vec![(hole, pattern)], None)))
-                    }
-                    None => self.doubt(Doubt::Pattern),
-                }
-            }
-            Some((subject, _))
-                if self.is_open(subject)
-                    && !self.never_computes(subject)
-                    && !self.agrees_with(rule, subject)? =>
-            {
-                self.doubt(Doubt::Pattern)
-            }
-            _ => {}
-        }
+        let mut instances = Vec::from_iter(self.narrow(rule, part)?.into_iter().map(|values| (values, None)));
         let children = self.judge.terms.node(part).children().into_iter().flat_map(<[Term; 2]>::from);
         for child in children.filter(|&child| self.judge.terms.loose(child) == 0).collect::<Vec<_>>() {
             for &subject in crowded
@@ -87,6 +64,49 @@ impl Solver<'_> {
             }
         }
         Ok(())
+    }
+
+    /// The values for the rule's variables that let `part` compute. A call stays folded until each subject has its constructor.
+    fn narrow(&mut self, rule: &Rule, whole: Term) -> Outcome<Vec<Values>> {
+        let (mut pending, mut found) = (vec![(Unifier::default(), rule.holes.clone())], Vec::new());
+        while let Some((unifier, holes)) = pending.pop() {
+            let (part, is_narrowed) = (unifier.apply(self.judge.terms, whole), !unifier.values.is_empty());
+            if is_narrowed {
+                found.push(unifier.values.clone());
+                if self.judge.terms.loose(part) > 0 || self.normal_form(part)? != Some(part) {
+                    continue;
+                }
+            }
+            match self.judge.inquire(Detail::Results, |judge| waits_for(judge, part))? {
+                Some((subject, Some(branches)))
+                    if let Some((hole, bound)) = as_hole(self.judge.terms, subject, &holes) =>
+                {
+                    let constructors: Vec<_> =
+                        self.judge.terms.branches(branches).map(|branch| branch.0).collect();
+                    let patterns = self.constructor_patterns(hole, &constructors)?;
+                    let Some(patterns) =
+                        patterns.filter(|_| bound.is_empty() && found.len() < MOST_NARROWINGS)
+                    else {
+                        self.doubt(Doubt::Pattern);
+                        continue;
+                    };
+                    for pattern in patterns.into_iter().rev() {
+                        let mut unifier = unifier.clone();
+                        unifier.bind(self.judge.terms, hole, pattern);
+                        pending.push((unifier, [holes.clone(), self.variables_of(&[pattern])].concat()));
+                    }
+                }
+                Some((subject, _))
+                    if self.is_open(subject)
+                        && !self.never_computes(subject)
+                        && (is_narrowed || !self.agrees_with(rule, subject)?) =>
+                {
+                    self.doubt(Doubt::Pattern)
+                }
+                _ => {}
+            }
+        }
+        Ok(found)
     }
 
     /// Whether `term` is a primitive with an operand that no value of a variable makes a literal.

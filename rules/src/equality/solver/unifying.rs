@@ -21,7 +21,7 @@ impl Unifier {
         terms.substitute(term, &holes, &values)
     }
 
-    fn bind(&mut self, terms: &mut Terms, hole: Context, value: Term) {
+    pub fn bind(&mut self, terms: &mut Terms, hole: Context, value: Term) {
         self.values.iter_mut().for_each(|known| known.1 = terms.substitute(known.1, &[hole], &[value]));
         self.values.push((hole, value));
     }

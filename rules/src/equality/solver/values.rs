@@ -20,9 +20,15 @@ pub(super) struct Fields {
     /// For a branch's body, the type of its constructor from that field on.
     remaining: FxHashMap<Term, Term>,
     types: FxHashMap<Context, Term>,
+    /// What typing has said of each value so far.
+    typed: FxHashMap<Term, Vec<Term>>,
 }
 
 impl Fields {
+    fn has_branches(&self) -> bool {
+        !self.remaining.is_empty()
+    }
+
     pub fn note(&mut self, terms: &mut Terms, form: Form) {
         let agree = |known: &mut Term, of| *known = if *known == of { of } else { Term::HOLE };
         let (body, of) = match (terms.node(form.term), form.children) {
@@ -83,7 +89,12 @@ impl Solver<'_> {
             }
         }
         let all = all_values(self.judge.terms, &law.variables, values);
-        for &(variable, value) in values.iter().filter(|value| unchecked.contains(&value.0)) {
+        for &(variable, value) in values {
+            let is_suspect =
+                self.may_be_misplaced(value) || law.lemma.is_some() && self.fields.has_branches();
+            if !unchecked.contains(&variable) && !is_suspect {
+                continue;
+            }
             let of = self.judge.terms.binding(variable).1;
             let of = self.judge.terms.substitute(of, &law.variables, &all);
             if of != Term::HOLE && !self.has_type(value, of)? {
@@ -93,12 +104,22 @@ impl Solver<'_> {
         Ok(true)
     }
 
-    fn has_type(&mut self, value: Term, wanted: Term) -> Outcome<bool> {
+    /// A term in a branch may fit its place only by that branch's equations. What is learnt of it would then hold
+    /// outside the branch too, unless it mentions a field.
+    pub(super) fn may_be_misplaced(&self, value: Term) -> bool {
+        self.fields.has_branches() && !self.judge.terms.is_under_field(self.base, value)
+    }
+
+    pub(super) fn has_type(&mut self, value: Term, wanted: Term) -> Outcome<bool> {
         if self.policy.instances == Instances::Untyped {
             return Ok(true);
         }
         let (typing, value) = (self.judge.typing, self.with_typed_fields(value));
-        let types = self.judge.within(STEPS_TO_TYPE, |judge| typing.types(judge, value))?.unwrap_or_default();
+        let types = match self.fields.typed.get(&value) {
+            Some(types) => types.clone(),
+            None => self.judge.within(STEPS_TO_TYPE, |judge| typing.types(judge, value))?.unwrap_or_default(),
+        };
+        self.fields.typed.insert(value, types.clone());
         let mut is_sure = !types.is_empty();
         for of in types {
             if self.same(of, wanted) || typing.lies_within(&mut self.judge, of, wanted)? {
