@@ -220,7 +220,9 @@ pub trait Work: Sized {
             if has_room && let Some(answer) = self.turn(share, &mut first)? {
                 return Ok(answer);
             }
-            match self.turn(share.saturating_mul(8), &mut second) {
+            // The machine's steps are far cheaper. Its extra is capped, to leave substitution its part of the limit.
+            let larger = share.saturating_mul(8).saturating_add(12 * share.min(2_000_000));
+            match self.turn(larger, &mut second) {
                 Ok(Some(Some(answer))) => return Ok(answer),
                 Ok(Some(None)) => return first(self),
                 Ok(None) => share = share.saturating_mul(2),
