@@ -254,3 +254,14 @@ fn a_term_that_is_typed_only_in_a_branch_is_no_value_for_a_law() {
         given f == (\x:Unit. x);";
     check(format!("{names} {defined}")).with_status(0);
 }
+
+#[test]
+fn what_a_law_says_of_one_branch_s_field_is_not_taken_for_another_s() {
+    let program = r#"system "omega"; data Unit : * = { U : Unit };
+        data Two : * = { Units : Unit -> Unit -> Two; Numbers : Int -> Int -> Two };
+        assume f : Unit -> Unit; assume use : Unit -> Unit -> Int;
+        decl first (two : Two) : Int = case two of { Units x y => use (f x) (f y); Numbers x y => x };
+        decl second (two : Two) : Int = case two of { Units x y => use (f x) (f y); Numbers x y => y };
+        assert first == second given f == (\x:Unit. x), f == (\x:Unit. U);"#;
+    check(program).with_status(3).saying("not complete");
+}

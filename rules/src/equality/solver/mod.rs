@@ -173,7 +173,10 @@ impl<'a> Solver<'a> {
     }
 
     pub fn run(&mut self) -> Outcome<Ending> {
-        let ending = self.saturate()?;
+        let ending = match self.saturate()? {
+            Ending::Met if self.may_confuse_fields() => Ending::Stopped(Doubt::Pattern),
+            ending => ending,
+        };
         let (nodes, classes, _) = self.progress();
         log::debug!("solver: {ending:?}, with an e-graph of {nodes} nodes in {classes} classes");
         if let (Aim::Equal(left, right), Some(clash)) = (self.aim, self.graph.clash)

@@ -60,7 +60,11 @@ impl Solver<'_> {
             if (computes || replacement.is_none()) && self.is_novel(redex, sides[1]) {
                 self.assert_instance(rule, &unifier, sides[0])?;
                 [sides[0], redex].into_iter().try_for_each(|term| self.mirror_whole(term))?;
-                self.add_candidate(redex, sides[1]);
+                self.join_pair(
+                    view,
+                    [redex, sides[1]],
+                    (computes && rule.is_reversible()).then_some(sides[1]),
+                )?;
             }
         }
         Ok(())

@@ -28,7 +28,7 @@ pub(super) struct Rule {
 }
 
 impl Rule {
-    fn is_reversible(&self) -> bool {
+    pub fn is_reversible(&self) -> bool {
         matches!(&self.source, Source::Law(law) if law.is_reversible)
     }
 
@@ -176,13 +176,23 @@ impl Solver<'_> {
         self.assert_instance(outer, unifier, first[0])?;
         self.assert_instance(inner, unifier, second[0])?;
         [first[0], peak, result].into_iter().try_for_each(|term| self.mirror_whole(term))?;
-        // A reversible law joins the pair by going back, so the other rule must also fit its result.
         let variant = [(outer, first[1]), (inner, result)].into_iter().find(|side| side.0.is_reversible());
+        self.join_pair(view, [first[1], result], variant.map(|variant| variant.1))
+    }
+
+    /// `variant` is the side that a reversible law gave. That law joins the pair by going back, so the other
+    /// rule must also fit its result.
+    pub(super) fn join_pair(
+        &mut self,
+        view: &mut View,
+        sides: [Term; 2],
+        variant: Option<Term>,
+    ) -> Outcome<()> {
         match variant {
-            Some((_, variant)) if self.is_open(variant) && !self.is_reducible(view, variant)? => {
-                self.impose(first[1], result)?
+            Some(variant) if self.is_open(variant) && !self.is_reducible(view, variant)? => {
+                self.impose(sides[0], sides[1])?
             }
-            _ => self.add_candidate(first[1], result),
+            _ => self.add_candidate(sides[0], sides[1]),
         }
         Ok(())
     }

@@ -20,6 +20,7 @@ pub(super) struct Fields {
     /// For a branch's body, the type of its constructor from that field on.
     remaining: FxHashMap<Term, Term>,
     types: FxHashMap<Context, Term>,
+    disagree: bool,
     /// What typing has said of each value so far.
     typed: FxHashMap<Term, Vec<Term>>,
 }
@@ -30,7 +31,10 @@ impl Fields {
     }
 
     pub fn note(&mut self, terms: &mut Terms, form: Form) {
-        let agree = |known: &mut Term, of| *known = if *known == of { of } else { Term::HOLE };
+        let mut agree = |known: &mut Term, of| {
+            self.disagree |= *known != of || of == Term::HOLE;
+            *known = if *known == of { of } else { Term::HOLE }
+        };
         let (body, of) = match (terms.node(form.term), form.children) {
             (Node::Branch(constructor, body, _), _) => (body, terms.declaration(constructor).types[0]),
             (Node::Field(..), Some([_, body])) => {
@@ -42,7 +46,10 @@ impl Fields {
             }
             _ => return,
         };
-        agree(self.remaining.entry(terms.nameless(body)).or_insert(of), of);
+        let known = self.remaining.entry(terms.nameless(body)).or_insert(of);
+        if matches!(terms.node(body), Node::Field(..)) {
+            agree(known, of);
+        }
     }
 }
 
@@ -108,6 +115,19 @@ impl Solver<'_> {
     /// outside the branch too, unless it mentions a field.
     pub(super) fn may_be_misplaced(&self, value: Term) -> bool {
         self.fields.has_branches() && !self.judge.terms.is_under_field(self.base, value)
+    }
+
+    /// Whether a law has said something of a field that would also read as true of one of another type.
+    pub(super) fn may_confuse_fields(&self) -> bool {
+        let terms = &*self.judge.terms;
+        let is_untyped =
+            |term, field| !terms.mentions(term, field) || matches!(terms.node(term), Node::Case(..));
+        self.fields.disagree
+            && self.uses > 0
+            && self.fields.types.keys().any(|&field| {
+                let mut others = self.forms.all.iter().map(|form| form.term);
+                others.any(|term| self.same(term, terms.variable(field)) && is_untyped(term, field))
+            })
     }
 
     pub(super) fn has_type(&mut self, value: Term, wanted: Term) -> Outcome<bool> {
