@@ -65,7 +65,7 @@ impl Solver<'_> {
             self.judge.spend(2 * view.members.len() as u64)?;
             for position in 0..view.members.len() {
                 let member = view.members[position];
-                if self.uses > enough || member.form.status == Status::Written && law.lemma.is_none() {
+                if self.uses > enough {
                     continue;
                 }
                 let mut matcher = Matcher::new(self, view, &law.variables);
@@ -80,7 +80,11 @@ impl Solver<'_> {
                         self.add_witness(&found);
                         let [left, right] = self.use_law(&law, &found.values);
                         self.unexplored.extend([found.witness, left, right]);
-                        if !law.is_reversible && !is_bare && !self.judge.terms.identical(left, right) {
+                        if !law.is_reversible
+                            && !is_bare
+                            && member.form.status != Status::Written
+                            && !self.judge.terms.identical(left, right)
+                        {
                             self.forms.all[member.position].status = Status::Spent;
                         }
                     }

@@ -30,6 +30,8 @@ pub(super) struct Laws {
     pub all: Vec<Rc<Law>>,
     /// Two of them would overlap at a term that is its own part, as `f x x` and `f x (S x)` do.
     pub overlap_at_fixed_point: bool,
+    /// Some reversible law has an instance that computes.
+    pub compute_both_ways: bool,
     pub used_lemma_at_variable: bool,
     pub changes: usize,
 }

@@ -60,11 +60,10 @@ impl Solver<'_> {
             if (computes || replacement.is_none()) && self.is_novel(redex, sides[1]) {
                 self.assert_instance(rule, &unifier, sides[0])?;
                 [sides[0], redex].into_iter().try_for_each(|term| self.mirror_whole(term))?;
-                self.join_pair(
-                    view,
-                    [redex, sides[1]],
-                    (computes && rule.is_reversible()).then_some(sides[1]),
-                )?;
+                // The laws that such pairs become would be joined by going back too.
+                self.laws.compute_both_ways |= computes && rule.is_reversible();
+                let variant = (computes && self.laws.compute_both_ways).then_some(sides[1]);
+                self.join_pair(view, [redex, sides[1]], variant)?;
             }
         }
         Ok(())
