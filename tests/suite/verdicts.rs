@@ -265,3 +265,14 @@ fn what_a_law_says_of_one_branch_s_field_is_not_taken_for_another_s() {
         assert first == second given f == (\x:Unit. x), f == (\x:Unit. U);"#;
     check(program).with_status(3).saying("not complete");
 }
+
+#[test]
+fn a_law_that_leads_back_to_its_own_overlap_earns_no_false_no() {
+    let names = r#"system "omega"; data Nat : * = { Z : Nat; S : Nat -> Nat };
+        assume a : Nat; assume f : Nat -> Nat; assume pair : Nat -> Nat -> Nat;
+        decl rec repeat (n k : Nat) : Nat = case n of { Z => k; S m => f (repeat m k) };"#;
+    let law = r"given (\x y : Nat. f (pair (S x) (repeat x Z))) == (\x y : Nat. repeat y x);";
+    let middle = "repeat Z Z";
+    check(format!("{names} assert f (pair (S Z) ({middle})) == {middle} {law}")).with_status(0);
+    check(format!("{names} assert f (pair (S Z) Z) != Z {law}")).with_status(3).saying("not complete");
+}

@@ -226,15 +226,28 @@ impl Solver<'_> {
         Ok(self.judge.reducer().rewrite(&rewrite, &arguments)?.map(|right| [left, right]))
     }
 
+    /// Tells the graph of one side of a critical pair.
     pub(super) fn assert_instance(&mut self, rule: &Rule, unifier: &Unifier, left: Term) -> Outcome<()> {
         match rule.source {
             Source::Law(ref law) => {
+                if self.may_come_back(law) {
+                    self.doubt(Doubt::Growth);
+                }
                 let values = all_values(self.judge.terms, &rule.holes, &unifier.values);
                 self.use_law(law, &law.variables.iter().copied().zip(values.iter().copied()).collect());
             }
             Source::Rewrite(number) => drop(self.rewrite(number, left)?),
         }
         Ok(())
+    }
+
+    /// Whether the law's result may hold its left side again. A pair could then be joined by way of its own peak.
+    fn may_come_back(&self, law: &Law) -> bool {
+        let terms = &*self.judge.terms;
+        let is_as_large = |part| terms.size(part) >= terms.size(law.left);
+        let mut parts =
+            terms.subterms(law.right, is_as_large).filter(|&part| part != law.right && is_as_large(part));
+        parts.any(|part| self.is_open(part) && terms.head_and_count(part) == terms.head_and_count(law.left))
     }
 
     /// Whether computation or a one-way law fits some part of `term` as it stands.
