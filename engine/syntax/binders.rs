@@ -58,6 +58,7 @@ impl Parser<'_> {
         Ok(self.binders.drain(outer..).collect())
     }
 
+    #[inline(never)]
     fn binder_groups(&mut self, bare: Bare) -> Parsed<()> {
         loop {
             let (first, opener) = (self.binders.len(), self.token);
@@ -116,6 +117,7 @@ impl Parser<'_> {
             .fold(body, |body, &(start, name, domain)| self.tree.add(binder(name, domain, body), start, end))
     }
 
+    #[inline(never)]
     fn let_term(&mut self, start: u32) -> Parsed<Surface> {
         let is_recursive = self.eat(Token::Rec);
         if is_recursive && self.token == Token::OpenBrace {

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, OnceLock};
-use std::time::Duration;
+use std::sync::{Arc, Once, OnceLock};
+use std::time::{Duration, Instant};
 
 use super::{Canceller, Settings};
 use crate::questions::Outcome;
@@ -21,6 +21,7 @@ struct Worker {
     /// For all Dedukti modules. What a program's statements mean depends on its system, so each has its own.
     modules: Arc<Ledger>,
     helpers: usize,
+    progress: Option<Arc<dyn Fn(u64) + Send + Sync>>,
     /// Kept for the next file, which may need the same modules.
     session: Option<Session>,
 }
@@ -31,7 +32,13 @@ pub fn check_files(files: &[PathBuf], settings: &Settings, jobs: usize) -> Vec<O
     let worker = |share: usize, helpers| {
         let mut options = Options { gives_only_verdicts: true, ..settings.options.clone() };
         options.limits.bytes /= share;
-        Worker { options, modules: modules.clone(), helpers, session: None }
+        Worker {
+            progress: options.progress.clone(),
+            options,
+            modules: modules.clone(),
+            helpers,
+            session: None,
+        }
     };
     let sources: Vec<OnceLock<Source>> = files.iter().map(|_| OnceLock::new()).collect();
     let (outcomes, next): (Vec<OnceLock<Outcome>>, _) =
@@ -84,7 +91,10 @@ impl Worker {
         // A few long statements cannot be shared out, and reading them twice only gets in the way.
         let has_few = source.text.len() > LONG_TEXT
             && source.text.matches(if source.is_dedukti() { '.' } else { ';' }).nth(FEW).is_none();
-        (0..self.helpers).filter(|_| !has_few).for_each(|_| self.start_helper(source, &sharing, &stop));
+        (self.options.progress, self.options.limits.progress) = (self.progress.clone(), None);
+        if self.helpers > 0 && !has_few {
+            self.arrange_help(source, &sharing, &stop);
+        }
         self.options.sharing = (source.is_dedukti() || self.helpers > 0).then_some(sharing);
         let mut outcome = self.open(source);
         if self.session.as_mut().is_some_and(|session| !session.is_solvent()) {
@@ -111,19 +121,32 @@ impl Worker {
         }
     }
 
-    /// Nobody waits for it to end. It reads only ordinary files, and the helpers together get a quarter of the memory.
-    fn start_helper(&self, source: &Source, sharing: &Sharing, stop: &Canceller) {
+    /// The helpers start at once for a long text, and otherwise when the check is seen to take a while.
+    /// Nobody waits for them to end. They read only ordinary files, and together get a quarter of the memory.
+    fn arrange_help(&mut self, source: &Source, sharing: &Sharing, stop: &Canceller) {
         let sharing = Some(Sharing { only_helps: true, ..sharing.clone() });
         let mut options =
             Options { sharing, progress: None, files: self.options.files.edited([]), ..self.options.clone() };
         (options.limits.interrupt, options.limits.bytes) =
             (Some(stop.0.clone()), options.limits.bytes / (4 * self.helpers));
-        let (source, stop) = (source.clone(), stop.clone());
-        drop(std::thread::Builder::new().stack_size(STACK).spawn(move || {
-            std::thread::sleep(BEFORE_HELPING);
-            if !stop.is_pending() {
-                drop(Session::open(source, &options));
+        let (is_long, began) = (source.text.len() > LONG_TEXT, Instant::now());
+        let (source, helpers, progress, once) =
+            (source.clone(), self.helpers, self.progress.clone(), Once::new());
+        let start = Arc::new(move || {
+            if !once.is_completed() && (is_long || began.elapsed() > BEFORE_HELPING) {
+                once.call_once(|| (0..helpers).for_each(|_| start_helper(source.clone(), options.clone())));
             }
+        });
+        start();
+        let between_statements = start.clone();
+        self.options.limits.progress = Some(Arc::new(move |_| start()));
+        self.options.progress = Some(Arc::new(move |length| {
+            progress.iter().for_each(|progress| progress(length));
+            between_statements()
         }));
     }
+}
+
+fn start_helper(source: Source, options: Options) {
+    drop(std::thread::Builder::new().stack_size(STACK).spawn(move || drop(Session::open(source, &options))));
 }

@@ -111,7 +111,13 @@ impl Terms {
 
     /// Growing step by step would copy everything each time.
     pub fn reserve(&mut self, terms: usize) {
-        let _ = self.records.try_reserve(terms);
+        // Growing in place would copy the spare room too, and so touch it.
+        let (mut larger, wanted) = (Vec::new(), self.records.len().saturating_add(terms));
+        if wanted > self.records.capacity() && larger.try_reserve(wanted.max(2 * self.records.len())).is_ok()
+        {
+            larger.append(&mut self.records);
+            self.records = larger;
+        }
     }
 
     /// A large arena gets all the room that it may use, as two copies of it would pass the limit.

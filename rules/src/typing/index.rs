@@ -213,8 +213,9 @@ impl<R> RelIndexWrite for ByGoal<R> {
 
 impl<R> RelIndexMerge for ByGoal<R> {
     fn move_index_contents(from: &mut Self, to: &mut Self) {
-        if to.0.capacity() == 0 {
-            to.0.reserve(FIRST_ROOM);
+        if to.0.len() == to.0.capacity() {
+            // Each size on the way up touches new pages, so some are skipped.
+            to.0.reserve(7 * to.0.len().min(1 << 17) + FIRST_ROOM);
         }
         for (goal, rest, _) in from.0.drain(..) {
             if let Some(last) = from.1.get_mut(goal.0.index()) {
