@@ -276,3 +276,14 @@ fn a_law_that_leads_back_to_its_own_overlap_earns_no_false_no() {
     check(format!("{names} assert f (pair (S Z) ({middle})) == {middle} {law}")).with_status(0);
     check(format!("{names} assert f (pair (S Z) Z) != Z {law}")).with_status(3).saying("not complete");
 }
+
+/// The law makes `a` equal to `S n` for every `n`, and the question offers `S (copy m)` as one of those.
+#[test]
+fn a_contradiction_behind_a_field_earns_no_false_no() {
+    let names = r#"system "henk"; data Nat : * = { Z : Nat; S : Nat -> Nat }; assume a b : Nat;
+        assume f : Nat -> Nat; decl rec copy (n : Nat) : Nat = case n of { Z => Z; S m => S (copy m) };"#;
+    let law = r"given (\n:Nat. n) == (\n:Nat. case n of { Z => f a; S _ => a });";
+    check(format!("{names} assert 0 == 1 {law}")).with_status(0);
+    let side = "(case a of { Z => Z; S m => case S (copy m) of { Z => f a; S _ => a } })";
+    check(format!("{names} assert {side} != b {law}")).with_status(3).saying("not complete");
+}

@@ -73,6 +73,10 @@ impl Solver<'_> {
             return Ok(());
         }
         let [forward, backward] = self.directions(left, right);
+        // Injectivity will not make up for it.
+        if !forward && !backward && [left, right].iter().any(|&side| terms.is_under_field(self.base, side)) {
+            self.doubt(Doubt::Pattern);
+        }
         let is_reversible = forward && backward && self.variables_of(&[left]) == self.variables_of(&[right]);
         for (left, right, _) in
             [(left, right, forward), (right, left, backward)].into_iter().filter(|law| law.2)

@@ -214,7 +214,10 @@ impl Solver<'_> {
         Ok(built)
     }
 
+    /// One with no field if there is one, since the graph takes no other apart.
     pub(super) fn rigid_in(&self, view: &View, class: Class) -> Option<Member> {
-        view.reduced_in(class).find(|member| self.judge.terms.role(member.form.term) == Role::Rigid)
+        let terms = &*self.judge.terms;
+        let rigid = view.reduced_in(class).filter(|member| terms.role(member.form.term) == Role::Rigid);
+        rigid.min_by_key(|member| terms.is_under_field(self.base, member.form.term))
     }
 }
