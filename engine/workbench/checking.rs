@@ -21,6 +21,7 @@ struct Worker {
     /// For all Dedukti modules. What a program's statements mean depends on its system, so each has its own.
     modules: Arc<Ledger>,
     helpers: usize,
+    /// The caller's own, since the one in `options` also starts the helpers.
     progress: Option<Arc<dyn Fn(u64) + Send + Sync>>,
     /// Kept for the next file, which may need the same modules.
     session: Option<Session>,
@@ -132,8 +133,9 @@ impl Worker {
         let (is_long, began) = (source.text.len() > LONG_TEXT, Instant::now());
         let (source, helpers, progress, once) =
             (source.clone(), self.helpers, self.progress.clone(), Once::new());
+        let stop = stop.clone();
         let start = Arc::new(move || {
-            if !once.is_completed() && (is_long || began.elapsed() > BEFORE_HELPING) {
+            if !once.is_completed() && !stop.is_pending() && (is_long || began.elapsed() > BEFORE_HELPING) {
                 once.call_once(|| (0..helpers).for_each(|_| start_helper(source.clone(), options.clone())));
             }
         });

@@ -66,7 +66,7 @@ impl Solver<'_> {
             for position in 0..view.members.len() {
                 let member = view.members[position];
                 if self.uses > enough {
-                    continue;
+                    break;
                 }
                 let mut matcher = Matcher::new(self, view, &law.variables);
                 let matches = match is_bare {

@@ -20,6 +20,7 @@ pub(super) struct Fields {
     /// For a branch's body, the type of its constructor from that field on.
     remaining: FxHashMap<Term, Term>,
     types: FxHashMap<Context, Term>,
+    /// Some field has two types, or none that is known.
     disagree: bool,
     /// What typing has said of each value so far.
     typed: FxHashMap<Term, Vec<Term>>,
