@@ -69,7 +69,7 @@ impl Solver<'_> {
         Ok(())
     }
 
-    /// The values for the rule's variables that let `part` compute. A call stays folded until each subject has its constructor.
+    /// The values for the rule's variables that let `whole` compute. A call stays folded until each subject has its constructor.
     fn narrow(&mut self, rule: &Rule, whole: Term) -> Outcome<Vec<Values>> {
         let (mut pending, mut found) = (vec![(Unifier::default(), rule.holes.clone())], Vec::new());
         while let Some((unifier, holes)) = pending.pop() {

@@ -1,6 +1,8 @@
 //! Which values a law may be used at: those of its variables' types. The graph knows no types, so
 //! the pattern settles what it can, and typing is asked for the rest.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::FxHashMap;
 
 use super::exploring::Form;
@@ -136,11 +138,13 @@ impl Solver<'_> {
             return Ok(true);
         }
         let (typing, value) = (self.judge.typing, self.with_typed_fields(value));
-        let types = match self.fields.typed.get(&value) {
-            Some(types) => types.clone(),
-            None => self.judge.within(STEPS_TO_TYPE, |judge| typing.types(judge, value))?.unwrap_or_default(),
+        let types = match self.fields.typed.entry(value) {
+            Entry::Occupied(known) => known.get().clone(),
+            Entry::Vacant(place) => {
+                let found = self.judge.within(STEPS_TO_TYPE, |judge| typing.types(judge, value))?;
+                place.insert(found.unwrap_or_default()).clone()
+            }
         };
-        self.fields.typed.insert(value, types.clone());
         let mut is_sure = !types.is_empty();
         for of in types {
             if self.same(of, wanted) || typing.lies_within(&mut self.judge, of, wanted)? {
