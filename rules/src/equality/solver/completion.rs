@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 use super::Solver;
 use super::cycles::on_cycles;
 use super::view::View;
-use crate::{Context, Doubt, Outcome, Role, Term, Work};
+use crate::{Context, Doubt, Outcome, Term, Work};
 
 /// An equation that the graph has, and its sides at variables that the graph knows nothing of.
 #[derive(Clone)]
@@ -162,13 +162,12 @@ impl Solver<'_> {
     /// Two rigid sides are left to injectivity, unless that may only lead round a cycle and back to them.
     fn sides_for_law(&mut self, view: &mut View, sides: [Term; 2]) -> Outcome<[Term; 2]> {
         let telling = [self.most_telling(view, sides[0])?, self.most_telling(view, sides[1])?];
-        let is_rigid = |solver: &Self, term| solver.judge.terms.role(term) == Role::Rigid;
-        if !telling.iter().all(|&side| is_rigid(self, side)) {
+        if !telling.iter().all(|&side| self.judge.terms.is_rigid(side)) {
             return Ok(telling);
         }
         let mut rigid = view.reduced();
         self.judge.spend(4 * rigid.len() as u64)?;
-        rigid.retain(|member| is_rigid(self, member.form.term));
+        rigid.retain(|member| self.judge.terms.is_rigid(member.form.term));
         let classes = sides.map(|side| self.class(view, side));
         if !on_cycles(&rigid).iter().any(|member| classes.contains(&Some(member.class))) {
             return Ok(telling);

@@ -11,7 +11,7 @@ use super::laws::Law;
 use super::matching::Values;
 use super::{Instances, Solver};
 use crate::equality::Detail;
-use crate::{Context, Doubt, Meaning, Node, Outcome, Role, Term, Terms, Work};
+use crate::{Context, Doubt, Meaning, Node, Outcome, Term, Terms, Work};
 
 const STEPS_TO_TYPE: u64 = 200_000;
 
@@ -155,8 +155,7 @@ impl Solver<'_> {
             })?;
             let [first, second] =
                 heads.map(|head| self.judge.terms.node(self.judge.terms.head(head)).shape());
-            is_sure &=
-                first != second && heads.iter().all(|&head| self.judge.terms.role(head) == Role::Rigid);
+            is_sure &= first != second && heads.iter().all(|&head| self.judge.terms.is_rigid(head));
         }
         if !is_sure {
             self.doubt(Doubt::Pattern);

@@ -111,7 +111,7 @@ impl Solver<'_> {
 
     /// How many rigid layers `form` computes to with no hypothesis. It is the most possible while that is not known.
     fn height(&self, form: Form, known: &mut FxHashMap<Term, u32>) -> u32 {
-        let Some(children) = form.children.filter(|_| self.judge.terms.role(form.term) == Role::Rigid) else {
+        let Some(children) = form.children.filter(|_| self.judge.terms.is_rigid(form.term)) else {
             return 0;
         };
         if let Some(&height) = known.get(&form.term) {
@@ -217,7 +217,7 @@ impl Solver<'_> {
     /// One with no field if there is one, since the graph takes no other apart.
     pub(super) fn rigid_in(&self, view: &View, class: Class) -> Option<Member> {
         let terms = &*self.judge.terms;
-        let rigid = view.reduced_in(class).filter(|member| terms.role(member.form.term) == Role::Rigid);
+        let rigid = view.reduced_in(class).filter(|member| terms.is_rigid(member.form.term));
         rigid.min_by_key(|member| terms.is_under_field(self.base, member.form.term))
     }
 }
